@@ -1,0 +1,1 @@
+"""The desktop window: one model, and views that observe it."""

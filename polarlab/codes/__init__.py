@@ -1,0 +1,1 @@
+"""Polar codes, nested sequences of them, CRCs and automorphism groups."""

@@ -1,0 +1,109 @@
+"""Affine permutations of the indices, and the block lower-triangular groups BLTA(s)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import prod
+from random import Random
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polarlab.errors import InputError
+from polarlab.order.profile import BlockProfile, ProfileLike
+
+
+@dataclass(frozen=True)
+class AffineMap:
+    """The permutation i ↦ A·i + b over GF(2). Bit r of `columns[c]` is the entry A[r, c].
+
+    >>> AffineMap(columns=(0b10, 0b01), offset=0).permutation().tolist()
+    [0, 2, 1, 3]
+    """
+
+    columns: tuple[int, ...]
+    offset: int = 0
+
+    def __post_init__(self) -> None:
+        bits = len(self.columns)
+        if any(value >> bits for value in (*self.columns, self.offset)):
+            raise InputError(f"the columns and offset of an affine map must fit in {bits} bits")
+        if len(reduced_basis(self.columns)) < bits:
+            raise InputError("the matrix of an affine permutation must be invertible")
+
+    @classmethod
+    def identity(cls, bits: int) -> Self:
+        return cls(tuple(1 << bit for bit in range(bits)))
+
+    @property
+    def matrix(self) -> NDArray[np.uint8]:
+        """A, with row and column 0 for the least significant bit."""
+        rows = np.arange(len(self.columns))[:, None]
+        return ((np.array(self.columns) >> rows) & 1).astype(np.uint8)
+
+    def permutation(self) -> NDArray[np.int64]:
+        """The image of each index."""
+        images = np.array([self.offset])
+        for column in self.columns:
+            images = np.concatenate([images, images ^ column])
+        return images
+
+
+class BLTA:
+    """The affine maps whose matrix is zero above the block diagonal of a profile.
+
+    >>> BLTA([3, 4]).order
+    1775700541440
+    """
+
+    def __init__(self, profile: ProfileLike) -> None:
+        self.profile = BlockProfile(profile)
+
+    @property
+    def order(self) -> int:
+        """The number of elements."""
+        bits = self.profile.bits
+        diagonal = prod(2**size - 2**k for size in self.profile for k in range(size))
+        free_entries = (bits**2 - sum(size**2 for size in self.profile)) // 2
+        return diagonal << (free_entries + bits)
+
+    def sample(self, random: Random) -> AffineMap:
+        """Draw an element uniformly."""
+        bits = self.profile.bits
+        columns: list[int] = []
+        for block in self.profile.blocks:
+            while True:
+                drawn = [random.getrandbits(bits - block.start) << block.start for _ in block]
+                diagonal = [column % (1 << block.stop) for column in drawn]
+                if len(reduced_basis(diagonal)) == len(block):
+                    break
+            columns += drawn
+        return AffineMap(tuple(columns), random.getrandbits(bits))
+
+    def coset(self, element: AffineMap) -> tuple[tuple[int, ...], ...]:
+        """Name the coset `element` ∘ BLTA(s): two maps share a name exactly when they share it.
+
+        Multiplying by the group from the right keeps the span of the columns behind each cut.
+        """
+        return tuple(reduced_basis(element.columns[cut:]) for cut in sorted(self.profile.cuts))
+
+    def __contains__(self, element: AffineMap) -> bool:
+        return len(element.columns) == self.profile.bits and not any(
+            element.columns[bit] % (1 << block.start)
+            for block in self.profile.blocks
+            for bit in block
+        )
+
+    def __repr__(self) -> str:
+        return f"BLTA({self.profile})"
+
+
+def reduced_basis(vectors: Iterable[int]) -> tuple[int, ...]:
+    """The reduced echelon basis of a span over GF(2), which is unique to the span."""
+    basis: list[int] = []
+    for vector in vectors:
+        for known in basis:
+            vector = min(vector, vector ^ known)
+        if vector:
+            basis = [min(known, known ^ vector) for known in basis] + [vector]
+    return tuple(sorted(basis))

@@ -1,0 +1,98 @@
+"""Ensembles of automorphisms for AED: drawing them, and checking those that users bring."""
+
+from random import Random
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from polarlab.codes.blta import BLTA, AffineMap, reduced_basis
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.transform import polar_transform
+from polarlab.errors import InputError, brief, whole_number
+
+MAX_ENSEMBLE_SIZE = 1024
+DRAWS = ("spread", "uniform")
+
+_CANDIDATES = 24
+_SPREAD_MEMBERS = 32  # in larger ensembles luck averages out
+_PROBE_BYTES = 16
+
+
+def draw_ensemble(
+    code: PolarCode, size: int, seed: int = 0, draw: str = "spread"
+) -> list[AffineMap]:
+    """Draw up to `size` affine automorphisms, at most one from each SC class.
+
+    A `uniform` draw takes each member at random. A `spread` draw takes, among a few random
+    candidates, the one least like the members so far. The first member is the identity, and a
+    smaller ensemble is a prefix of a larger one with the same seed.
+    """
+    size = whole_number("ensemble size", size, 1, MAX_ENSEMBLE_SIZE)
+    if draw not in DRAWS:
+        raise InputError(f"draw {brief(draw)} is unknown; choose {' or '.join(DRAWS)}")
+    random = Random(whole_number("seed", seed, 0))
+    group, absorbed = BLTA(code.block_profile), code.absorbed_group
+    stages = [
+        range(cut, block.stop)
+        for block in group.profile.blocks
+        for cut in block[1:]
+        if cut in absorbed.profile.cuts
+    ]
+    identity = AffineMap.identity(code.bits)
+    members = {absorbed.coset(identity): identity}
+
+    def newcomer() -> AffineMap:
+        while absorbed.coset(candidate := group.sample(random)) in members:
+            pass
+        return candidate
+
+    def likeness(candidate: AffineMap) -> float:
+        return sum(_overlap(candidate, member, stages) for member in members.values())
+
+    for _ in range(min(size, code.sc_classes) - 1):
+        if draw == "spread" and len(members) < _SPREAD_MEMBERS:
+            chosen = min((newcomer() for _ in range(_CANDIDATES)), key=likeness)
+        else:
+            chosen = newcomer()
+        members[absorbed.coset(chosen)] = chosen
+    return list(members.values())
+
+
+def _overlap(first: AffineMap, second: AffineMap, stages: list[range]) -> float:
+    """Measure how alike two members' SC decoders are, from 1 (the same) down.
+
+    The first stages of SC combine the positions within cosets of the span of the last columns.
+    Members whose spans share many vectors form the same weak bits, and fail together.
+    """
+    distance = 0
+    for stage in stages:
+        columns = (member.columns[bit] for member in (first, second) for bit in stage)
+        distance += len(reduced_basis(c % (1 << stage.stop) for c in columns)) - len(stage)
+    return 0.5**distance
+
+
+def checked_automorphisms(code: PolarCode, permutations: ArrayLike) -> NDArray[np.int64]:
+    """Return a copy of an (M, N) array whose rows all map the code, less its CRC, onto itself."""
+    try:
+        table = np.array(permutations)
+    except ValueError:
+        raise InputError("the permutations differ in length") from None
+    if table.ndim != 2 or table.shape[1] != code.length or table.dtype.kind not in "iu":
+        raise InputError(
+            f"permutations must be integers of shape (M, {code.length}), "
+            f"not {table.dtype} of shape {table.shape}"
+        )
+    whole_number("ensemble size", len(table), 1, MAX_ENSEMBLE_SIZE)
+    probes = _probe_words(code)
+    for member, row in enumerate(table):
+        if not np.array_equal(np.sort(row), np.arange(code.length)):
+            raise InputError(f"row {member} is not a permutation of 0..{code.length - 1}")
+        if polar_transform(probes[:, row])[:, ~code.information_mask].any():
+            raise InputError(f"permutation {member} is not an automorphism of the {code} code")
+    return table.astype(np.int64)
+
+
+def _probe_words(code: PolarCode) -> NDArray[np.uint8]:
+    """128 random codewords, one a bit plane. A non-automorphism keeps all with chance 2^-128."""
+    inputs = np.random.default_rng(0).integers(256, size=(_PROBE_BYTES, code.length), dtype="u1")
+    return polar_transform(inputs * code.information_mask)

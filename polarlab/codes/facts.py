@@ -1,0 +1,60 @@
+"""A code's facts in one list, for the terminal, JSON, tables and the window alike."""
+
+from dataclasses import dataclass
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import NotApplicableError
+from polarlab.order.orbits import index_set_label
+from polarlab.order.profile import BlockProfile
+
+# Each key is an attribute of PolarCode.
+_LABELS = {
+    "length": "Length N",
+    "dimension": "Dimension K",
+    "rate": "Rate",
+    "crc": "CRC",
+    "generators": "Generators",
+    "block_profile": "Block profile",
+    "minimum_distance": "Minimum distance",
+    "minimum_weight_count": "Minimum-weight words",
+    "automorphism_count": "Affine automorphisms",
+    "absorbed_group": "Absorbed by SC",
+    "sc_classes": "SC classes",
+}
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`value` suits JSON, and is None where a formula does not apply. `text` then says why."""
+
+    key: str
+    label: str
+    value: int | float | str | list[int] | None
+    text: str
+
+
+def code_facts(code: PolarCode) -> list[Fact]:
+    """Collect all that closed forms say about a code."""
+    return [_fact(code, key, label) for key, label in _LABELS.items()]
+
+
+def _fact(code: PolarCode, key: str, label: str) -> Fact:
+    try:
+        value = getattr(code, key)
+    except NotApplicableError as reason:
+        if (code.crc and code.follows_partial_order) or key == "minimum_distance":
+            inner = _fact(code.with_crc(None), key, label)
+            return Fact(key, label, None, f"not applicable with a CRC; {inner.text} without it")
+        return Fact(key, label, None, str(reason))
+    match value:
+        case None:
+            return Fact(key, label, None, "none")
+        case int():
+            return Fact(key, label, value, f"{value:,}" if value >= 10_000 else str(value))
+        case float():
+            return Fact(key, label, value, f"{value:.4f}")
+        case BlockProfile():
+            return Fact(key, label, list(value), str(value))
+        case tuple():
+            return Fact(key, label, list(value), index_set_label(value))
+    return Fact(key, label, str(value), str(value))

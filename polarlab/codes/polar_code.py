@@ -1,0 +1,236 @@
+"""A single polar code."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from polarlab.codes.absorption import absorbed_profile
+from polarlab.codes.blta import BLTA
+from polarlab.codes.crc import CRC, CRCLike, parse_crc
+from polarlab.codes.transform import polar_transform
+from polarlab.errors import InputError, NotApplicableError
+from polarlab.order import relations
+from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.relations import Mask, index_mask
+
+MAX_MATRIX_ENTRIES = 1 << 28
+
+
+class PolarCode:
+    """The code spanned by the rows of G_N in an information set, with an optional outer CRC.
+
+    The payload fills the information set in ascending order, and the CRC takes the last
+    positions. Codes are immutable, and equal when length, information set and CRC are.
+
+    >>> code = PolarCode(8, [3, 5, 6, 7])
+    >>> code.minimum_distance, code.minimum_weight_count
+    (4, 14)
+    >>> code.encode([1, 0, 0, 0]).tolist()
+    [1, 1, 1, 1, 0, 0, 0, 0]
+    """
+
+    def __init__(self, length: int, information_set: Iterable[int], crc: CRCLike = None) -> None:
+        self._mask = index_mask(length, information_set)
+        self._mask.flags.writeable = False
+        self._indices = tuple(np.flatnonzero(self._mask).tolist())
+        self._crc = parse_crc(crc)
+        if not self._indices:
+            raise InputError("the information set is empty, but K must be at least 1")
+        if self._crc and self.dimension < 1:
+            raise InputError(
+                f"{self._crc.name} takes {self._crc.degree} information positions and the code "
+                f"has {len(self._indices)}, which leaves no payload"
+            )
+
+    @classmethod
+    def from_mask(cls, information: Mask, crc: CRCLike = None) -> Self:
+        """Build the code whose information positions are true in a mask of length N."""
+        return cls(len(information), np.flatnonzero(information).tolist(), crc)
+
+    @classmethod
+    def from_generators(cls, length: int, generators: Iterable[int], crc: CRCLike = None) -> Self:
+        """Build the smallest code that follows ≼ and holds `generators` (the literature's I_min).
+
+        >>> PolarCode.from_generators(128, [27]).dimension
+        60
+        """
+        return cls.from_mask(relations.upward_closure(index_mask(length, generators)), crc)
+
+    @property
+    def length(self) -> int:
+        """N."""
+        return len(self._mask)
+
+    @property
+    def bits(self) -> int:
+        """n = log2 N."""
+        return bits_of_length(self.length)
+
+    @property
+    def dimension(self) -> int:
+        """K, the number of payload bits. A CRC's bits do not count."""
+        return len(self._indices) - (self._crc.degree if self._crc else 0)
+
+    @property
+    def rate(self) -> float:
+        """K / N."""
+        return self.dimension / self.length
+
+    @property
+    def crc(self) -> CRC | None:
+        return self._crc
+
+    @property
+    def information_set(self) -> tuple[int, ...]:
+        """The positions of payload and CRC, ascending."""
+        return self._indices
+
+    @property
+    def frozen_set(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(~self._mask).tolist())
+
+    @property
+    def information_mask(self) -> Mask:
+        """A read-only array that is true on the information set."""
+        return self._mask
+
+    @cached_property
+    def violations(self) -> tuple[tuple[int, int], ...]:
+        """The covers i ≼ j for which i carries information and j is frozen."""
+        return tuple(relations.violations(self._mask))
+
+    @property
+    def follows_partial_order(self) -> bool:
+        return not self.violations
+
+    @cached_property
+    def block_profile(self) -> BlockProfile:
+        """The block profile of the information set's stabilizer."""
+        return relations.stabilizer_profile(self._mask)
+
+    @property
+    def generators(self) -> tuple[int, ...]:
+        """The fewest indices whose upward closure under ≼ is the information set."""
+        self._require_partial_order()
+        return relations.minimal_indices(self._mask)
+
+    @property
+    def minimum_distance(self) -> int:
+        """The weight of the lightest row, which is the distance for any information set."""
+        self._require_no_crc()
+        return 1 << min(index.bit_count() for index in self._indices)
+
+    @property
+    def minimum_weight_count(self) -> int:
+        """The number of minimum-weight words, by the closed form of Bardet et al. (2016)."""
+        self._require_partial_order()
+        fewest_ones = self.minimum_distance.bit_length() - 1
+        count = 0
+        for index in self._indices:
+            if index.bit_count() == fewest_ones:
+                # The row's orbit under the lower-triangular group: each zero bit may be negated,
+                # and may have any of the one bits below it added.
+                zeros = [bit for bit in range(self.bits) if not index >> bit & 1]
+                count += 1 << sum(1 + (index % (1 << bit)).bit_count() for bit in zeros)
+        return count
+
+    @property
+    def automorphism_group(self) -> BLTA:
+        """The affine automorphism group (the paper's Theorem 1)."""
+        self._require_partial_order()
+        self._require_no_crc()
+        return BLTA(self.block_profile)
+
+    @property
+    def automorphism_count(self) -> int:
+        """The number of affine automorphisms."""
+        return self.automorphism_group.order
+
+    @cached_property
+    def absorbed_group(self) -> BLTA:
+        """The affine automorphisms that never change the decision of min-sum SC."""
+        self._require_partial_order()
+        return BLTA(absorbed_profile(self._mask))
+
+    @property
+    def sc_classes(self) -> int:
+        """The number of distinct min-sum SC decoders that affine automorphisms yield."""
+        return BLTA(self.block_profile).order // self.absorbed_group.order
+
+    def with_crc(self, crc: CRCLike) -> "PolarCode":
+        """Keep the information set and replace the CRC, which changes K."""
+        return PolarCode(self.length, self._indices, crc)
+
+    def including(self, index: int, profile: ProfileLike | None = None) -> "PolarCode":
+        """Add `index` and everything above it, under ≼_s or by default under ≼."""
+        added = relations.upward_closure(index_mask(self.length, [index]), profile)
+        return PolarCode.from_mask(self._mask | added, self._crc)
+
+    def freezing(self, index: int, profile: ProfileLike | None = None) -> "PolarCode":
+        """Freeze `index` and everything below it, under ≼_s or by default under ≼."""
+        removed = relations.downward_closure(index_mask(self.length, [index]), profile)
+        return PolarCode.from_mask(self._mask & ~removed, self._crc)
+
+    def encode(self, messages: ArrayLike) -> NDArray[np.uint8]:
+        """Map messages of shape (..., K) to codewords of shape (..., N)."""
+        payload = self._message_bits(messages)
+        if self._crc:
+            # The uint8 sums wrap at 256, which keeps their parity.
+            checks = payload @ self._crc.parity_matrix(self.dimension) & 1
+            payload = np.concatenate([payload, checks], axis=-1)
+        inputs = np.zeros((*payload.shape[:-1], self.length), dtype=np.uint8)
+        inputs[..., self._mask] = payload
+        return polar_transform(inputs)
+
+    @property
+    def generator_matrix(self) -> NDArray[np.uint8]:
+        """The (K, N) matrix G for which `encode(m)` is `m · G` over GF(2)."""
+        if self.dimension * self.length > MAX_MATRIX_ENTRIES:
+            raise InputError(
+                f"a {self.dimension} × {self.length} generator matrix is past the limit of 2^28 "
+                "entries; encode unit vectors for the rows that you need"
+            )
+        return self.encode(np.eye(self.dimension, dtype=np.uint8))
+
+    def _message_bits(self, messages: ArrayLike) -> NDArray[np.uint8]:
+        try:
+            array = np.asarray(messages)
+        except ValueError:
+            raise InputError("messages must form a rectangular array of bits") from None
+        if array.shape[-1:] != (self.dimension,):
+            raise InputError(
+                f"messages have shape {array.shape}, but the last axis must be K = {self.dimension}"
+            )
+        if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
+            raise InputError("messages must hold only 0 and 1")
+        return array.astype(np.uint8)
+
+    def _require_partial_order(self) -> None:
+        if self.violations:
+            worse, better = self.violations[0]
+            raise NotApplicableError(
+                f"not applicable: the code breaks ≼ ({worse} ≼ {better}, "
+                f"but {worse} carries information and {better} is frozen)"
+            )
+
+    def _require_no_crc(self) -> None:
+        if self._crc:
+            raise NotApplicableError(f"not applicable: the formula ignores the {self._crc.name}")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PolarCode) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash(self.__reduce__())
+
+    def __reduce__(self) -> tuple[type["PolarCode"], tuple[int, tuple[int, ...], CRC | None]]:
+        return PolarCode, (self.length, self._indices, self._crc)
+
+    def __repr__(self) -> str:
+        return f"<PolarCode {self}>"
+
+    def __str__(self) -> str:
+        return f"({self.length}, {self.dimension})" + (f" + {self._crc.name}" if self._crc else "")

@@ -1,0 +1,97 @@
+"""Rate-compatible sequences: nested codes that grow in steps."""
+
+import warnings
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from itertools import accumulate, chain
+from types import MappingProxyType
+
+from polarlab.codes.crc import CRC, CRCLike, parse_crc
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import InputError, PolarlabWarning, whole_number
+from polarlab.order.profile import BlockProfile, ProfileLike
+from polarlab.order.relations import index_mask
+
+DEFAULT_CRC = "default"
+
+
+class CodeSequence:
+    """All N channels, best first, in steps whose channels enter the code together.
+
+    `profile` is the symmetry that the design promises, `weights` holds each index's score if the
+    construction has one, and `parameters` names what made the sequence, as text. Sequences are
+    equal when their steps are.
+
+    >>> sequence = CodeSequence([[3], [2, 1], [0]])
+    >>> sequence.dimensions, sequence.code(3).information_set
+    ((1, 3, 4), (1, 2, 3))
+    """
+
+    def __init__(
+        self,
+        steps: Iterable[Iterable[int]],
+        *,
+        profile: ProfileLike | None = None,
+        weights: Iterable[float] | None = None,
+        parameters: Mapping[str, str] = MappingProxyType({}),
+    ) -> None:
+        given = [list(step) for step in steps]
+        self.length = sum(map(len, given))
+        index_mask(self.length, chain.from_iterable(given))
+        if not all(given):
+            raise InputError("a step of a sequence must hold at least one index")
+        self.steps = tuple(tuple(sorted(map(int, step), reverse=True)) for step in given)
+        self.order = tuple(chain.from_iterable(self.steps))
+        self.dimensions = tuple(accumulate(map(len, self.steps)))
+        self.profile = None if profile is None else BlockProfile(profile)
+        if self.profile:
+            self.profile.require_length(self.length)
+        self.weights = None if weights is None else tuple(map(float, weights))
+        if self.weights is not None and len(self.weights) != self.length:
+            raise InputError(f"{len(self.weights)} weights were given for N = {self.length}")
+        self.parameters = dict(parameters)
+
+    def default_crc(self, dimension: int) -> CRC | None:
+        """The CRC that the construction prescribes for K = `dimension`."""
+        return None
+
+    def round_up(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> int:
+        """Find the smallest reachable K that is at least `dimension`."""
+        dimension = whole_number("K", dimension, 1, self.length)
+        check = self._crc(dimension, crc)
+        extra = check.degree if check else 0
+        if check and dimension + extra > self.length:
+            raise InputError(
+                f"K = {dimension} and {check.name} need {dimension + extra} positions, "
+                f"but N = {self.length}; lower K or use --crc none"
+            )
+        return self.dimensions[bisect_left(self.dimensions, dimension + extra)] - extra
+
+    def code(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> PolarCode:
+        """Build the code with K = `dimension`. A K that is lacking rounds up, with a warning."""
+        reached = self.round_up(dimension, crc)
+        if reached != dimension:
+            warnings.warn(
+                f"the sequence has no K = {dimension}; rounded up to K = {reached}",
+                PolarlabWarning,
+                stacklevel=2,
+            )
+        check = self._crc(dimension, crc)
+        return PolarCode(self.length, self.order[: reached + (check.degree if check else 0)], check)
+
+    def _crc(self, dimension: int, crc: CRCLike) -> CRC | None:
+        return self.default_crc(dimension) if crc == DEFAULT_CRC else parse_crc(crc)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CodeSequence) and self.steps == other.steps
+
+    def __hash__(self) -> int:
+        return hash(self.steps)
+
+    def __repr__(self) -> str:
+        return f"<CodeSequence {self}>"
+
+    def __str__(self) -> str:
+        profile = [f"profile {self.profile}"] if self.profile else []
+        parameters = [f"{name} {value}" for name, value in self.parameters.items()]
+        return ", ".join([f"N = {self.length}", *profile, *parameters])

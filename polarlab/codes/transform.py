@@ -1,0 +1,17 @@
+"""The polar transform x = u · G_N."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def polar_transform(words: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Multiply by G_N over GF(2) along the last axis. The transform is its own inverse.
+
+    >>> polar_transform(np.array([0, 1, 0, 0], dtype=np.uint8)).tolist()
+    [1, 1, 0, 0]
+    """
+    result = np.array(words, dtype=np.uint8, order="C")
+    for bit in range(result.shape[-1].bit_length() - 1):
+        halves = result.reshape(-1, 2, 1 << bit)
+        halves[:, 0] ^= halves[:, 1]
+    return result

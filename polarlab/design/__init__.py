@@ -1,0 +1,1 @@
+"""Constructions: ways to rank the synthetic channels."""

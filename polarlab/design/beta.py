@@ -1,0 +1,103 @@
+"""β as an exact number. Rational values never load sympy, which takes half a second."""
+
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+from polarlab.errors import InputError, brief
+
+MAX_TEXT_LENGTH = 200
+
+_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+
+
+@dataclass(frozen=True)
+class Beta:
+    """A real algebraic number in (1, 2]. Make one with `exact_beta`.
+
+    `polynomial` is its minimal polynomial, as coprime integers with the highest power first.
+    It is the only root of that polynomial from `low` to `high`. `text` reads back exactly.
+    """
+
+    polynomial: tuple[int, ...]
+    low: Fraction
+    high: Fraction
+    text: str = field(compare=False)
+
+    @property
+    def is_rational(self) -> bool:
+        return len(self.polynomial) == 2
+
+    def bracket(self, precision: int) -> tuple[Fraction, Fraction]:
+        """Enclose the number in an interval no wider than 2^-precision."""
+        low, high = self.low, self.high
+        rising = self._evaluate(high) > 0
+        while high - low > Fraction(1, 1 << precision):
+            middle = (low + high) / 2
+            low, high = (low, middle) if (self._evaluate(middle) > 0) == rising else (middle, high)
+        return low, high
+
+    def _evaluate(self, point: Fraction) -> Fraction:
+        value = Fraction(0)
+        for coefficient in self.polynomial:
+            value = value * point + coefficient
+        return value
+
+    def __float__(self) -> float:
+        return float(self.bracket(64)[0])
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def exact_beta(value: Any) -> Beta:
+    """Read β from a number, a formula or a sympy expression.
+
+    A float means the decimal that it prints as. A formula may use `+ - * / ^`, `sqrt`, `cbrt`,
+    and `root(polynomial in x, approximate value)`.
+
+    >>> exact_beta(1.1).polynomial, exact_beta("(1+sqrt(5))/2").polynomial
+    ((10, -11), (1, -1, -1))
+    """
+    if isinstance(value, Beta):
+        return value
+    if isinstance(value, Fraction):
+        return rational_beta(value)
+    is_symbolic = hasattr(value, "free_symbols") and not value.is_Float
+    if not is_symbolic:
+        if not isinstance(value, str | Real | Decimal):
+            raise InputError(f"β must be a number or a formula, not {brief(value)}")
+        value = str(value).strip()
+        if len(value) > MAX_TEXT_LENGTH:
+            raise InputError(f"β has {len(value)} characters, but the limit is {MAX_TEXT_LENGTH}")
+        if _DECIMAL.fullmatch(value):
+            return rational_beta(Fraction(value))
+
+    from polarlab.design import algebraic
+
+    return algebraic.from_expression(value if is_symbolic else algebraic.parse_formula(value))
+
+
+def rational_beta(value: Fraction) -> Beta:
+    text = _rational_text(value)
+    if len(text) > MAX_TEXT_LENGTH:
+        raise InputError(f"β needs more than {MAX_TEXT_LENGTH} characters; use fewer digits")
+    if not 1 < value <= 2:
+        raise out_of_range(text)
+    return Beta((value.denominator, -value.numerator), value, value, text)
+
+
+def out_of_range(text: str) -> InputError:
+    return InputError(f"β = {text} is outside (1, 2]; try 1.1")
+
+
+def _rational_text(value: Fraction) -> str:
+    for places in range(MAX_TEXT_LENGTH):
+        scaled = value * 10**places
+        if scaled.denominator == 1:
+            return format(Decimal(f"{scaled.numerator}e-{places}"), "f")
+    # Spreadsheets turn a bare 4/3 into a date.
+    return f"({value})"

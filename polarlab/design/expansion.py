@@ -1,0 +1,107 @@
+"""The symmetric β-expansion (Algorithm 1 of arXiv:2305.01214), with ties decided exactly."""
+
+from fractions import Fraction
+from itertools import pairwise
+from math import lcm
+from typing import Any
+
+from polarlab.codes.sequence import CodeSequence
+from polarlab.design.beta import Beta, exact_beta
+from polarlab.order.orbits import orbit_nodes
+from polarlab.order.profile import BlockProfile, ProfileLike
+
+
+def beta_sequence(profile: ProfileLike, beta: Any) -> CodeSequence:
+    """Rank the channels by their s-symmetric polarization weight. Equal weights share a step.
+
+    The all-ones profile gives the plain β-expansion. `exact_beta` tells what `beta` may be.
+
+    >>> beta_sequence([2, 2], beta=1.1).dimensions
+    (1, 3, 5, 6, 10, 11, 13, 15, 16)
+    """
+    profile, beta = BlockProfile(profile), exact_beta(beta)
+    nodes = orbit_nodes(profile).tolist()
+    lower, scale = _separated_weights(profile, beta, set(nodes))
+    steps: dict[int, list[int]] = {}
+    for index, node in enumerate(nodes):
+        steps.setdefault(lower[node], []).append(index)
+    return CodeSequence(
+        (steps[weight] for weight in sorted(steps, reverse=True)),
+        profile=profile,
+        weights=(lower[node] / scale for node in nodes),
+        parameters={"construction": "beta", "beta": beta.text},
+    )
+
+
+def block_means(profile: BlockProfile, beta: Any) -> list[Any]:
+    """β_{s,l} for each bit l: the mean of β^l over its block, in the number type of `beta`.
+
+    >>> [str(mean) for mean in block_means(BlockProfile([1, 2]), Fraction(2))]
+    ['1', '3', '3']
+    """
+    means = [sum(beta**bit for bit in block) / len(block) for block in profile.blocks]
+    return [mean for mean, size in zip(means, profile, strict=True) for _ in range(size)]
+
+
+def beta_expressions(profile: ProfileLike) -> list[Any]:
+    """β_{s,l} for each bit l, as sympy expressions in the symbol `beta`.
+
+    >>> beta_expressions([1, 2])
+    [1, beta**2/2 + beta/2, beta**2/2 + beta/2]
+    """
+    import sympy
+
+    return block_means(BlockProfile(profile), sympy.Symbol("beta"))
+
+
+def _separated_weights(
+    profile: BlockProfile, beta: Beta, nodes: set[int]
+) -> tuple[dict[int, int], int]:
+    """Give each node an integer that compares exactly as its weight does, and their scale."""
+    if beta.is_rational:
+        weights, scale = _scaled_weights(block_means(profile, beta.low))
+        return {node: weights[node] for node in nodes}, scale
+
+    # Weights tie exactly when they are the same polynomial modulo β's minimal polynomial.
+    residues = _residues(profile, beta)
+    leaders = {residues[node]: node for node in nodes}
+    precision = 80
+    while True:
+        # A weight grows with β, so the ends of a bracket of β enclose it.
+        (lower, scale), (upper, upper_scale) = (
+            _scaled_weights(block_means(profile, end)) for end in beta.bracket(precision)
+        )
+        ascending = sorted(leaders.values(), key=lower.__getitem__)
+        if all(upper[a] * scale < lower[b] * upper_scale for a, b in pairwise(ascending)):
+            return {node: lower[leaders[residues[node]]] for node in nodes}, scale
+        precision *= 2
+
+
+def _scaled_weights(bit_weights: list[Fraction]) -> tuple[list[int], int]:
+    """The weight of every index, times a common denominator, and that denominator."""
+    scale = lcm(*(weight.denominator for weight in bit_weights))
+    weights = [0]
+    for bit_weight in bit_weights:
+        step = int(bit_weight * scale)
+        weights += [weight + step for weight in weights]
+    return weights, scale
+
+
+def _residues(profile: BlockProfile, beta: Beta) -> list[tuple[int, ...]]:
+    """The coordinates of every index's weight in the basis 1, β, β², … of the field Q(β)."""
+    leading, *rest = beta.polynomial
+    power = [Fraction(0)] * (len(rest) - 1) + [Fraction(1)]
+    powers = []
+    for _ in range(profile.bits):
+        powers.append(power)
+        carry = power[0] / leading
+        power = [a - carry * b for a, b in zip([*power[1:], Fraction(0)], rest, strict=True)]
+    coordinates = []
+    for axis in range(len(rest)):
+        means = [
+            sum((powers[bit][axis] for bit in block), Fraction(0)) / len(block)
+            for block in profile.blocks
+            for _ in block
+        ]
+        coordinates.append(_scaled_weights(means)[0])
+    return list(zip(*coordinates, strict=True))

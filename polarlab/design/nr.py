@@ -1,0 +1,31 @@
+"""The paper's 5G baseline: the TS 38.212 sequence, with no rate matching or parity-check bits."""
+
+from polarlab.codes.crc import CRC, parse_crc
+from polarlab.codes.sequence import CodeSequence
+from polarlab.data import read_table
+from polarlab.errors import InputError
+from polarlab.order.profile import bits_of_length
+
+MAX_LENGTH = 1024
+
+
+class NRSequence(CodeSequence):
+    """A sequence whose codes carry CRC-6 below K = 20, and CRC-11 from there on."""
+
+    def default_crc(self, dimension: int) -> CRC | None:
+        return parse_crc(6 if dimension < 20 else 11)
+
+
+def nr_sequence(length: int) -> CodeSequence:
+    """Build the 5G sequence for N = `length`.
+
+    >>> nr_sequence(128).code(64)
+    <PolarCode (128, 64) + CRC-11>
+    """
+    bits_of_length(length)
+    if length > MAX_LENGTH:
+        raise InputError(f"the 5G sequence ends at N = {MAX_LENGTH}, so it has no N = {length}")
+    best_first = [int(row["index"]) for row in reversed(read_table("nr_sequence.csv"))]
+    return NRSequence(
+        ([index] for index in best_first if index < length), parameters={"construction": "nr"}
+    )

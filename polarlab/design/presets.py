@@ -1,0 +1,51 @@
+"""The parameters of the paper's Table II."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from polarlab.codes.sequence import CodeSequence
+from polarlab.data import read_table
+from polarlab.design.expansion import beta_sequence
+from polarlab.errors import InputError
+from polarlab.order.profile import BlockProfile, bits_of_length
+
+# What the window and `make run` show first: the paper's best-known short code.
+DEFAULT_LENGTH = 128
+DEFAULT_DIMENSION = 60
+
+
+@dataclass(frozen=True)
+class Preset:
+    profile: BlockProfile
+    beta: str
+
+    @property
+    def length(self) -> int:
+        return self.profile.length
+
+    def sequence(self) -> CodeSequence:
+        return beta_sequence(self.profile, self.beta)
+
+
+@cache
+def presets() -> tuple[Preset, ...]:
+    """The rows of Table II, shortest length first."""
+    rows = read_table("presets.csv")
+    return tuple(Preset(BlockProfile(row["profile"]), row["beta"]) for row in rows)
+
+
+def preset(length: int) -> Preset:
+    """Look up Table II's parameters for N = `length`.
+
+    >>> preset(128)
+    Preset(profile=BlockProfile([1, 1, 1, 4]), beta='1.1')
+    """
+    bits = bits_of_length(length)
+    for candidate in presets():
+        if candidate.length == length:
+            return candidate
+    profile = ",".join(map(str, [1] * (bits - min(bits, 3)) + [min(bits, 3)]))
+    raise InputError(
+        f"Table II has no parameters for N = {length}; "
+        f"give a profile and β, such as --profile {profile} --beta 1.1"
+    )

@@ -1,0 +1,1 @@
+"""Block profiles, their orbits, and the partial orders ≼ and ≼_s."""

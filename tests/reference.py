@@ -1,0 +1,183 @@
+"""Plain implementations, straight from the definitions, that the product is tested against."""
+
+from functools import cache, reduce
+from itertools import permutations, product
+
+import networkx as nx
+import numpy as np
+
+
+def hadamard(length):
+    kernel = np.array([[1, 0], [1, 1]], dtype=np.int64)
+    return reduce(np.kron, [kernel] * (length.bit_length() - 1), np.ones((1, 1), dtype=np.int64))
+
+
+@cache
+def order_closure(bits):
+    """≼ from the paper's two rules, as a transitively closed graph."""
+    graph = nx.DiGraph()
+    for i, j in product(range(1 << bits), repeat=2):
+        swapped = any((i >> b) & 3 == 1 and i ^ j == 3 << b for b in range(bits - 1))
+        if swapped or (i != j and i & j == i):
+            graph.add_edge(i, j)
+    return nx.transitive_closure_dag(graph)
+
+
+def orbit(index, profile):
+    text = format(index, f"0{sum(profile)}b")[::-1]
+    starts = np.cumsum([0, *profile])
+    blocks = [
+        set(permutations(text[a : a + size])) for a, size in zip(starts, profile, strict=False)
+    ]
+    return sorted(int("".join(sum(parts, ()))[::-1], 2) for parts in product(*blocks))
+
+
+def up_sets(bits):
+    """Every non-empty information set that follows ≼."""
+    closure = order_closure(bits)
+    for antichain in nx.antichains(closure):
+        if antichain:
+            yield sorted(set(antichain).union(*(closure[node] for node in antichain)))
+
+
+def all_messages(dimension):
+    return (np.arange(1 << dimension)[:, None] >> np.arange(dimension) & 1).astype(np.uint8)
+
+
+def crc_remainder(bits, polynomial):
+    """Long division of bits · x^degree, highest power first."""
+    divisor = [int(digit) for digit in format(polynomial, "b")]
+    work = [int(bit) for bit in bits] + [0] * (len(divisor) - 1)
+    for start in range(len(bits)):
+        if work[start]:
+            for offset, digit in enumerate(divisor):
+                work[start + offset] ^= digit
+    return work[len(bits) :]
+
+
+def min_sum(a, b):
+    return np.sign(a) * np.sign(b) * np.minimum(np.abs(a), np.abs(b))
+
+
+def box_plus(a, b):
+    with np.errstate(divide="ignore"):
+        for_small = 2 * np.arctanh(np.tanh(a / 2) * np.tanh(b / 2))
+    for_large = np.logaddexp(0, a + b) - np.logaddexp(a, b)
+    return np.where(np.minimum(np.abs(a), np.abs(b)) < 1, for_small, for_large)
+
+
+RULES = {"min-sum": min_sum, "exact": box_plus}
+
+
+def sc(llrs, information, rule="min-sum"):
+    """Unpruned SC on (frames, N). Return u, x and each frame's weakest information LLR."""
+    if len(information) == 1:
+        bits = ((llrs < 0) & information[0]).astype(np.uint8)
+        return bits, bits, np.where(information[0], np.abs(llrs), np.inf)[:, 0]
+    half = len(information) // 2
+    upper, lower = llrs[:, :half], llrs[:, half:]
+    u1, x1, weakest1 = sc(RULES[rule](upper, lower), information[:half], rule)
+    u2, x2, weakest2 = sc(lower + np.where(x1, -upper, upper), information[half:], rule)
+    return np.hstack([u1, u2]), np.hstack([x1 ^ x2, x2]), np.minimum(weakest1, weakest2)
+
+
+def payload(code, inputs):
+    return inputs[..., list(code.information_set[: code.dimension])]
+
+
+def passes_crc(code, inputs):
+    bits = inputs[list(code.information_set)].tolist()
+    return (
+        not code.crc
+        or crc_remainder(bits[: code.dimension], code.crc.polynomial) == bits[code.dimension :]
+    )
+
+
+def ensemble(llrs, code, members, rule="min-sum"):
+    """AE-SC on (frames, N). Return the messages and each frame's weakest decision."""
+    candidates = np.empty((len(members), *llrs.shape), dtype=np.int64)
+    weakest = np.full(len(llrs), np.inf)
+    for candidate, permutation in zip(candidates, members, strict=True):
+        _, candidate[:, permutation], margin = sc(llrs[:, permutation], code.information_mask, rule)
+        weakest = np.minimum(weakest, margin)
+    inputs = (candidates @ hadamard(code.length).astype(float) % 2).astype(np.uint8)
+    scores = ((1 - 2 * candidates) * llrs).sum(axis=2).astype(float)
+    if code.crc:
+        scores += 1e9 * np.array([[passes_crc(code, u) for u in member] for member in inputs])
+    best = scores.argmax(axis=0)
+    frames = np.arange(len(llrs))
+    others = (candidates != candidates[best, frames]).any(axis=2)
+    lead = np.where(others, scores.max(axis=0) - scores, np.inf).min(axis=0)
+    return payload(code, inputs[best, frames]), np.minimum(weakest, lead)
+
+
+def scl(llrs, code, list_size, rule="min-sum"):
+    """Bit-by-bit list decoding of one frame. Return the message and the closest call made."""
+    metrics = np.zeros(1)
+    closest = np.inf
+
+    def cost(values):
+        return np.logaddexp(0, -values) if rule == "exact" else np.maximum(-values, 0)
+
+    def descend(values, information):
+        nonlocal metrics, closest
+        count = len(values)
+        if len(information) == 1:
+            options = [metrics + cost(values[:, 0]), metrics + cost(-values[:, 0])]
+            options = np.concatenate(options[: 1 + information[0]])
+            ranked = np.argsort(options, kind="stable")
+            if len(ranked) > list_size:
+                closest = min(closest, options[ranked[list_size]] - options[ranked[list_size - 1]])
+            kept = ranked[:list_size]
+            metrics = options[kept]
+            bits = (kept // count)[:, None]
+            return bits, bits, kept % count
+        half = len(information) // 2
+        u1, x1, first = descend(RULES[rule](values[:, :half], values[:, half:]), information[:half])
+        values = values[first]
+        u2, x2, second = descend(
+            values[:, half:] + (1 - 2 * x1) * values[:, :half], information[half:]
+        )
+        return np.hstack([u1[second], u2]), np.hstack([x1[second] ^ x2, x2]), first[second]
+
+    inputs, _, _ = descend(np.asarray(llrs, dtype=float)[None], code.information_mask)
+    finalists = [path for path in range(len(inputs)) if passes_crc(code, inputs[path])]
+    finalists = finalists or list(range(len(inputs)))
+    if len(finalists) > 1:
+        closest = min(closest, metrics[finalists[1]] - metrics[finalists[0]])
+    return payload(code, inputs[finalists[0]]), closest
+
+
+def noisy_frames(code, frames, esn0_db, seed=0):
+    """Random messages, and their float32 LLRs."""
+    random = np.random.default_rng(seed)
+    messages = random.integers(2, size=(frames, code.dimension), dtype=np.uint8)
+    variance = 0.5 * 10 ** (-esn0_db / 10)
+    received = 1.0 - 2.0 * code.encode(messages)
+    received += np.sqrt(variance) * random.standard_normal(received.shape)
+    return messages, (2 / variance * received).astype(np.float32)
+
+
+def threefry(counter, key):
+    """Threefry-4x32-20."""
+    rotations = [(10, 26), (11, 21), (13, 27), (23, 5), (6, 20), (17, 11), (25, 10), (18, 20)]
+    schedule = [*key, reduce(int.__xor__, key, 0x1BD11BDA)]
+    x = [(word + part) % 2**32 for word, part in zip(counter, key, strict=True)]
+    for turn in range(20):
+        for low, high, count in zip(
+            (0, 2), (3, 1) if turn % 2 else (1, 3), rotations[turn % 8], strict=True
+        ):
+            x[low] = (x[low] + x[high]) % 2**32
+            x[high] = (x[high] << count | x[high] >> (32 - count)) % 2**32 ^ x[low]
+        if turn % 4 == 3:
+            step = turn // 4 + 1
+            x = [(x[i] + schedule[(step + i) % 5] + step * (i == 3)) % 2**32 for i in range(4)]
+    return x
+
+
+def sfc32(a, b, c, counter):
+    while True:
+        result = (a + b + counter) % 2**32
+        counter += 1
+        a, b, c = b ^ b >> 9, c * 9 % 2**32, ((c << 21 | c >> 11) + result) % 2**32
+        yield result
