@@ -1,0 +1,78 @@
+# What a kernel knows about its code and decoder, and the memory in which one call works.
+
+cdef enum NodeKind:
+    FROZEN
+    FREE
+    REPETITION
+    PARITY
+    MIXED
+
+cdef enum:
+    CHUNK = 16  # bits of a word that one lane holds when packed
+    MAX_LIST_SIZE = 64
+    MAX_WIDTH = 16  # vectors that the longest list of float paths fills
+
+
+cdef struct Plan:
+    Py_ssize_t length
+    Py_ssize_t chunks
+    const uint8_t* kinds  # the decoding tree as a heap: node v has the children 2v and 2v + 1
+    const uint16_t* payload  # packed mask of the payload's positions
+    Py_ssize_t check_count
+    const uint16_t* checks  # a packed parity equation for each CRC bit, that bit included
+    const uint16_t* check_positions
+    Py_ssize_t members  # 0 without an ensemble
+    const uint16_t* permutations
+    Py_ssize_t list_size  # 0 without a list
+    Py_ssize_t width  # vectors that hold one value for each path
+    bint exact
+
+
+# A row holds one position of LANES frames. Nothing here is shared between calls.
+cdef struct Workspace:
+    const volatile char* stop  # another thread sets it to end the call early
+    llrs* channel
+    llrs* tree
+    mask* bits
+    mask* best
+    mask* sent  # packed, as are the next two
+    mask* decided
+    mask* spare
+
+
+cdef void* allocate(const Plan* plan, Workspace* work) noexcept nogil:
+    """Lay out the workspace in one block, and return the block, or NULL."""
+    cdef Py_ssize_t rows = plan.length * plan.width
+    cdef Py_ssize_t tree_rows = 2 * rows if plan.list_size else rows
+    cdef Py_ssize_t vectors = 2 * plan.length + tree_rows + rows + 3 * plan.chunks
+    cdef void* block = malloc((vectors + 1) * VECTOR_BYTES)
+    if block == NULL:
+        return NULL
+    work.channel = <llrs*>((<size_t>block // VECTOR_BYTES + 1) * VECTOR_BYTES)
+    work.tree = work.channel + plan.length
+    work.bits = <mask*>(work.tree + tree_rows)
+    work.best = work.bits + rows
+    work.sent = work.best + plan.length
+    work.decided = work.sent + plan.chunks
+    work.spare = work.decided + plan.chunks
+    return block
+
+
+cdef bytes node_kinds(bytes information):
+    cdef Py_ssize_t length = len(information), node
+    cdef bytearray table = bytearray(2 * length)
+    cdef uint8_t* kinds = table
+    cdef int left, right
+    for node in range(length):
+        kinds[length + node] = FREE if information[node] else FROZEN
+    for node in range(length - 1, 0, -1):
+        left, right = kinds[2 * node], kinds[2 * node + 1]
+        if left == right and (left == FROZEN or left == FREE):
+            kinds[node] = left
+        elif left == FROZEN and (right == REPETITION or 2 * node >= length):
+            kinds[node] = REPETITION
+        elif right == FREE and (left == PARITY or (left == REPETITION and 4 * node >= length)):
+            kinds[node] = PARITY
+        else:
+            kinds[node] = MIXED
+    return bytes(table)

@@ -1,0 +1,314 @@
+# List decoding with paths across lanes. A group of lanes holds GROUP paths of one frame, and a
+# row is `width` vectors. Paths are never copied: a node reports which path each survivor came
+# from, and its parent reads through that map. Every shortcut here gives the list that bit-by-bit
+# decoding would give.
+
+cdef struct Narrow:  # the whole list fits one group
+    char unused
+
+cdef struct Wide:
+    char unused
+
+ctypedef fused Width:
+    Narrow
+    Wide
+
+ctypedef fused Lanes:
+    llrs
+    mask
+
+
+cdef struct Paths:
+    const uint8_t* kinds
+    Py_ssize_t width
+    llrs[MAX_WIDTH] metric  # LLR_LIMIT where a lane holds no path
+    llrs[MAX_WIDTH] ceiling  # −1 in the lanes past the list size, so that they are never refilled
+    mask[MAX_WIDTH * MAX_WIDTH] routes
+
+
+cdef inline Py_ssize_t width_of(Width* tag, const Paths* paths) noexcept nogil:
+    return 1 if Width is Narrow else paths.width
+
+
+cdef inline mask path_numbers(Py_ssize_t part) noexcept nogil:
+    return lane_in_group() + all_masks(<int>(part * GROUP))
+
+
+cdef inline mask partner_route(int distance) noexcept nogil:
+    return route_from(lane_in_group() ^ all_masks(distance))
+
+
+cdef inline Lanes group_min(Lanes values) noexcept nogil:
+    values = smaller(values, shuffle(values, partner_route(1)))
+    values = smaller(values, shuffle(values, partner_route(2)))
+    return smaller(values, shuffle(values, partner_route(4))) if GROUP == 8 else values
+
+
+cdef inline Lanes group_max(Lanes values) noexcept nogil:
+    values = larger(values, shuffle(values, partner_route(1)))
+    values = larger(values, shuffle(values, partner_route(2)))
+    return larger(values, shuffle(values, partner_route(4))) if GROUP == 8 else values
+
+
+cdef inline llrs least(const llrs* values, Py_ssize_t width) noexcept nogil:
+    cdef llrs result = values[0]
+    cdef Py_ssize_t part
+    for part in range(1, width):
+        result = smaller(result, values[part])
+    return group_min(result)
+
+
+cdef inline llrs worst_metric(const Paths* paths, Py_ssize_t width) noexcept nogil:
+    cdef llrs result = smaller(paths.metric[0], paths.ceiling[0])
+    cdef Py_ssize_t part
+    for part in range(1, width):
+        result = larger(result, smaller(paths.metric[part], paths.ceiling[part]))
+    return group_max(result)
+
+
+cdef inline mask first_path_with(llrs value, const llrs* values, Py_ssize_t width) noexcept nogil:
+    cdef mask result = all_masks(MAX_LIST_SIZE)
+    cdef Py_ssize_t part
+    for part in range(width - 1, -1, -1):
+        result = blend(values[part] == value, path_numbers(part), result)
+    return group_min(result)
+
+
+cdef inline void plan_routes(const mask* origin, Py_ssize_t width, mask* routes) noexcept nogil:
+    """routes[part, source] fetches, from one vector of a row, the paths that `part` needs."""
+    cdef Py_ssize_t part, source
+    cdef mask lanes
+    if width == 1:
+        routes[0] = route_from(origin[0])
+        return
+    for part in range(width):
+        lanes = origin[part] & all_masks(GROUP - 1)
+        for source in range(width):
+            routes[part * width + source] = route_from(lanes) | ~(
+                (origin[part] ^ lanes) == all_masks(<int>(source * GROUP))
+            )
+
+
+cdef inline mask gather(
+    const void* values, const mask* routes, Py_ssize_t part, Py_ssize_t width
+) noexcept nogil:
+    cdef mask result = all_masks(0)
+    cdef Py_ssize_t source
+    for source in range(width):
+        result = result | shuffle((<const mask*>values)[source], routes[part * width + source])
+    return result
+
+
+cdef inline bint fork(
+    Rule* rule, Width* tag, Paths* paths, const llrs* values, mask* bits, mask* origin
+) noexcept nogil:
+    """Decide one bit. Each path takes its likelier value; then, while some path's other value
+    beats the worst path in the list, it replaces that path."""
+    cdef Py_ssize_t part, width = width_of(tag, paths)
+    cdef llrs[MAX_WIDTH] rival, listed
+    cdef mask[MAX_WIDTH] decision, flipped
+    cdef llrs best, worst
+    cdef mask improves, source, target, replaced
+    cdef bint moved = False
+    for part in range(width):
+        if Rule is Exact:
+            paths.metric[part] = add(paths.metric[part], shared_cost(rule, values[part]))
+        rival[part] = add(paths.metric[part], magnitude(values[part]))
+        decision[part] = hard_decision(values[part])
+        flipped[part] = all_masks(0)
+        origin[part] = path_numbers(part)
+    while True:
+        best = least(rival, width)
+        worst = worst_metric(paths, width)
+        improves = best < worst
+        if not any_lane(improves):
+            break
+        moved = True
+        for part in range(width):
+            listed[part] = smaller(paths.metric[part], paths.ceiling[part])
+        source = first_path_with(best, rival, width)
+        target = first_path_with(worst, listed, width)
+        for part in range(width):
+            replaced = improves & (path_numbers(part) == target)
+            paths.metric[part] = blend(replaced, best, paths.metric[part])
+            origin[part] = blend(replaced, source, origin[part])
+            flipped[part] = flipped[part] | replaced
+            rival[part] = blend(path_numbers(part) == source, all_llrs(LLR_LIMIT), rival[part])
+    if moved:
+        plan_routes(origin, width, paths.routes)
+    for part in range(width):
+        if moved:
+            bits[part] = gather(decision, paths.routes, part, width) ^ flipped[part]
+        else:
+            bits[part] = decision[part]
+    return moved
+
+
+cdef inline bint no_path_can_fork(
+    Width* tag, const Paths* paths, Py_ssize_t size, const llrs* values
+) noexcept nogil:
+    """Under min-sum no leaf of a free node is weaker than the node's weakest LLR."""
+    cdef Py_ssize_t part, i, width = width_of(tag, paths)
+    cdef llrs weakest, worst = worst_metric(paths, width)
+    for part in range(width):
+        weakest = all_llrs(LLR_LIMIT)
+        for i in range(size):
+            weakest = smaller(weakest, magnitude(values[i * width + part]))
+        if any_lane(~(worst < add(paths.metric[part], weakest))):
+            return False
+    return True
+
+
+cdef inline llrs frozen_cost(Rule* rule, llrs value) noexcept nogil:
+    if Rule is MinSum:
+        return disagreement(value)
+    else:
+        return add(disagreement(value), shared_cost(rule, value))
+
+
+cdef bint list_node(
+    Rule* rule,
+    Width* tag,
+    Paths* paths,
+    Py_ssize_t node,
+    Py_ssize_t size,
+    llrs* values,
+    mask* bits,
+    mask* origin,
+) noexcept nogil:
+    """Decode a subtree. If paths moved, say so and write to `origin` where each one came from.
+
+    The rows behind `values` and behind `origin` are scratch.
+    """
+    cdef Py_ssize_t width = width_of(tag, paths)
+    cdef Py_ssize_t part, i, at, half = size // 2, span = size // 2 * width
+    cdef llrs* child = values + size * width
+    cdef uint8_t kind = paths.kinds[node]
+    cdef bint left_moved = False
+    cdef llrs metric
+    cdef mask[1] narrow_route  # a local stays in a register
+    cdef mask[MAX_WIDTH] moved_row
+    cdef mask* routes = <mask*>narrow_route if Width is Narrow else <mask*>paths.routes
+
+    if kind == FROZEN:
+        for i in range(size):
+            for part in range(width):
+                at = i * width + part
+                paths.metric[part] = add(paths.metric[part], frozen_cost(rule, values[at]))
+                bits[at] = all_masks(0)
+        return False
+    if size == 1:
+        return fork(rule, tag, paths, values, bits, origin)
+    if kind == FREE and Rule is MinSum and no_path_can_fork(tag, paths, size, values):
+        for at in range(size * width):
+            bits[at] = hard_decision(values[at])
+        return False
+
+    if paths.kinds[2 * node] == FROZEN:
+        for part in range(width):
+            metric = paths.metric[part]
+            for i in range(half):
+                at = i * width + part
+                metric = add(
+                    metric, frozen_cost(rule, check_update(rule, values[at], values[span + at]))
+                )
+                child[at] = add(values[at], values[span + at])
+            paths.metric[part] = metric
+        left_moved = list_node(rule, tag, paths, 2 * node + 1, half, child, bits + span, origin)
+        for at in range(span):
+            bits[at] = bits[span + at]
+        return left_moved
+
+    for at in range(span):
+        child[at] = check_update(rule, values[at], values[span + at])
+    left_moved = list_node(rule, tag, paths, 2 * node, half, child, bits, origin)
+    if left_moved:
+        plan_routes(origin, width, routes)
+        for i in range(half):
+            for part in range(width):
+                child[i * width + part] = variable_update(
+                    as_llrs(gather(values + i * width, routes, part, width)),
+                    as_llrs(gather(values + span + i * width, routes, part, width)),
+                    bits[i * width + part],
+                )
+    else:
+        for at in range(span):
+            child[at] = variable_update(values[at], values[span + at], bits[at])
+
+    if not list_node(rule, tag, paths, 2 * node + 1, half, child, bits + span, origin + width):
+        for at in range(span):
+            bits[at] = bits[at] ^ bits[span + at]
+        return left_moved
+    plan_routes(origin + width, width, routes)
+    for i in range(half):
+        for part in range(width):
+            moved_row[part] = gather(bits + i * width, routes, part, width)
+        for part in range(width):
+            bits[i * width + part] = moved_row[part] ^ bits[span + i * width + part]
+    for part in range(width):
+        moved_row[part] = (
+            gather(origin, routes, part, width) if left_moved else origin[width + part]
+        )
+    for part in range(width):
+        origin[part] = moved_row[part]
+    return True
+
+
+cdef mask winning_path(const Plan* plan, const Paths* paths, Workspace* work) noexcept nogil:
+    """Number the best path that passes the CRC, or the best of all if none does."""
+    cdef llrs[MAX_WIDTH] passing
+    cdef Py_ssize_t part, width = plan.width
+    cdef mask winner = first_path_with(least(paths.metric, width), paths.metric, width)
+    if plan.check_count == 0:
+        return winner
+    passing[0] = all_llrs(LLR_LIMIT)  # the compiler cannot tell that width is at least 1
+    for part in range(width):
+        inputs_of(plan, work.bits + part, width, work.spare)
+        passing[part] = blend(passes_crc(plan, work.spare), paths.metric[part], all_llrs(LLR_LIMIT))
+    cdef llrs best = least(passing, width)
+    return blend(best < all_llrs(LLR_LIMIT), first_path_with(best, passing, width), winner)
+
+
+cdef void decode_list(
+    Rule* rule, Width* tag, const Plan* plan, Workspace* work, Py_ssize_t frames
+) noexcept nogil:
+    """Decode the first `frames` lanes, in turns: turn k takes lane k of every group."""
+    cdef Paths paths
+    cdef mask[18 * MAX_WIDTH] origin  # a row for each level of the deepest tree
+    cdef Py_ssize_t turn, part, i, width, length = plan.length
+    cdef mask route, this_turn, winner
+    paths.kinds = plan.kinds
+    paths.width = plan.width
+    width = width_of(tag, &paths)
+    for part in range(width):
+        paths.ceiling[part] = blend(
+            smaller(path_numbers(part), all_masks(<int>plan.list_size - 1)) == path_numbers(part),
+            all_llrs(LLR_LIMIT),
+            all_llrs(-1),
+        )
+    for i in range(plan.chunks):
+        work.decided[i] = all_masks(0)
+    for turn in range(min(frames, GROUP)):
+        if work.stop[0]:
+            break
+        route = route_from(all_masks(<int>turn))
+        for i in range(length):
+            for part in range(width):
+                work.tree[i * width + part] = shuffle(work.channel[i], route)
+        for part in range(width):
+            paths.metric[part] = blend(
+                path_numbers(part) == all_masks(0), all_llrs(0), all_llrs(LLR_LIMIT)
+            )
+        list_node(rule, tag, &paths, 1, length, work.tree, work.bits, origin)
+
+        winner = winning_path(plan, &paths, work)
+        for part in range(width):
+            origin[part] = winner
+        plan_routes(origin, width, paths.routes)
+        this_turn = lane_in_group() == all_masks(<int>turn)
+        for i in range(length):
+            work.best[i] = gather(work.bits + i * width, paths.routes, 0, width)
+        pack(length, work.best, 1, work.spare)
+        for i in range(plan.chunks):
+            work.decided[i] = work.decided[i] | (work.spare[i] & this_turn)
+    transform(plan.chunks, work.decided, work.decided)

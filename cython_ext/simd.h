@@ -1,0 +1,108 @@
+// Vector primitives. setup.py sets VECTOR_BYTES (16, 32 or 64) and LANE_BITS (32 or 16).
+// Arithmetic and comparisons are the compiler's own vector operators. Each primitive gives the
+// same lanes on every instruction set, which is what makes a seed portable.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+#define INLINE static inline __attribute__((always_inline))
+#define VECTOR_OF(type) type __attribute__((vector_size(VECTOR_BYTES)))
+
+typedef VECTOR_OF(float) floats;
+typedef VECTOR_OF(uint32_t) words;
+typedef VECTOR_OF(int32_t) ints;
+typedef VECTOR_OF(int16_t) shorts;
+typedef VECTOR_OF(uint8_t) octets;
+
+#if LANE_BITS == 32
+typedef float llr_lane;
+typedef int32_t mask_lane;
+#define LLR_LIMIT INFINITY
+#else
+typedef int16_t llr_lane;
+typedef int16_t mask_lane;
+#define LLR_LIMIT INT16_MAX
+#endif
+typedef VECTOR_OF(llr_lane) llrs;
+typedef VECTOR_OF(mask_lane) mask;
+
+enum {
+    LANES = VECTOR_BYTES * 8 / LANE_BITS,
+    WORD_LANES = VECTOR_BYTES / 4,
+    HALVES = LANES / WORD_LANES,  // vectors of 32-bit words that it takes to fill the lanes
+    GROUP = 128 / LANE_BITS,      // lanes within reach of a shuffle
+};
+
+template <class V> INLINE V blend(decltype(V{} < V{}) where, V a, V b) {
+    return (V)((where & (decltype(where))a) | (~where & (decltype(where))b));
+}
+template <class V> INLINE V smaller(V a, V b) { return a < b ? a : b; }
+template <class V> INLINE V larger(V a, V b) { return a > b ? a : b; }
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#if VECTOR_BYTES == 64
+#define X86(name) _mm512_##name
+typedef __m512i native;
+INLINE bool any_lane(mask m) { return _mm512_test_epi32_mask((native)m, (native)m) != 0; }
+#else
+#if VECTOR_BYTES == 32
+#define X86(name) _mm256_##name
+typedef __m256i native;
+#else
+#define X86(name) _mm_##name
+typedef __m128i native;
+#endif
+INLINE bool any_lane(mask m) { return X86(movemask_epi8)((native)m) != 0; }
+#endif
+INLINE floats smaller(floats a, floats b) { return X86(min_ps)(a, b); }
+INLINE floats larger(floats a, floats b) { return X86(max_ps)(a, b); }
+INLINE floats square_root(floats a) { return X86(sqrt_ps)(a); }
+INLINE shorts add(shorts a, shorts b) { return (shorts)X86(adds_epi16)((native)a, (native)b); }
+INLINE shorts subtract(shorts a, shorts b) { return (shorts)X86(subs_epi16)((native)a, (native)b); }
+INLINE octets look_up(octets a, octets at) { return (octets)X86(shuffle_epi8)((native)a, (native)at); }
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+INLINE bool any_lane(mask m) { return vmaxvq_u32((uint32x4_t)m) != 0; }
+INLINE floats square_root(floats a) { return (floats)vsqrtq_f32((float32x4_t)a); }
+INLINE shorts add(shorts a, shorts b) { return (shorts)vqaddq_s16((int16x8_t)a, (int16x8_t)b); }
+INLINE shorts subtract(shorts a, shorts b) { return (shorts)vqsubq_s16((int16x8_t)a, (int16x8_t)b); }
+INLINE octets look_up(octets a, octets at) { return (octets)vqtbl1q_u8((uint8x16_t)a, (uint8x16_t)at); }
+#else
+#error "polarlab's kernels need an x86-64 or a 64-bit ARM processor"
+#endif
+
+// Integer lanes saturate; float lanes need no such care.
+INLINE floats add(floats a, floats b) { return a + b; }
+INLINE floats subtract(floats a, floats b) { return a - b; }
+INLINE floats negate(floats a) { return -a; }
+INLINE shorts negate(shorts a) { return subtract(shorts{}, a); }
+INLINE floats negate_where(ints where, floats a) { return (floats)((ints)a ^ (where & INT32_MIN)); }
+INLINE shorts negate_where(shorts where, shorts a) { return subtract(a ^ where, where); }
+
+// Within each group, lane k takes the lane that route_from(k) names. A route of all ones gives 0.
+template <class V> INLINE V shuffle(V a, mask route) { return (V)look_up((octets)a, (octets)route); }
+INLINE mask route_from(mask lanes) {
+    return LANE_BITS == 32 ? lanes * (mask_lane)0x04040404 + (mask_lane)0x03020100
+                           : lanes * (mask_lane)0x0202 + (mask_lane)0x0100;
+}
+INLINE mask lane_in_group() {
+    mask lanes = {};
+#pragma GCC unroll 32
+    for (int lane = 0; lane < LANES; lane++) lanes[lane] = lane % GROUP;
+    return lanes;
+}
+
+INLINE floats all_floats(float value) { return value - floats{}; }
+INLINE words all_words(uint32_t value) { return value - words{}; }
+INLINE llrs all_llrs(llr_lane value) { return value - llrs{}; }
+INLINE mask all_masks(int value) { return (mask_lane)value - mask{}; }
+INLINE floats signed_to_floats(words a) { return __builtin_convertvector((ints)a, floats); }
+INLINE words shift_signed(words a, int count) { return (words)((ints)a >> count); }
+
+// These keep the bits and change the type.
+template <class V> INLINE floats as_floats(V a) { return (floats)a; }
+template <class V> INLINE words as_words(V a) { return (words)a; }
+template <class V> INLINE llrs as_llrs(V a) { return (llrs)a; }
+template <class V> INLINE mask as_mask(V a) { return (mask)a; }

@@ -1,0 +1,1 @@
+"""Decoder objects over the compiled kernels."""

@@ -1,0 +1,110 @@
+"""The bridge between numpy arrays and a compiled kernel."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polarlab import _kernels
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import InputError, RunError
+
+PRECISIONS = ("float32", "int16")
+
+# One row for each frame that was decoded wrongly. `likelier` marks decisions that ML would prefer.
+BLOCK_ERROR = np.dtype([("frame", "<u8"), ("bit_errors", "<u4"), ("likelier", "?")])
+_RAW_ERROR = np.dtype([("place", "u4"), ("bit_errors", "u4"), ("likelier", "u4")])
+_CHUNK_BITS = 16
+
+BlockErrors = NDArray[np.void]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A received value is ±(amplitude + deviation · noise). `key` selects messages and noise."""
+
+    key: bytes
+    amplitude: float
+    deviation: float
+
+
+class Kernel:
+    """A code and a decoder, compiled for one precision. Threads may share it."""
+
+    def __init__(
+        self,
+        code: PolarCode,
+        precision: str,
+        *,
+        exact: bool,
+        permutations: NDArray[np.int64] | None,
+        list_size: int,
+    ) -> None:
+        try:
+            module = _kernels.load(precision)
+        except LookupError as error:
+            raise InputError(str(error)) from None
+        except ImportError as error:
+            raise RunError(f"cannot load the kernels ({error}); run pip install .") from None
+        self._length = code.length
+        self._lane = np.dtype(precision)
+        self._payload = np.array(code.information_set[: code.dimension])
+        check_positions = np.array(code.information_set[code.dimension :], dtype=np.uint16)
+        payload_mask = np.zeros((1, code.length), dtype=np.uint8)
+        payload_mask[0, self._payload] = 1
+        checks = np.zeros((len(check_positions), code.length), dtype=np.uint8)
+        if code.crc:
+            checks[:, self._payload] = code.crc.parity_matrix(code.dimension).T
+            checks[np.arange(len(checks)), check_positions] = 1
+        self._compiled = module.Kernel(
+            code.information_mask.tobytes(),
+            _packed(payload_mask),
+            _packed(checks),
+            check_positions.tobytes(),
+            b"" if permutations is None else permutations.astype(np.uint16).tobytes(),
+            list_size,
+            exact,
+        )
+
+    def decode(self, llrs: NDArray[Any]) -> NDArray[np.uint8]:
+        """Decode LLRs of shape (frames, N), which must fit the lane type, to (frames, K)."""
+        return self._messages(self._compiled.decode(llrs.astype(self._lane, copy=False).tobytes()))
+
+    def block_errors(
+        self, channel: Channel, frames: NDArray[np.uint64], stop: bytearray | None = None
+    ) -> BlockErrors | None:
+        """Simulate the numbered frames. Setting `stop[0]` ends the call, which then gives None."""
+        found = self._compiled.simulate(
+            channel.key, _numbers(frames), channel.amplitude, channel.deviation, stop
+        )
+        if found is None:
+            return None
+        raw = np.frombuffer(found, dtype=_RAW_ERROR)
+        errors = np.empty(len(raw), dtype=BLOCK_ERROR)
+        errors["frame"] = frames[raw["place"]]
+        errors["bit_errors"] = raw["bit_errors"]
+        errors["likelier"] = raw["likelier"]
+        return errors
+
+    def transmit(
+        self, channel: Channel, frames: NDArray[np.uint64]
+    ) -> tuple[NDArray[np.uint8], NDArray[Any]]:
+        """Return the messages and LLRs that `block_errors` uses for the numbered frames."""
+        sent, received = self._compiled.transmit(
+            channel.key, _numbers(frames), channel.amplitude, channel.deviation
+        )
+        return self._messages(sent), np.frombuffer(received, self._lane).reshape(-1, self._length)
+
+    def _messages(self, packed: bytearray) -> NDArray[np.uint8]:
+        inputs = np.unpackbits(np.frombuffer(packed, dtype=np.uint8), bitorder="little")
+        return inputs.reshape(-1, max(self._length, _CHUNK_BITS)).take(self._payload, axis=1)
+
+
+def _numbers(frames: NDArray[np.uint64]) -> bytes:
+    return frames.astype(np.uint64, copy=False).tobytes()
+
+
+def _packed(rows: NDArray[np.uint8]) -> bytes:
+    padded = np.pad(rows, [(0, 0), (0, -rows.shape[1] % _CHUNK_BITS)])
+    return np.packbits(padded, axis=1, bitorder="little").tobytes()
