@@ -1,0 +1,70 @@
+"""The `polarlab` command: finding subcommands, and turning errors into one line and a status."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from polarlab.cli import commands
+from polarlab.errors import InputError, PolarlabError, PolarlabWarning
+
+INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="polarlab")
+def polarlab() -> None:
+    """Design, prove and simulate polar codes for automorphism ensemble decoding."""
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", PolarlabWarning)
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)
+        try:
+            status = polarlab.main(arguments, prog_name="polarlab", standalone_mode=False)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message())
+            return 0
+        except click.ClickException as error:
+            return _fail(error.format_message(), 2)
+        except PolarlabError as error:
+            return _fail(str(error), 2 if isinstance(error, InputError) else 1)
+        except click.Abort:
+            return _fail("interrupted", INTERRUPTED)
+        except MemoryError:
+            return _fail("out of memory", 1)
+        except OSError as error:
+            return _fail(str(error), 1)
+    return status if isinstance(status, int) else 0
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo("error: " + " ".join(message.split()), err=True)
+    return status
+
+
+def main() -> NoReturn:
+    # Our matrices are tiny, and idle BLAS threads would spin on the simulator's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(run())

@@ -1,0 +1,64 @@
+"""`polarlab order`."""
+
+from pathlib import Path
+
+import click
+
+from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.errors import InputError
+from polarlab.formats.files import FIGURE_SUFFIXES
+from polarlab.order.graphs import symmetric_order
+from polarlab.order.layout import require_drawable
+from polarlab.order.orbits import index_set_label
+from polarlab.order.profile import BlockProfile
+from polarlab.plots.hasse import DIAGRAM_SUFFIXES, save_diagram
+
+_SHOWN_INDICES = 12
+
+
+@click.command("order")
+@click.option("--profile", "profile_text", metavar="S", help="Block profile of ≼_s, such as 1,1,3.")
+@click.option("-n", "bits", type=int, help="Bits of an index; alone, it selects ≼.")
+@output_option(DIAGRAM_SUFFIXES)
+@json_option
+def command(
+    profile_text: str | None, bits: int | None, outputs: tuple[Path, ...], as_json: bool
+) -> None:
+    """Print or draw the Hasse diagram of ≼ or ≼_s.
+
+    Example: polarlab order --profile 1,1,3 -o hasse.pdf
+    """
+    if profile_text is not None:
+        profile = BlockProfile(profile_text)
+        if bits is not None:
+            profile.require_length(BlockProfile.all_ones(bits).length)
+    elif bits is not None:
+        profile = BlockProfile.all_ones(bits)
+    else:
+        raise InputError("give a profile, as in --profile 1,1,3, or -n 5 for the plain order")
+    if any(path.suffix.lower() in (*FIGURE_SUFFIXES, ".tex", ".tikz") for path in outputs):
+        require_drawable(profile)
+
+    order = symmetric_order(profile)
+    for path in outputs:
+        save_diagram(order, path)
+        wrote(path)
+    if as_json:
+        orbits = [indices for _, indices in order.nodes(data="indices")]
+        print_json({"profile": profile, "orbits": orbits, "edges": list(order.edges)})
+        return
+    click.echo(f"Profile {profile}: {len(order)} orbits, {order.number_of_edges()} covers")
+    if not outputs:
+        rows = [
+            (
+                facts["rank"],
+                node,
+                facts["label"],
+                len(facts["indices"]),
+                index_set_label(facts["indices"], _SHOWN_INDICES),
+                " ".join(map(str, order[node])),
+            )
+            for node, facts in order.nodes(data=True)
+        ]
+        header = ("rank", "node", "label", "size", "indices", "covered by")
+        print_table(header, sorted(rows), left=("label", "indices", "covered by"))

@@ -1,0 +1,140 @@
+"""`polarlab simulate`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from polarlab.cli import INTERRUPTED
+from polarlab.cli.measuring import Count, Measuring, decoder_option, measuring_options
+from polarlab.cli.output import (
+    json_option,
+    note,
+    output_option,
+    print_json,
+    print_table,
+    progress_bar,
+    wrote,
+)
+from polarlab.cli.selection import Selection, code_options
+from polarlab.errors import InputError
+from polarlab.formats.files import FIGURE_SUFFIXES, write_csv, write_json
+from polarlab.simulation.experiment import Experiment
+from polarlab.simulation.monte_carlo import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, share_done
+from polarlab.simulation.point import Point
+from polarlab.simulation.runner import Runner
+from polarlab.simulation.snr import esn0_of, parse_snrs
+
+
+@click.command("simulate")
+@code_options
+@decoder_option
+@click.option("--esn0", metavar="DB", multiple=True, help="Es/N0: 0.5, or 0,1,2, or 0:3:0.5.")
+@click.option("--ebn0", metavar="DB", multiple=True, help="Eb/N0, likewise.")
+@click.option(
+    "--errors",
+    type=Count(),
+    default=DEFAULT_ERRORS,
+    show_default=True,
+    help="End a point at this many block errors.",
+)
+@click.option(
+    "--max-frames",
+    type=Count(),
+    default=DEFAULT_MAX_FRAMES,
+    show_default="1e8",
+    help="End a point at this many frames.",
+)
+@measuring_options
+@output_option((".csv", ".json", *FIGURE_SUFFIXES))
+@json_option
+def command(
+    selection: Selection,
+    decoder_name: str | None,
+    esn0: tuple[str, ...],
+    ebn0: tuple[str, ...],
+    errors: int,
+    max_frames: int,
+    measuring: Measuring,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+) -> int:
+    """Measure block and bit error rates.
+
+    Example: polarlab simulate -N 128 -K 60 --decoder ae-sc-8 --esn0 -2:0:0.5
+    """
+    code = selection.code()
+    if bool(esn0) == bool(ebn0):
+        raise InputError("give the SNR with either --esn0 or --ebn0, as in --esn0 -2:0:0.5")
+    snrs = parse_snrs(",".join(esn0 or ebn0))
+    if ebn0:
+        snrs = [esn0_of(code, None, snr) for snr in snrs]
+    decoder = measuring.decoder(decoder_name).build(code)
+    experiments = [Experiment(decoder, snr, measuring.seed, measuring.precision) for snr in snrs]
+    with measuring.runner() as runner:
+        points, interrupted = _measure(runner, experiments, errors, max_frames)
+
+    setting = measuring.describe(decoder)
+    document = {**setting, "interrupted": interrupted, "points": [p.as_dict() for p in points]}
+    if as_json:
+        print_json(document)
+    else:
+        click.echo(f"{decoder}, seed {measuring.seed}, with 95% intervals")
+        print_points(points)
+    for path in outputs if points else ():
+        if path.suffix.lower() == ".csv":
+            write_csv(path, ({**point.as_dict(), **setting} for point in points))
+        elif path.suffix.lower() == ".json":
+            write_json(path, document)
+        else:
+            from polarlab.plots.error_rates import error_rate_figure
+            from polarlab.plots.style import save_figure
+
+            save_figure(error_rate_figure({str(decoder): points}, per_bit=bool(ebn0)), path)
+        wrote(path)
+    if interrupted:
+        note("interrupted; these are the counts so far")
+    return INTERRUPTED if interrupted else 0
+
+
+def _measure(
+    runner: Runner, experiments: Sequence[Experiment], errors: int, max_frames: int
+) -> tuple[list[Point], bool]:
+    """Return the points, and whether Ctrl-C cut them short."""
+    points: dict[float, Point] = {}
+    try:
+        with progress_bar() as show:
+
+            def keep(point: Point) -> None:
+                points[point.esn0_db] = point
+                show(
+                    f"{len(points)}/{len(experiments)}: {point.esn0_db:.2f} dB, "
+                    f"{point.block_errors} errors in {point.frames:,} frames",
+                    share_done(point, errors, max_frames),
+                )
+
+            for experiment in experiments:
+                runner.measure(experiment, errors, max_frames, keep)
+    except KeyboardInterrupt:
+        return list(points.values()), True
+    return list(points.values()), False
+
+
+def print_points(points: Sequence[Point]) -> None:
+    header = "Es/N0 Eb/N0 frames errors BLER interval BER interval ML-bound seconds"
+    rows = [
+        (
+            f"{point.esn0_db:.3f}",
+            f"{point.ebn0_db:.3f}",
+            point.frames,
+            point.block_errors,
+            f"{point.bler:.2e}",
+            f"{point.bler_low:.2e}..{point.bler_high:.2e}",
+            f"{point.ber:.2e}",
+            f"{point.ber_low:.2e}..{point.ber_high:.2e}",
+            f"{point.ml_bound:.2e}",
+            f"{point.seconds:.2f}",
+        )
+        for point in points
+    ]
+    print_table(header.split(), rows)

@@ -1,0 +1,111 @@
+"""Printing. Results go to stdout; notes and progress go to stderr."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from polarlab.cli.bundles import Decorator
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+# Takes a description and the finished share of the work, or None where that is unknown.
+ProgressCallback = Callable[[str, float | None], None]
+
+
+def output_option(suffixes: Sequence[str]) -> Decorator:
+    """`-o FILE`, which may be repeated. Each name is checked before the command starts."""
+
+    def check(_: click.Context, __: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+        from polarlab.formats.files import output_suffix
+
+        for path in paths:
+            output_suffix(path, suffixes)
+        return paths
+
+    return click.option(
+        "-o",
+        "--output",
+        "outputs",
+        type=click.Path(path_type=Path),
+        multiple=True,
+        callback=check,
+        metavar="FILE",
+        help=f"Write {' '.join(suffixes)}; may be repeated.",
+    )
+
+
+def note(message: str) -> None:
+    click.echo(f"note: {message}", err=True)
+
+
+def wrote(path: Path) -> None:
+    click.echo(f"wrote {path}", err=True)
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document, allow_nan=False))
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[str] = ()
+) -> None:
+    """Print columns, aligned right unless named in `left`.
+
+    Rich's tables cut digits to fit the terminal and take seconds for long sequences.
+    """
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    aligners = [str.ljust if name in left else str.rjust for name in header]
+    lines = [
+        "  ".join(
+            align(cell, width) for align, cell, width in zip(aligners, row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+    click.secho(lines[0], bold=True)
+    if lines[1:]:
+        click.echo("\n".join(lines[1:]))
+
+
+def print_pairs(pairs: Iterable[tuple[str, object]]) -> None:
+    """Print labelled values, wrapping long ones under themselves."""
+    entries = list(pairs)
+    indent = max(len(label) for label, _ in entries) + 2
+    for label, value in entries:
+        click.echo(
+            click.wrap_text(
+                str(value),
+                width=100,
+                initial_indent=label.ljust(indent),
+                subsequent_indent=" " * indent,
+            )
+        )
+
+
+@contextmanager
+def progress_bar() -> Iterator[ProgressCallback]:
+    """Show a bar with the time left while stderr is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("", total=None)
+
+        def update(description: str, share: float | None) -> None:
+            total = None if share is None else 1
+            bar.update(task, description=description, total=total, completed=share)
+
+        yield update

@@ -1,0 +1,88 @@
+"""Writing files so that a failure leaves the old content in place."""
+
+import csv
+import io
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from polarlab.errors import InputError, RunError
+
+PathLike = str | os.PathLike[str]
+
+FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+
+
+def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
+    """Return the extension of a file that can be written. Call it before any long work."""
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(
+            f"cannot tell a format from {target.name!r}; end the name in {', '.join(suffixes)}"
+        )
+    try:
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {target}: the folder {target.parent} does not exist")
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {target}: it is not a regular file")
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}") from None
+    if not os.access(target.parent, os.W_OK) or (
+        target.exists() and not os.access(target, os.W_OK)
+    ):
+        raise InputError(f"cannot write {target}: permission denied")
+    return suffix
+
+
+@contextmanager
+def atomic_writer(path: PathLike) -> Iterator[io.BufferedWriter]:
+    """Open a binary file that replaces `path` only once it is complete."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".polarlab-{secrets.token_hex(6)}.tmp")
+    try:
+        with scratch.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_writer(path) as file:
+        file.write(text.encode())
+
+
+def write_json(path: PathLike, document: object) -> None:
+    write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n")
+
+
+def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
+    """Write rows under a header of the first row's keys. None becomes an empty cell."""
+    with atomic_writer(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8", newline="")
+        writer = None
+        for row in rows:
+            if writer is None:
+                writer = csv.DictWriter(text, list(row), lineterminator="\n")
+                writer.writeheader()
+            writer.writerow({name: _inert(value) for name, value in row.items()})
+        text.detach()
+
+
+def _inert(value: object) -> object:
+    """Keep a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return "'" + value
+    return value

@@ -1,0 +1,1 @@
+"""Figures, shared by the command line and the window."""

@@ -1,0 +1,50 @@
+"""What all figures share: colours, plain-text labels and saving."""
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from polarlab.formats.files import FIGURE_SUFFIXES, PathLike, atomic_writer, output_suffix
+
+# The Okabe–Ito colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+NEUTRAL = "#808080"
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+_DPI = 200
+_MAX_PIXELS = 10_000
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def marker(number: int) -> str:
+    return MARKERS[number % len(MARKERS)]
+
+
+def plain(text: str) -> str:
+    """Keep matplotlib from reading a label as mathematics, or from hiding it for its `_`."""
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def new_axes(width: float = 6.0, height: float = 4.2) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def add_grid(axes: Axes) -> None:
+    axes.grid(which="major", color=NEUTRAL, alpha=0.35, linewidth=0.6)
+    axes.grid(which="minor", color=NEUTRAL, alpha=0.12, linewidth=0.5)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write PDF, SVG or PNG. Text stays text, in fonts that publishers accept."""
+    suffix = output_suffix(path, FIGURE_SUFFIXES)
+    dpi = min(_DPI, _MAX_PIXELS / max(figure.get_size_inches()))
+    with (
+        matplotlib.rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}),
+        atomic_writer(path) as file,
+    ):
+        figure.savefig(file, format=suffix[1:], dpi=dpi)

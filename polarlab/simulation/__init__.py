@@ -1,0 +1,1 @@
+"""Monte-Carlo measurements on the binary-input AWGN channel."""

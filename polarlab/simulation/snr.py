@@ -1,0 +1,85 @@
+"""Signal-to-noise ratios in dB: checking, converting and reading lists of them."""
+
+import math
+from fractions import Fraction
+from numbers import Real
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import InputError, brief
+
+SNR_LIMIT_DB = 60
+MAX_POINTS = 1000
+
+
+def checked_snr(value: object, name: str = "Es/N0") -> float:
+    """Return an SNR in dB, rounded so that equal settings give equal numbers."""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        raise InputError(f"{name} must be one number in dB, not {brief(value)}")
+    if not abs(value) <= SNR_LIMIT_DB:  # type: ignore[operator]
+        raise InputError(f"{name} = {brief(value)} dB is outside ±{SNR_LIMIT_DB} dB")
+    return round(float(value), 9) + 0.0
+
+
+def rate_loss_db(length: int, dimension: int) -> float:
+    """Eb/N0 minus Es/N0."""
+    return 10 * math.log10(length / dimension)
+
+
+def esn0_of(code: PolarCode, esn0_db: float | None, ebn0_db: float | None) -> float:
+    """Return Es/N0 from whichever of the two is given."""
+    if (esn0_db is None) == (ebn0_db is None):
+        raise InputError("give the SNR either as Es/N0 or as Eb/N0")
+    if ebn0_db is not None:
+        esn0_db = checked_snr(ebn0_db, "Eb/N0") - rate_loss_db(code.length, code.dimension)
+    return checked_snr(esn0_db)
+
+
+def noise_deviation(esn0_db: float) -> float:
+    """σ for symbols of ±1."""
+    return math.sqrt(0.5 * 10 ** (-esn0_db / 10))
+
+
+def parse_snrs(text: str) -> list[float]:
+    """Read SNRs separated by commas, each a number or a range START:STOP:STEP.
+
+    MATLAB's START:STEP:STOP is understood where it fits better. STOP is included.
+
+    >>> parse_snrs("-1, 0:1:0.5"), parse_snrs("0:0.5:1")
+    ([-1.0, 0.0, 0.5, 1.0], [0.0, 0.5, 1.0])
+    """
+    values: list[float] = []
+    for item in text.replace("−", "-").replace(",", " ").split():
+        try:
+            numbers = [Fraction(str(float(word))) for word in item.split(":")]
+        except ValueError:
+            raise _unreadable(item) from None
+        values += map(
+            checked_snr, map(float, numbers if len(numbers) == 1 else _span(item, numbers))
+        )
+    if not values:
+        raise _unreadable(text)
+    if len(values) > MAX_POINTS:
+        raise InputError(f"{len(values)} SNRs are past the limit of {MAX_POINTS}")
+    return list(dict.fromkeys(values))
+
+
+def _span(text: str, numbers: list[Fraction]) -> list[Fraction]:
+    if len(numbers) > 3:
+        raise _unreadable(text)
+    start, second, third = (*numbers, Fraction(1))[:3]
+    readings = [(second, third), (third, second)][: len(numbers) - 1]
+    fits = [
+        ((stop - start) % step == 0, (stop - start) // step + 1, step)
+        for stop, step in readings
+        if step > 0 and stop >= start
+    ]
+    if not fits:
+        raise InputError(f"the range {brief(text)} must rise, as in 0:3:0.5")
+    _, count, step = max(fits, key=lambda fit: (fit[1] > 1, fit))
+    if count > MAX_POINTS:
+        raise InputError(f"the range {brief(text)} is past the limit of {MAX_POINTS} SNRs")
+    return [start + step * place for place in range(count)]
+
+
+def _unreadable(text: str) -> InputError:
+    return InputError(f"SNR {brief(text)} is not a number, a list 0,1,2 or a range 0:3:0.5")

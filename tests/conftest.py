@@ -1,0 +1,60 @@
+import json
+import os
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from polarlab import _kernels
+from polarlab.cli import run
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_kernels.instruction_sets())
+def instruction_set(request, monkeypatch):
+    """Run a test on each instruction set that this machine has."""
+    monkeypatch.setenv(_kernels.OVERRIDE, request.param)
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path, monkeypatch):
+    """Keep tests away from the user's own store and settings."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / ".data"))
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / ".config"))
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def refused(self, fragment, status=2):
+        """Tell whether the command failed with one line that holds `fragment`."""
+        last = self.err.splitlines()[-1]
+        assert (self.status, self.out) == (status, "")
+        assert self.err.count("error: ") == 1 and last.startswith("error: ")
+        return fragment in last
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command line, given as words separated by spaces, in a scratch folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(line, *more):
+        status = run([*line.split(), *map(str, more)])
+        return Outcome(status, *capsys.readouterr())
+
+    return invoke
