@@ -39,6 +39,7 @@ def test_crc_is_long_division(polynomial, dimension):
     crc = pl.CRC(polynomial)
     code = pl.PolarCode(512, range(512 - dimension - crc.degree, 512), crc)
     message = np.random.default_rng(dimension).integers(2, size=dimension)
+    assert np.array_equal(message @ code.generator_matrix % 2, code.encode(message))
     inputs = code.encode(message) @ reference.hadamard(512) % 2
     assert inputs[-crc.degree :].tolist() == reference.crc_remainder(message, polynomial)
 

@@ -25,7 +25,7 @@ class Count(click.ParamType[int]):
                 return int(number)
         except InvalidOperation:
             pass
-        self.fail(f"{value!r} is not a whole number from 1 to 1e18", param, ctx)
+        raise click.BadParameter(f"{value!r} is not a whole number from 1 to 1e18", ctx, param)
 
 
 @dataclass(frozen=True)

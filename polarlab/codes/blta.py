@@ -39,7 +39,7 @@ class AffineMap:
     def matrix(self) -> NDArray[np.uint8]:
         """A, with row and column 0 for the least significant bit."""
         rows = np.arange(len(self.columns))[:, None]
-        return ((np.array(self.columns) >> rows) & 1).astype(np.uint8)
+        return np.array((np.array(self.columns) >> rows) & 1, dtype=np.uint8)
 
     def permutation(self) -> NDArray[np.int64]:
         """The image of each index."""

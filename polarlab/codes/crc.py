@@ -50,7 +50,7 @@ class CRC:
                 remainder ^= self.polynomial
             remainders.append(remainder)
         powers = np.arange(self.degree)[::-1]
-        return ((np.array(remainders[::-1])[:, None] >> powers) & 1).astype(np.uint8)
+        return np.array((np.array(remainders[::-1])[:, None] >> powers) & 1, dtype=np.uint8)
 
     def __str__(self) -> str:
         powers = [k for k in range(self.degree, -1, -1) if self.polynomial >> k & 1]

@@ -193,7 +193,15 @@ class PolarCode:
                 f"a {self.dimension} × {self.length} generator matrix is past the limit of 2^28 "
                 "entries; encode unit vectors for the rows that you need"
             )
-        return self.encode(np.eye(self.dimension, dtype=np.uint8))
+        # G_N[i, j] is 1 where the ones of j are among those of i.
+        zeros = ~np.array(self._indices, dtype=np.uint16)[:, None]
+        rows = (zeros & np.arange(self.length, dtype=np.uint16) == 0).view(np.uint8)
+        matrix: NDArray[np.uint8] = rows[: self.dimension]
+        if self._crc:
+            feeds = self._crc.parity_matrix(self.dimension).T.astype(bool)
+            for feeding, check_row in zip(feeds, rows[self.dimension :], strict=True):
+                matrix[feeding] ^= check_row
+        return matrix
 
     def _message_bits(self, messages: ArrayLike) -> NDArray[np.uint8]:
         try:

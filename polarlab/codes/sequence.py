@@ -6,6 +6,9 @@ from collections.abc import Iterable, Mapping
 from itertools import accumulate, chain
 from types import MappingProxyType
 
+import numpy as np
+from numpy.typing import NDArray
+
 from polarlab.codes.crc import CRC, CRCLike, parse_crc
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError, PolarlabWarning, whole_number
@@ -55,6 +58,11 @@ class CodeSequence:
         """The CRC that the construction prescribes for K = `dimension`."""
         return None
 
+    @property
+    def payloads(self) -> tuple[int, ...]:
+        """The reachable K. They differ from `dimensions` where a CRC takes positions."""
+        return self.dimensions
+
     def round_up(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> int:
         """Find the smallest reachable K that is at least `dimension`."""
         dimension = whole_number("K", dimension, 1, self.length)
@@ -78,6 +86,21 @@ class CodeSequence:
             )
         check = self._crc(dimension, crc)
         return PolarCode(self.length, self.order[: reached + (check.degree if check else 0)], check)
+
+    def standings(self) -> NDArray[np.float64]:
+        """Place each index from 0 (worst) to 1 (best): by weight, or failing that by rank."""
+        scores = np.array(self.weights) if self.weights else -np.argsort(self.order).astype(float)
+        spread: float = np.ptp(scores) or 1.0
+        return np.asarray((scores - scores.min()) / spread)
+
+    def holds(self, code: PolarCode) -> bool:
+        """Tell whether the code's information set is one of the sequence's."""
+        size = len(code.information_set)
+        return (
+            code.length == self.length
+            and size in self.dimensions
+            and code.information_set == tuple(sorted(self.order[:size]))
+        )
 
     def _crc(self, dimension: int, crc: CRCLike) -> CRC | None:
         return self.default_crc(dimension) if crc == DEFAULT_CRC else parse_crc(crc)

@@ -198,11 +198,14 @@ class DecoderSettings:
     ensemble_seed: int = 0
     draw: str = "spread"
 
+    def name_for(self, code: PolarCode) -> str:
+        if self.name is not None:
+            return self.name
+        return "ae-sc-8" if code.follows_partial_order and not code.crc else "scl-8"
+
     def build(self, code: PolarCode, *, quiet: bool = False) -> Decoder:
         """`quiet` shrinks an ensemble to the number of SC classes without a warning."""
-        suits_ensembles = code.follows_partial_order and not code.crc
-        default = "ae-sc-8" if suits_ensembles else "scl-8"
-        family, size = parse_decoder(default if self.name is None else self.name)
+        family, size = parse_decoder(self.name_for(code))
         if family == "ae-sc":
             if quiet and code.follows_partial_order:
                 size = min(size, code.sc_classes)

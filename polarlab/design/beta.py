@@ -73,12 +73,16 @@ def exact_beta(value: Any) -> Beta:
         value = str(value).strip()
         if len(value) > MAX_TEXT_LENGTH:
             raise InputError(f"β has {len(value)} characters, but the limit is {MAX_TEXT_LENGTH}")
-        if _DECIMAL.fullmatch(value):
+        if is_decimal(value):
             return rational_beta(Fraction(value))
 
     from polarlab.design import algebraic
 
     return algebraic.from_expression(value if is_symbolic else algebraic.parse_formula(value))
+
+
+def is_decimal(text: str) -> bool:
+    return _DECIMAL.fullmatch(text) is not None
 
 
 def rational_beta(value: Fraction) -> Beta:

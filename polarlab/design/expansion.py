@@ -54,6 +54,28 @@ def beta_expressions(profile: ProfileLike) -> list[Any]:
     return block_means(BlockProfile(profile), sympy.Symbol("beta"))
 
 
+def weight_formula(index: int, profile: BlockProfile) -> str:
+    """Write the weight of `index` as text.
+
+    >>> weight_formula(13, BlockProfile([1, 1, 3]))
+    '1 + 2(β² + β³ + β⁴)/3'
+    """
+    superscripts = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+    terms = []
+    for block, ones in zip(profile.blocks, profile.block_weights(index), strict=True):
+        powers = (
+            {0: "1", 1: "β"}.get(bit, "β" + str(bit).translate(superscripts)) for bit in block
+        )
+        share, total = Fraction(ones, len(block)), " + ".join(powers)
+        if share == 1:
+            terms.append(total)
+        elif share:
+            terms.append(
+                f"{share.numerator if share.numerator > 1 else ''}({total})/{share.denominator}"
+            )
+    return " + ".join(terms) or "0"
+
+
 def _separated_weights(
     profile: BlockProfile, beta: Beta, nodes: set[int]
 ) -> tuple[dict[int, int], int]:

@@ -13,7 +13,15 @@ class NRSequence(CodeSequence):
     """A sequence whose codes carry CRC-6 below K = 20, and CRC-11 from there on."""
 
     def default_crc(self, dimension: int) -> CRC | None:
-        return parse_crc(6 if dimension < 20 else 11)
+        return parse_crc(_crc_degree(dimension))
+
+    @property
+    def payloads(self) -> tuple[int, ...]:
+        return tuple(k for k in self.dimensions if k + _crc_degree(k) <= self.length)
+
+
+def _crc_degree(dimension: int) -> int:
+    return 6 if dimension < 20 else 11
 
 
 def nr_sequence(length: int) -> CodeSequence:

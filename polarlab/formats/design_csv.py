@@ -9,12 +9,10 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.constructions import design_sequence
 from polarlab.errors import InputError, brief
+from polarlab.formats.design_json import CODE_FORMAT, SEQUENCE_FORMAT
 from polarlab.formats.files import PathLike
 from polarlab.order.orbits import bit_string, orbit_nodes
 from polarlab.order.profile import bits_of_length
-
-SEQUENCE_FORMAT = "polarlab-sequence-1"
-CODE_FORMAT = "polarlab-code-1"
 
 Row = dict[str, object]
 

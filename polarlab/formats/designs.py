@@ -18,5 +18,5 @@ def save(
 ) -> None:
     """Write a code or a sequence. `source` records the sequence that a code came from."""
     output_suffix(path, DESIGN_SUFFIXES)
-    is_code = isinstance(design, PolarCode)
-    write_csv(path, code_rows(design, source) if is_code else sequence_rows(design))
+    rows = code_rows(design, source) if isinstance(design, PolarCode) else sequence_rows(design)
+    write_csv(path, rows)

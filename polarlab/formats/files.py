@@ -1,4 +1,4 @@
-"""Writing files so that a failure leaves the old content in place."""
+"""Reading files within a limit, and writing them so that a failure leaves the old content."""
 
 import csv
 import io
@@ -14,7 +14,21 @@ from polarlab.errors import InputError, RunError
 
 PathLike = str | os.PathLike[str]
 
+MAX_FILE_BYTES = 64_000_000
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            # A pipe has no size, so the read has a limit as well.
+            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if too_large or len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is past the limit of 64 MB for a file")
+    return content
 
 
 def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:

@@ -40,9 +40,9 @@ def layers(order: nx.DiGraph[int]) -> Layers:
     Up to MAX_DRAWN_NODES, each layer is ordered by barycentre sweeps and neighbour swaps
     (Sugiyama's method).
     """
-    current: Layers = [[] for _ in range(max(rank for _, rank in order.nodes(data="rank")) + 1)]
-    for node, rank in order.nodes(data="rank"):
-        current[rank].append(node)
+    current: Layers = [[] for _ in range(order.nodes[max(order)]["rank"] + 1)]
+    for node in order:
+        current[order.nodes[node]["rank"]].append(node)
     if len(order) > MAX_DRAWN_NODES:
         return current
     below = {node: list(order.predecessors(node)) for node in order}

@@ -81,7 +81,7 @@ def orbit_label(index: int, profile: ProfileLike) -> str:
     )
 
 
-def index_set_label(indices: Iterable[int], limit: int | None = None) -> str:
+def index_set_label(indices: Iterable[object], limit: int | None = None) -> str:
     """Write indices as a set, cut short after `limit` of them.
 
     >>> index_set_label([5, 9, 17]), index_set_label(range(9), limit=2)

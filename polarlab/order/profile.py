@@ -92,6 +92,16 @@ class BlockProfile(tuple[int, ...]):
         """Tell whether each block lies within one of `other`, so that BLTA(self) ⊆ BLTA(other)."""
         return self.bits == other.bits and self.cuts >= other.cuts
 
+    def resized(self, bits: int) -> "BlockProfile":
+        """Add single bits, or drop bits, at the least significant end.
+
+        >>> BlockProfile([2, 3]).resized(7), BlockProfile([2, 3]).resized(4)
+        (BlockProfile([1, 1, 2, 3]), BlockProfile([1, 3]))
+        """
+        shift = bits - self.bits
+        cuts = [cut + shift for cut in self.cuts if cut + shift > 0]
+        return BlockProfile.from_cuts(bits, [*range(shift + 1), *cuts])
+
     def require_length(self, length: int) -> None:
         """Raise unless the profile covers exactly the bits of N = `length`."""
         bits = bits_of_length(length)

@@ -2,25 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from polarlab.plots.style import add_grid, colour, marker, new_axes, plain
+from polarlab.plots.style import add_grid, colour, marker, plain
 from polarlab.simulation.point import Point
 
 Curves = Mapping[str, Sequence[Point]]
 
 
-def error_rate_figure(curves: Curves, *, per_bit: bool = False) -> Figure:
-    """Plot labelled curves against Es/N0, or with `per_bit` against Eb/N0."""
-    figure, axes = new_axes()
-    draw_error_rates(axes, curves, per_bit=per_bit)
-    axes.legend(fontsize="small")
-    return figure
+def draw_error_rates(figure: Figure, curves: Curves, *, per_bit: bool = False) -> None:
+    """Draw labelled curves with their intervals, and the ML bound of the first.
 
-
-def draw_error_rates(axes: Axes, curves: Curves, *, per_bit: bool = False) -> None:
-    """Draw each curve with its intervals, and the ML bound of the first."""
+    The axis is Es/N0, or with `per_bit` Eb/N0.
+    """
+    axes = figure.add_subplot()
     axes.set_yscale("log")
     axes.set_xlabel("$E_b/N_0$ (dB)" if per_bit else "$E_s/N_0$ (dB)")
     axes.set_ylabel("Block error rate")
@@ -43,3 +38,4 @@ def draw_error_rates(axes: Axes, curves: Curves, *, per_bit: bool = False) -> No
         if number == 0 and (bounded := [point for point in ordered if point.ml_errors]):
             bounds = [point.ml_bound for point in bounded]
             axes.plot(snrs(bounded), bounds, ".:", color=shade, label="its ML lower bound")
+    axes.legend(fontsize="small", loc="lower left")

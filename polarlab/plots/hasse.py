@@ -31,11 +31,8 @@ def save_diagram(order: nx.DiGraph[int], path: PathLike, code: PolarCode | None 
     information: frozenset[int] = frozenset()
     if code:
         order.graph["profile"].require_length(code.length)
-        information = frozenset(
-            node
-            for node, indices in order.nodes(data="indices")
-            if code.information_mask[list(indices)].all()
-        )
+        held = code.information_mask
+        information = frozenset(n for n in order if held[list(order.nodes[n]["indices"])].all())
     if suffix in _TEXT_FORMATS:
         write_text(path, _TEXT_FORMATS[suffix](order, information))
     else:
@@ -67,8 +64,15 @@ def hasse_figure(order: nx.DiGraph[int], information: frozenset[int] = frozenset
         *zip(*heads, strict=True),
         [5 * (way / abs(way)).real for way in directions],
         [5 * (way / abs(way)).imag for way in directions],
-        **{"units": "xy", "angles": "xy", "scale": 1, "pivot": "tip", "width": 0.7},
-        **{"headwidth": 5, "headlength": 7, "headaxislength": 6, "color": "#444444"},
+        units="xy",
+        angles="xy",
+        scale=1,
+        pivot="tip",
+        width=0.7,
+        headwidth=5,
+        headlength=7,
+        headaxislength=6,
+        color="#444444",
     )
     shapes = [
         FancyBboxPatch(

@@ -29,9 +29,8 @@ def plain(text: str) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def new_axes(width: float = 6.0, height: float = 4.2) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(width, height), layout="constrained")
-    return figure, figure.add_subplot()
+def new_figure(width: float = 6.0, height: float = 4.2) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
 
 
 def add_grid(axes: Axes) -> None:

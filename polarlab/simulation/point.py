@@ -93,6 +93,9 @@ class Point:
         """The columns of JSON and CSV output."""
         return {name: getattr(self, name) for name in _COLUMNS.split()}
 
+    def __str__(self) -> str:
+        return f"{self.esn0_db:.2f} dB, {self.block_errors} errors in {self.frames:,} frames"
+
     def _ber_interval(self) -> tuple[float, float]:
         """Bit errors come in bursts, so count only as many trials as their variance is worth."""
         bits = self.frames * self.dimension

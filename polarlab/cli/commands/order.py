@@ -44,7 +44,7 @@ def command(
         save_diagram(order, path)
         wrote(path)
     if as_json:
-        orbits = [indices for _, indices in order.nodes(data="indices")]
+        orbits = [order.nodes[node]["indices"] for node in order]
         print_json({"profile": profile, "orbits": orbits, "edges": list(order.edges)})
         return
     click.echo(f"Profile {profile}: {len(order)} orbits, {order.number_of_edges()} covers")

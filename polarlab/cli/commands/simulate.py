@@ -87,10 +87,12 @@ def command(
         elif path.suffix.lower() == ".json":
             write_json(path, document)
         else:
-            from polarlab.plots.error_rates import error_rate_figure
-            from polarlab.plots.style import save_figure
+            from polarlab.plots.error_rates import draw_error_rates
+            from polarlab.plots.style import new_figure, save_figure
 
-            save_figure(error_rate_figure({str(decoder): points}, per_bit=bool(ebn0)), path)
+            figure = new_figure()
+            draw_error_rates(figure, {str(decoder): points}, per_bit=bool(ebn0))
+            save_figure(figure, path)
         wrote(path)
     if interrupted:
         note("interrupted; these are the counts so far")
@@ -107,11 +109,8 @@ def _measure(
 
             def keep(point: Point) -> None:
                 points[point.esn0_db] = point
-                show(
-                    f"{len(points)}/{len(experiments)}: {point.esn0_db:.2f} dB, "
-                    f"{point.block_errors} errors in {point.frames:,} frames",
-                    share_done(point, errors, max_frames),
-                )
+                share = share_done(point, errors, max_frames)
+                show(f"{len(points)}/{len(experiments)}: {point}", share)
 
             for experiment in experiments:
                 runner.measure(experiment, errors, max_frames, keep)

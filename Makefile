@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCES := setup.py pyproject.toml $(wildcard cython_ext/*.pyx cython_ext/*.pxi cython_ext/*.h)
+
+.PHONY: run test lint bench qt-libraries clean
+
+run: $(VENV)/.built
+	@$(BIN)/python -m polarlab.gui.first_run
+
+test: $(VENV)/.tools qt-libraries
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q $(ARGS)
+
+# mypy cannot follow setuptools' package-dir, so it reads a copy laid out as installed.
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint cython_ext/*.pyx cython_ext/*.pxi
+	rm -rf build/typed && mkdir -p build/typed/polarlab/_kernels
+	cp -R polarlab/. gui data build/typed/polarlab
+	cp cython_ext/__init__.py build/typed/polarlab/_kernels
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache polarlab
+
+bench: $(VENV)/.built
+	$(BIN)/python benchmarks/run.py $(if $(AFF3CT),--aff3ct "$(AFF3CT)") $(ARGS)
+
+qt-libraries: $(VENV)/.built
+	@$(BIN)/python -m polarlab.gui.system
+
+clean:
+	rm -rf $(VENV) build dist polarlab.egg-info cython_ext/*.so
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("polarlab needs Python 3.11 or later; name one with make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.built: $(SOURCES) | $(BIN)/python
+	@echo "Installing polarlab into $(VENV) and compiling its kernels; this takes a minute or two."
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+# Installing '.[dev]' would compile the kernels a second time.
+$(VENV)/.tools: $(VENV)/.built
+	$(BIN)/python -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; print(*extras["dev"], *extras["cluster"], sep="\n")' > $@.txt
+	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	@touch $@

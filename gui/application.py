@@ -1,0 +1,50 @@
+"""Starting and ending the Qt application."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from polarlab.gui.jobs import finish_tasks
+from polarlab.gui.window import Window
+
+_PATIENCE_SECONDS = 1.5
+
+
+def create_application() -> QApplication:
+    """Start Qt. Where it would abort for want of a display, say so in one line and exit."""
+
+    def on_message(kind: QtMsgType, _: QMessageLogContext, __: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:
+            names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+            where = ", ".join(f"{name}={os.environ[name]}" for name in names if name in os.environ)
+            print(f"error: Qt cannot open a window on this display ({where})", file=sys.stderr)
+            os._exit(1)
+
+    previous = qInstallMessageHandler(on_message)
+    application = QApplication(["polarlab"])
+    qInstallMessageHandler(previous)
+    application.setStyle("Fusion")
+    # Background threads hand the interpreter back sooner, which keeps the window fluid.
+    sys.setswitchinterval(0.0005)
+    return application
+
+
+def main(file: Path | None = None) -> int:
+    application = create_application()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = Window()
+    window.show()
+    if file:
+        window.documents.open(file)
+    gc.freeze()  # the libraries' objects would only make each collection pause longer
+    status = application.exec()
+    if not finish_tasks(_PATIENCE_SECONDS):
+        # A thread deep in a library cannot be interrupted, and has nothing to save.
+        window.settings.sync()
+        os._exit(status)
+    return status

@@ -1,0 +1,153 @@
+"""The controls of the design: preset, length, construction, profile, β and K."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from fractions import Fraction
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QSlider, QSpinBox
+
+from polarlab.design.beta import exact_beta, rational_beta
+from polarlab.design.presets import presets
+from polarlab.errors import InputError
+from polarlab.gui.beta_slider import STEPS, BetaSlider
+from polarlab.gui.design import FROM_FILE
+from polarlab.gui.model import Model
+from polarlab.gui.profile_editor import ProfileEditor
+from polarlab.gui.widgets import View, choice, column, error_text, number, row, sentence, tipped
+from polarlab.order.profile import MAX_BITS, BlockProfile
+
+_CONSTRUCTION_NAMES = {"beta": "Symmetric β-expansion", "nr": "5G with CRC"}
+
+
+class _DimensionBox(QSpinBox):
+    """Takes any K that is typed, and steps through the reachable ones."""
+
+    def __init__(self) -> None:
+        super().__init__(minimum=1)
+        self.reachable: tuple[int, ...] = (1,)
+        self.setKeyboardTracking(False)
+
+    def stepBy(self, steps: int) -> None:
+        place = bisect_left(self.reachable, self.value())
+        place += steps - (steps > 0 and self.value() not in self.reachable)
+        self.setValue(self.reachable[max(min(place, len(self.reachable) - 1), 0)])
+
+
+class Controls(View):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.preset = choice(
+            "The parameters of the paper's Table II",
+            [(f"N = {preset.length}", preset) for preset in presets()],
+        )
+        self.preset.setPlaceholderText("Custom")
+        self.bits = number("The length is N = 2^n", 1, MAX_BITS, 1)
+        self.construction = choice(
+            "How the channels are ranked",
+            [(text, name) for name, text in _CONSTRUCTION_NAMES.items()],
+        )
+        self.construction.setPlaceholderText("From a file or a search")
+        self.profile = tipped(QLineEdit(), "Block sizes, least significant first, such as 1,1,3")
+        self.blocks = ProfileEditor()
+        self.beta = tipped(QLineEdit(), "In (1, 2]: a decimal, or a formula such as (1+sqrt(5))/2")
+        self.beta.setMaximumWidth(80)
+        self.beta_slider = BetaSlider(model)
+        self.dimension = _DimensionBox()
+        self.dimension.setToolTip("A K that the sequence lacks rounds up")
+        self.dimension.setFixedWidth(80)
+        self.dimension_slider = QSlider(Qt.Orientation.Horizontal)
+        self.dimension_slider.setToolTip("Snaps to the dimensions of the sequence")
+        self.errors = {field: error_text() for field in ("length", "construction", "profile", "β")}
+
+        form = QFormLayout(self)
+        form.setVerticalSpacing(5)
+        lengths = row(self.preset, "n", self.bits)
+        lengths.setStretch(0, 1)
+        form.addRow("Preset", column(lengths, self.errors["length"]))
+        form.addRow("Design", column(self.construction, self.errors["construction"]))
+        form.addRow("Profile", column(self.profile, self.blocks, self.errors["profile"]))
+        form.addRow("β", column(row(self.beta, self.beta_slider), self.errors["β"]))
+        form.addRow("K", row(self.dimension, self.dimension_slider))
+        self._form = form
+        self._connect()
+
+    def _connect(self) -> None:
+        model = self.model
+        model.rejected.connect(self._explain)
+        self.preset.activated.connect(self._take_preset)
+        self.bits.valueChanged.connect(self._take_bits)
+        self.construction.activated.connect(
+            lambda: model.redesign("construction", construction=self.construction.currentData())
+        )
+        self.blocks.edited.connect(lambda profile: model.redesign("profile", profile=profile))
+        self._when_edited(self.profile, self._take_profile)
+        self._when_edited(self.beta, lambda text: model.redesign("β", beta=text.strip()))
+        self.beta_slider.valueChanged.connect(
+            lambda step: model.redesign("β", beta=rational_beta(1 + Fraction(step, STEPS)).text)
+        )
+        self.dimension.valueChanged.connect(model.set_dimension)
+        self.dimension_slider.valueChanged.connect(
+            lambda place: model.set_dimension(self.dimension.reachable[place])
+        )
+        for slider in (self.beta_slider, self.dimension_slider):
+            slider.sliderPressed.connect(lambda: model.set_dragging(True))
+            slider.sliderReleased.connect(lambda: model.set_dragging(False))
+
+    @staticmethod
+    def _when_edited(field: QLineEdit, take: Callable[[str], None]) -> None:
+        def finished() -> None:
+            if field.isModified():
+                field.setModified(False)
+                take(field.text())
+
+        field.editingFinished.connect(finished)
+
+    def _take_preset(self, place: int) -> None:
+        table = presets()[place]
+        self.model.redesign("length", construction="beta", profile=table.profile, beta=table.beta)
+
+    def _take_bits(self, bits: int) -> None:
+        self.model.redesign("length", profile=self.model.design.settings.profile.resized(bits))
+
+    def _take_profile(self, text: str) -> None:
+        try:
+            self.model.redesign("profile", profile=BlockProfile(text))
+        except InputError as error:
+            self._explain("profile", str(error))
+
+    def _explain(self, field: str, reason: str) -> None:
+        # Typed text stays, to be corrected. A choice from a list goes back to the last good one.
+        if field in ("length", "construction"):
+            self.refresh()
+        self.errors[field].say(sentence(reason))
+
+    def refresh(self) -> None:
+        design = self.model.design
+        settings, payloads = design.settings, design.sequence.payloads
+        for label in self.errors.values():
+            label.say("")
+        inputs = (self.bits, self.beta_slider, self.dimension, self.dimension_slider)
+        blockers = [QSignalBlocker(widget) for widget in inputs]
+        tables = [("beta", table.profile, table.beta) for table in presets()]
+        current = (settings.construction, settings.profile, settings.beta)
+        self.preset.setCurrentIndex(tables.index(current) if current in tables else -1)
+        self.bits.setValue(settings.profile.bits)
+        self.construction.setCurrentIndex(self.construction.findData(settings.construction))
+        self.profile.setText(", ".join(map(str, design.profile)))
+        self.blocks.set_profile(design.profile)
+        self.beta.setText(settings.beta)
+        self.beta.setCursorPosition(0)
+        self.beta_slider.setValue(round((float(exact_beta(settings.beta)) - 1) * STEPS))
+        for widget in (self.profile, self.blocks):
+            widget.setEnabled(settings.takes("profile") or settings.construction == FROM_FILE)
+        self.beta.setEnabled(settings.takes("beta"))
+        self.beta_slider.setEnabled(settings.takes("beta"))
+        self.dimension.reachable = payloads
+        self.dimension.setMaximum(design.code.length)
+        self.dimension.setValue(design.code.dimension)
+        self.dimension_slider.setRange(0, len(payloads) - 1)
+        self.dimension_slider.setPageStep(max(len(payloads) // 16, 1))
+        self.dimension_slider.setValue(bisect_left(payloads, design.code.dimension))
+        for blocker in blockers:
+            blocker.unblock()

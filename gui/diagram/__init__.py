@@ -1,0 +1,1 @@
+"""The Hasse diagram at the centre of the window."""

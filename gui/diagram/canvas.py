@@ -1,0 +1,265 @@
+"""Drawing the Hasse diagram, with zoom and pan.
+
+The scene counts in slots and ranks, and the view stretches each to fill the window. Nodes and
+labels keep their size in pixels.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFontDatabase, QFontMetricsF, QPainter, QResizeEvent, QTransform
+from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsScene, QGraphicsView
+
+from polarlab.gui.design import Design
+from polarlab.gui.diagram.labels import GAP, fitting_labels, line_height
+from polarlab.gui.diagram.painting import line_pen, node_style, weight_colour
+from polarlab.gui.diagram.picture import Geometry, State
+from polarlab.gui.theme import colours
+from polarlab.order.orbits import orbit_nodes
+
+_WIDEST_SLOT = 260
+_TALLEST_RANK = 90
+_SMOOTH_EDGES = 1500
+
+
+class Canvas(QGraphicsView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setScene(QGraphicsScene(self))
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        # Scroll bars that come and go would change the size that the diagram fits itself to.
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setTransformationAnchor(QGraphicsView.ViewportAnchor.NoAnchor)
+        self.setMinimumSize(260, 260)
+        self.setAcceptDrops(False)  # dropped files go to the window
+        self.label_font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        self.label_font.setPointSizeF(self.font().pointSizeF() * 0.95)
+        self.shape: Geometry | None = None
+        self.note = ""
+        self.states: list[State] = []
+        self.broken: NDArray[np.int64] = np.empty((0, 2), dtype=np.int64)
+        self.rings: dict[str, set[int]] = {"preview": set(), "marked": set(), "selected": set()}
+        self.magnification = 1.0
+        self._items: list[QGraphicsEllipseItem] = []
+        self._looks: list[object] = []
+        self._radii: NDArray[np.float64] = np.empty(0)
+        self._edge_lines: list[QLineF] = []
+        self._orbit_lines: list[QLineF] = []
+        self._labels: list[list[str]] | None = None
+
+    def set_shape(self, shape: Geometry | None, note: str = "") -> None:
+        self.note = note
+        if shape is not self.shape:
+            self.shape = shape
+            self.scene().clear()
+            self._items, self.states = [], []
+            self.rings = {name: set() for name in self.rings}
+            if shape:
+                for x, y in shape.points.tolist():
+                    item = self.scene().addEllipse(QRectF())
+                    item.setFlag(QGraphicsEllipseItem.GraphicsItemFlag.ItemIgnoresTransformations)
+                    item.setPos(x, y)
+                    self._items.append(item)
+                self._looks = [None] * len(self._items)
+                self._edge_lines = self._lines(shape.edges)
+                self.fit()
+        self.viewport().update()
+
+    def show_design(self, design: Design, by_weight: bool) -> None:
+        shape, shades = self.shape, colours()
+        if shape is None:
+            return
+        self.states = shape.states(design.code)
+        violations = np.array(design.code.violations, dtype=np.int64).reshape(-1, 2)
+        self.broken = shape.place_of_index[violations]
+        orbits = orbit_nodes(design.profile)[shape.nodes][shape.edges]
+        self._orbit_lines = self._lines(shape.edges[orbits[:, 0] == orbits[:, 1]])
+        shares = design.sequence.standings()[shape.nodes].tolist() if by_weight else None
+        for place, (item, state) in enumerate(zip(self._items, self.states, strict=True)):
+            look = (state, shades, shares and shares[place])
+            if look != self._looks[place]:
+                self._looks[place] = look
+                pen, brush = node_style(state, shades)
+                item.setPen(pen)
+                item.setBrush(weight_colour(shares[place]) if shares else brush)
+        self.viewport().update()
+
+    def set_rings(self, name: str, places: Iterable[int]) -> None:
+        self.rings[name] = set(places)
+        self.viewport().update()
+
+    def fit(self) -> None:
+        self.magnification = 1.0
+        self._rescale()
+
+    def zoom(self, factor: float, anchor: QPointF | None = None) -> None:
+        """Zoom about a point of the viewport: by default the selection, or else the middle."""
+        if self.shape is None:
+            return
+        if anchor is None:
+            chosen = [self.position_of(place) for place in self.rings["selected"]]
+            anchor = chosen[0] if chosen else QPointF(self.viewport().rect().center())
+        fixed = self.viewportTransform().inverted()[0].map(anchor)
+        slot, rank = self._fitted_pitch()
+        limit = max(_WIDEST_SLOT / slot, _TALLEST_RANK / rank)
+        self.magnification = min(max(self.magnification * factor, 1.0), limit)
+        self._rescale()
+        self.pan(anchor - self.viewportTransform().map(fixed))
+
+    def pan(self, shift: QPointF) -> None:
+        self.horizontalScrollBar().setValue(self.horizontalScrollBar().value() - round(shift.x()))
+        self.verticalScrollBar().setValue(self.verticalScrollBar().value() - round(shift.y()))
+
+    def reveal(self, place: int) -> None:
+        if (
+            not self.viewport()
+            .rect()
+            .adjusted(8, 4, -8, -4)
+            .contains(self.position_of(place).toPoint())
+        ):
+            self.centerOn(self._items[place].pos())
+
+    def position_of(self, place: int) -> QPointF:
+        return self.viewportTransform().map(self._items[place].pos())
+
+    def place_at(self, position: QPointF) -> int | None:
+        if self.shape is None:
+            return None
+        distances = np.hypot(*(self._pixels() - (position.x(), position.y())).T)
+        nearest = int(distances.argmin())
+        return nearest if distances[nearest] <= self._radii[nearest] + 4 else None
+
+    def label_boxes(self) -> list[tuple[QRectF, list[str]]]:
+        """The visible labels. Where not all fit, only the generators' and the selection's do."""
+        if self.shape is None:
+            return []
+        metrics = QFontMetricsF(self.label_font)
+        character, line = metrics.horizontalAdvance("0"), line_height(metrics)
+        pixels = self._pixels()
+        size = (self.viewport().width() + _WIDEST_SLOT, self.viewport().height() + 20)
+        visible = ((pixels > (-_WIDEST_SLOT, -20)) & (pixels < size)).all(axis=1)
+        places = np.flatnonzero(visible).tolist()
+        if self._labels is None:
+            generators = [place for place in places if self.states[place] is State.GENERATOR]
+            places = [*self.rings["selected"], *generators]
+        boxes: list[tuple[QRectF, list[str]]] = []
+        for place in places:
+            lines = self._labels[place] if self._labels else [str(self.shape.nodes[place])]
+            (x, y), height = pixels[place], line * len(lines)
+            width = character * max(map(len, lines))
+            # Labels point outwards, away from most edges.
+            clearance = self._radii[place] + GAP
+            left = x - clearance - width if self.shape.points[place, 0] < 0 else x + clearance
+            box = QRectF(left, y - height / 2, width, height)
+            if self._labels or not any(box.intersects(other) for other, _ in boxes):
+                boxes.append((box, lines))
+        return boxes
+
+    def _pixels(self) -> NDArray[np.float64]:
+        assert self.shape
+        view = self.viewportTransform()
+        return self.shape.points * (view.m11(), view.m22()) + (view.dx(), view.dy())
+
+    def _lines(self, edges: NDArray[np.int64]) -> list[QLineF]:
+        assert self.shape
+        return [QLineF(*ends) for ends in self.shape.points[edges].reshape(-1, 4).tolist()]
+
+    def _fitted_pitch(self) -> tuple[float, float]:
+        assert self.shape
+        slots, ranks = np.ptp(self.shape.points, axis=0) + 1
+        return (self.viewport().width() - 4) / (slots + 1), (self.viewport().height() - 12) / ranks
+
+    def _rescale(self) -> None:
+        if self.shape is None:
+            return
+        slot, rank = (pitch * self.magnification for pitch in self._fitted_pitch())
+        slots, ranks = np.ptp(self.shape.points, axis=0)
+        room = slot = min(slot, _WIDEST_SLOT)
+        rank = min(rank, _TALLEST_RANK)
+        if slots <= 1:
+            # No label lies between two nodes, so the margins may have most of the width.
+            room, slot = 1.25 * slot, slot / 2
+        sizes = np.array([len(members) for members in self.shape.members])
+        largest = min(0.4 * rank, 0.2 * slot if slot > 30 else 0.42 * slot, 15)
+        self._radii = largest * (np.sqrt(sizes / sizes.max()) * 0.55 + 0.45)
+        self._radii *= 1 if sizes.max() > 1 else 0.8
+        for item, radius in zip(self._items, self._radii.tolist(), strict=True):
+            item.setRect(-radius, -radius, 2 * radius, 2 * radius)
+        reach = self._radii.max()
+        self._labels = fitting_labels(
+            self.shape,
+            QFontMetricsF(self.label_font),
+            room - (1 + (slots > 1)) * (reach + GAP),
+            rank,
+        )
+        left, top = self.shape.points.min(axis=0)
+        self.setSceneRect(left - room / slot, top - 0.5, slots + 2 * room / slot, ranks + 1)
+        self.setTransform(QTransform.fromScale(slot, rank))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._rescale()
+
+    def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        shades = colours()
+        painter.fillRect(rect, QColor(shades.canvas))
+        if self.shape is None:
+            return
+        painter.save()
+        painter.setPen(line_pen(shades.marked, 2 * self._radii.max() + 5, 0.25))
+        painter.drawLines(self._orbit_lines)
+        painter.setRenderHint(
+            QPainter.RenderHint.Antialiasing, len(self._edge_lines) < _SMOOTH_EDGES
+        )
+        painter.setPen(line_pen(shades.edge, 1))
+        painter.drawLines(self._edge_lines)
+        painter.setPen(line_pen(shades.error, 3.5))
+        painter.drawLines(self._lines(self.broken))
+        painter.restore()
+
+    def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        shades = colours()
+        painter.save()
+        painter.setWorldMatrixEnabled(False)
+        if self.shape is None:
+            painter.setPen(QColor(shades.faint))
+            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            painter.drawText(self.viewport().rect().adjusted(30, 0, -30, 0), flags, self.note)
+        else:
+            self._draw_labels(painter)
+            self._draw_rings(painter)
+        painter.restore()
+
+    def _draw_labels(self, painter: QPainter) -> None:
+        shades, metrics = colours(), QFontMetricsF(self.label_font)
+        backing, inks = QColor(shades.canvas), (QColor(shades.text), QColor(shades.faint))
+        backing.setAlphaF(0.8)
+        line, rise = line_height(metrics), math.ceil(metrics.capHeight()) + 2
+        character, middle = metrics.horizontalAdvance("0"), self.viewportTransform().dx()
+        painter.setFont(self.label_font)
+        for box, lines in self.label_boxes():
+            painter.fillRect(box, backing)
+            for number, text in enumerate(lines):
+                indent = box.width() - character * len(text) if box.left() < middle else 0
+                painter.setPen(inks[number])
+                painter.drawText(
+                    QPointF(box.left() + indent, box.top() + number * line + rise), text
+                )
+
+    def _draw_rings(self, painter: QPainter) -> None:
+        shades, pixels = colours(), self._pixels()
+        for name, pen in {
+            "preview": line_pen(shades.generator, 4, 0.55),
+            "marked": line_pen(shades.marked, 4),
+            "selected": line_pen(shades.text, 2),
+        }.items():
+            painter.setPen(pen)
+            for place in self.rings[name]:
+                radius = self._radii[place] + 2.5
+                painter.drawEllipse(QPointF(*pixels[place]), radius, radius)

@@ -1,0 +1,72 @@
+"""What the diagram shows of an order and a code, before any painting."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.order.graphs import symmetric_order
+from polarlab.order.layout import positions
+from polarlab.order.orbits import index_set_label, orbit_nodes
+from polarlab.order.profile import BlockProfile
+
+_SHOWN_INDICES = 6
+
+
+class State(Enum):
+    FROZEN = auto()
+    ADDABLE = auto()  # frozen, with only information above it
+    SPLIT = auto()  # an orbit that the code holds in part
+    GENERATOR = auto()  # information, with only frozen channels below it
+    INFORMATION = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Nodes are numbered by their place in `nodes`. A slot is one unit wide, a rank one high."""
+
+    profile: BlockProfile
+    nodes: list[int]
+    members: list[tuple[int, ...]]
+    labels: list[str]
+    index_labels: list[str]
+    points: NDArray[np.float64]
+    edges: NDArray[np.int64]
+    place_of_index: NDArray[np.int64]
+
+    def states(self, code: PolarCode) -> list[State]:
+        held = np.bincount(self.place_of_index, code.information_mask)
+        full, empty = held == np.bincount(self.place_of_index), held == 0
+        worse, better = self.edges.T
+        blocked, supported = np.zeros((2, len(held)), dtype=bool)
+        blocked[worse[~full[better]]] = True
+        supported[better[~empty[worse]]] = True
+        conditions = [empty & blocked, empty, ~full, ~supported, full]
+        kinds = list(State)
+        return [kinds[kind] for kind in np.select(conditions, list(range(len(kinds))))]
+
+    def neighbours(self, place: int, upwards: bool) -> list[int]:
+        start, end = self.edges.T if upwards else self.edges.T[::-1]
+        return sorted(end[start == place].tolist(), key=lambda other: self.points[other, 0])
+
+
+@lru_cache(maxsize=16)
+def geometry(profile: BlockProfile) -> Geometry:
+    """Lay an order out with the best channel on top."""
+    order = symmetric_order(profile)
+    nodes = list(order)
+    places = positions(order)
+    members = [order.nodes[node]["indices"] for node in nodes]
+    return Geometry(
+        profile,
+        nodes,
+        members,
+        [order.nodes[node]["label"] for node in nodes],
+        [index_set_label(indices, _SHOWN_INDICES) for indices in members],
+        np.array([(places[node][1], -places[node][0]) for node in nodes], dtype=float),
+        np.searchsorted(nodes, list(order.edges)),
+        np.searchsorted(nodes, orbit_nodes(profile)),
+    )

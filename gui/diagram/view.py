@@ -1,0 +1,114 @@
+"""The diagram with its tool bar and legend, kept in step with the model."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QLineEdit, QToolButton
+
+from polarlab.gui.diagram.interaction import ZOOM_STEP, Diagram
+from polarlab.gui.diagram.legend import Legend
+from polarlab.gui.diagram.picture import State, geometry
+from polarlab.gui.dialogs import export
+from polarlab.gui.model import Model
+from polarlab.gui.plot_view import MATPLOTLIB
+from polarlab.gui.widgets import View, choice, column, row, tipped
+from polarlab.order.graphs import symmetric_order
+from polarlab.order.layout import MAX_DRAWN_NODES, node_count
+from polarlab.order.profile import BlockProfile
+from polarlab.plots.hasse import DIAGRAM_SUFFIXES, save_diagram
+
+
+class DiagramView(View):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.diagram = Diagram(model)
+        self.legend = Legend()
+        self.order = choice(
+            "A node for each orbit of the profile, or for each channel",
+            [("Orbits (≼ₛ)", False), ("Channels (≼)", True)],
+        )
+        self.colouring = choice(
+            "What the fill of a node shows", [("By code", False), ("By weight", True)]
+        )
+        self.search = tipped(QLineEdit(placeholderText="Find index"), "Select a channel (Ctrl+F)")
+        self.search.setMinimumWidth(70)
+        tools = row(self.order, self.colouring, self.search)
+        for text, tip, action in (
+            ("−", "Zoom out (Ctrl+−)", lambda: self.diagram.zoom(1 / ZOOM_STEP)),
+            (
+                "+",
+                "Zoom in (Ctrl++, or the wheel); drag to pan",
+                lambda: self.diagram.zoom(ZOOM_STEP),
+            ),
+            ("Fit", "Show the whole diagram (Ctrl+0)", self.diagram.fit),
+        ):
+            tool = tipped(QToolButton(), tip)
+            tool.setText(text)
+            tool.clicked.connect(lambda _=False, action=action: action())
+            tools.addWidget(tool)
+        layout = column(tools, self.diagram, self.legend)
+        layout.setContentsMargins(2, 4, 2, 0)
+        self.setLayout(layout)
+        self.order.currentIndexChanged.connect(self.invalidate)
+        self.colouring.currentIndexChanged.connect(self.invalidate)
+        self.search.returnPressed.connect(self._find)
+        model.selection_changed.connect(self._show_selection)
+
+    @property
+    def profile(self) -> BlockProfile:
+        """The profile whose order is on display."""
+        design = self.model.design
+        return (
+            BlockProfile.all_ones(design.code.bits) if self.order.currentData() else design.profile
+        )
+
+    def refresh(self) -> None:
+        count = node_count(self.profile)
+        if count > MAX_DRAWN_NODES:
+            self.diagram.set_shape(
+                None,
+                f"This order has {count:,} nodes, and the diagram shows up to {MAX_DRAWN_NODES:,}. "
+                "Larger blocks give fewer nodes. All other views work as usual.",
+            )
+        else:
+            self.diagram.set_shape(geometry(self.profile))
+        self.diagram.show_design(self.model.design, self.colouring.currentData())
+        self.diagram.preview(None)
+        self._show_selection()
+
+    def export(self) -> None:
+        profile, code = self.profile, self.model.design.code
+
+        def write(path: Path) -> None:
+            with MATPLOTLIB:
+                save_diagram(symmetric_order(profile), path, code)
+
+        export(self, "hasse", DIAGRAM_SUFFIXES, write)
+
+    def _show_selection(self) -> None:
+        model, shape = self.model, self.diagram.shape
+        if shape and shape.profile == self.profile:
+            selected = [] if model.selected is None else [int(shape.place_of_index[model.selected])]
+            if selected and self.diagram.rings["selected"] != set(selected):
+                self.diagram.reveal(selected[0])
+            self.diagram.set_rings("selected", selected)
+            self.diagram.set_rings("marked", shape.place_of_index[list(model.marked)].tolist())
+        self.legend.describe(
+            by_weight=self.colouring.currentData(),
+            orbits=self.profile != model.design.profile,
+            split=State.SPLIT in self.diagram.states,
+            broken=bool(model.design.code.violations),
+            marked=bool(model.marked),
+        )
+
+    def _find(self) -> None:
+        text, length = self.search.text().strip(), self.model.design.code.length
+        if text.isascii() and text.isdigit() and len(text) < 9 and int(text) < length:
+            self.model.select(int(text))
+            self.diagram.setFocus()
+        else:
+            self.model.message.emit(f"An index is a whole number from 0 to {length - 1}.")
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.invalidate()

@@ -1,0 +1,59 @@
+"""Asking for file names, and reporting what went wrong."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
+
+from polarlab.gui.jobs import Job
+from polarlab.gui.widgets import button, sentence
+
+
+def show_error(parent: QWidget, reason: str) -> None:
+    box = QMessageBox(QMessageBox.Icon.Warning, "polarlab", sentence(reason), parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def ask_save_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str]) -> Path | None:
+    """Ask where to save. A name without an extension takes that of the chosen type."""
+    dialog = QFileDialog(parent, title)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    types = {f"{suffix[1:].upper()} (*{suffix})": suffix for suffix in suffixes}
+    dialog.setNameFilters(list(types))
+    dialog.setDefaultSuffix(suffixes[0])
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(types[chosen]))
+    dialog.selectFile(name)
+    return _answer(dialog)
+
+
+def ask_open_path(parent: QWidget) -> Path | None:
+    dialog = QFileDialog(parent, "Open a design or a workspace")
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _answer(dialog)
+
+
+def _answer(dialog: QFileDialog) -> Path | None:
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path
+
+
+def export(
+    parent: QWidget, name: str, suffixes: Sequence[str], write: Callable[[Path], object]
+) -> None:
+    """Ask for a file, and write it in the background. `write` must not touch a widget."""
+    window = parent.window()
+    path = ask_save_path(window, "Export", name, suffixes)
+    if path is None:
+        return
+    job = Job(window)
+    job.failed.connect(lambda reason: show_error(window, reason))
+    job.finished.connect(lambda _: window.statusBar().showMessage(f"Wrote {path}"))  # type: ignore[attr-defined]
+    job.start(lambda _: write(path), must_finish=True)
+
+
+def export_button(text: str, action: Callable[[], object]) -> QPushButton:
+    return button(f"Export {text}…", f"Write the {text} to a file", action)

@@ -1,0 +1,104 @@
+"""Work off the UI thread. Threads never touch Qt: a timer collects what they leave."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from polarlab.errors import CancelledError, PolarlabError
+
+_POLL_MILLISECONDS = 25
+
+
+class Task(threading.Thread):
+    """One run of some work, which receives the task to report progress and to see `cancel`."""
+
+    def __init__(self, work: Callable[["Task"], Any], must_finish: bool) -> None:
+        super().__init__(daemon=not must_finish)
+        self.cancel = threading.Event()
+        self.news: tuple[str, float | None, Any] | None = None
+        self.result: Any = None
+        self.error: str | None = None
+        self._work = work
+
+    def report(self, text: str, share: float | None = None, partial: Any = None) -> None:
+        """Leave news for the window, or end the work if it has been cancelled."""
+        if self.cancel.is_set():
+            raise CancelledError("cancelled")
+        self.news = (text, share, partial)
+
+    def run(self) -> None:
+        try:
+            self.result = self._work(self)
+        except PolarlabError as error:
+            self.error = str(error)
+        except Exception as error:
+            logging.getLogger("polarlab").exception("background work failed")
+            self.error = f"internal error: {error!r}"
+
+
+class Job(QObject):
+    """A slot for one task at a time. A replaced or cancelled task is never heard from again."""
+
+    progressed = Signal(str, object, object)
+    finished = Signal(object)
+    failed = Signal(str)
+    running_changed = Signal(bool)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._task: Task | None = None
+        self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
+        self._timer.timeout.connect(self._collect)
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None
+
+    def start(self, work: Callable[[Task], Any], *, must_finish: bool = False) -> None:
+        """Run `work`. With `must_finish`, the program waits for it before it exits."""
+        if self._task:
+            self._task.cancel.set()
+        self._task = Task(work, must_finish)
+        self._task.start()
+        self._timer.start()
+        self.running_changed.emit(True)
+
+    def cancel(self) -> None:
+        if self._task:
+            self._task.cancel.set()
+            self._release()
+
+    def _release(self) -> None:
+        self._task = None
+        self._timer.stop()
+        self.running_changed.emit(False)
+
+    def _collect(self) -> None:
+        task = self._task
+        if task is None:
+            return
+        done = not task.is_alive()
+        news, task.news = task.news, None
+        if news:
+            self.progressed.emit(*news)
+        if done and task is self._task:
+            self._release()
+            if task.error is None:
+                self.finished.emit(task.result)
+            else:
+                self.failed.emit(task.error)
+
+
+def finish_tasks(timeout: float) -> bool:
+    """Cancel every task, and tell whether they all ended in time."""
+    tasks = [thread for thread in threading.enumerate() if isinstance(thread, Task)]
+    deadline = time.monotonic() + timeout
+    for task in tasks:
+        task.cancel.set()
+    for task in tasks:
+        task.join(max(deadline - time.monotonic(), 0) if task.daemon else None)
+    return not any(task.is_alive() for task in tasks)

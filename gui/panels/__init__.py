@@ -1,0 +1,1 @@
+"""The panels beside the diagram, one a module."""

@@ -1,0 +1,65 @@
+"""The sequence as a table, best channel first."""
+
+from bisect import bisect_right
+
+from polarlab.formats.designs import DESIGN_SUFFIXES, save
+from polarlab.gui.dialogs import export, export_button
+from polarlab.gui.model import Model
+from polarlab.gui.table_view import TableView
+from polarlab.gui.widgets import View, column, faint, row
+from polarlab.order.orbits import bit_string, orbit_label
+
+
+class Panel(View):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.table = TableView(("Rank", "Index", "Bits", "Orbit", "Weight", "From size", "State"))
+        self.caption = faint()
+        hint = faint("Click a row to select its channel; double-click to end the code there.")
+        exports = row(hint, export_button("sequence", self._export))
+        exports.setStretch(0, 1)
+        self.setLayout(column(self.caption, self.table, exports))
+        self.table.chosen.connect(lambda rank: model.select(model.design.sequence.order[rank]))
+        self.table.activated.connect(lambda index: self._end_code_at(index.row()))
+        model.selection_changed.connect(self._show_selection)
+
+    def refresh(self) -> None:
+        design = self.model.design
+        sequence, code, profile = design.sequence, design.code, design.profile
+        largest = max(map(len, sequence.steps))
+        self.caption.setText(f"{len(sequence.steps)} nested codes, in steps of at most {largest}")
+
+        def cells(rank: int) -> tuple[object, ...]:
+            index = sequence.order[rank]
+            return (
+                rank,
+                index,
+                bit_string(index, code.bits),
+                orbit_label(index, profile),
+                f"{sequence.weights[index]:.4f}" if sequence.weights else "",
+                sequence.dimensions[bisect_right(sequence.dimensions, rank)],
+                "● info" if code.information_mask[index] else "○ frozen",
+            )
+
+        self.table.fill(sequence.length, cells)
+        edge = self.table.rows.index(len(code.information_set) - 1, 0)
+        self.table.scrollTo(edge, TableView.ScrollHint.PositionAtCenter)
+        self._show_selection()
+
+    def _show_selection(self) -> None:
+        if self.isVisible():
+            selected, order = self.model.selected, self.model.design.sequence.order
+            self.table.point_at(None if selected is None else order.index(selected))
+        else:
+            self.invalidate()
+
+    def _end_code_at(self, rank: int) -> None:
+        design = self.model.design
+        check = design.sequence.default_crc(rank + 1)
+        self.model.set_dimension(max(rank + 1 - (check.degree if check else 0), 1))
+
+    def _export(self) -> None:
+        sequence = self.model.design.sequence
+        export(
+            self, f"sequence-{sequence.length}", DESIGN_SUFFIXES, lambda path: save(sequence, path)
+        )

@@ -1,0 +1,40 @@
+"""The tabs that hold the panels. A panel is built when it is first needed."""
+
+import importlib
+from typing import Any
+
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from polarlab.gui.model import Model
+
+# Module, title and tooltip.
+PANELS = (
+    ("error_rates", "BLER", "Block error rate against SNR"),
+    ("sequence", "Sequence", "The channels, best first"),
+)
+
+
+class Tabs(QTabWidget):
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self._model = model
+        self._panels: dict[str, Any] = {}
+        self.setDocumentMode(True)
+        for place, (_, title, tip) in enumerate(PANELS):
+            holder = QWidget()
+            QVBoxLayout(holder).setContentsMargins(0, 0, 0, 0)
+            self.addTab(holder, title)
+            self.setTabToolTip(place, f"{tip} (Ctrl+{place + 1})")
+        self.currentChanged.connect(lambda place: self.open(PANELS[place][0]))
+        self.open(PANELS[0][0])
+
+    def open(self, name: str) -> Any:
+        """Bring a panel to the front, and return it."""
+        place = [module for module, _, _ in PANELS].index(name)
+        holder = self.widget(place)
+        layout = holder and holder.layout()
+        if name not in self._panels and layout:
+            self._panels[name] = importlib.import_module(f"{__package__}.{name}").Panel(self._model)
+            layout.addWidget(self._panels[name])
+        self.setCurrentIndex(place)
+        return self._panels[name]

@@ -1,0 +1,69 @@
+"""What the window needs from the system, checked before Qt gets a chance to abort."""
+
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from polarlab.errors import RunError
+
+# Debian's other packages are named after their library.
+_PACKAGES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib2.0-0"}
+
+
+def has_display() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform != "linux" or any(os.environ.get(name) for name in names)
+
+
+def missing_libraries(platform: str | None = None) -> list[str]:
+    """Name the shared libraries that Qt and its platform plugin need and cannot find."""
+    package = importlib.util.find_spec("PySide6")
+    if package is None or package.origin is None:
+        raise RunError("the window needs PySide6; install it with: pip install PySide6-Essentials")
+    qt = Path(package.origin).with_name("Qt")
+    if platform is None:
+        default = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+        platform = re.split("[:;]", os.environ.get("QT_QPA_PLATFORM") or default)[0]
+    candidates = [qt / "lib/libQt6Widgets.so.6", qt / f"plugins/platforms/libq{platform}.so"]
+    binaries = [path for path in candidates if path.exists()]
+    if not binaries or not shutil.which("ldd"):
+        return []
+    listing = subprocess.run(["ldd", *binaries], capture_output=True, text=True, check=False)
+    return sorted(set(re.findall(r"(\S+) => not found", listing.stdout)))
+
+
+def debian_packages(libraries: list[str]) -> list[str]:
+    packages = set()
+    for library in libraries:
+        name, _, version = library.lower().partition(".so.")
+        packages.add(_PACKAGES.get(library, name + "-" * name[-1].isdigit() + version))
+    return sorted(packages)
+
+
+def require_libraries(platform: str | None = None) -> None:
+    if missing := missing_libraries(platform):
+        raise RunError(
+            f"Qt needs the system libraries {', '.join(missing)}; on Debian or Ubuntu run: "
+            f"sudo apt-get install {' '.join(debian_packages(missing))}"
+        )
+
+
+def install_libraries() -> None:
+    """As root on Debian, install what Qt needs for X11."""
+    if shutil.which("apt-get") and os.geteuid() == 0 and (missing := missing_libraries("xcb")):
+        environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+        for arguments in (["update"], ["install", "-y", *debian_packages(missing)]):
+            subprocess.run(["apt-get", "-qq", *arguments], env=environment, check=False)
+
+
+if __name__ == "__main__":
+    # `make test` comes here: its windows stay off screen, but Qt must load.
+    try:
+        install_libraries()
+        require_libraries("offscreen")
+    except RunError as error:
+        sys.exit(f"error: {error}")

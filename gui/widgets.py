@@ -1,0 +1,180 @@
+"""Small widgets and layout helpers that several views use."""
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from polarlab.gui.jobs import Job, Task
+from polarlab.gui.model import Model
+
+W = TypeVar("W", bound=QWidget)
+# In a layout, a string becomes a label and None a stretch.
+Part = QWidget | QLayout | str | None
+
+
+class Text(QLabel):
+    """A wrapping label that never reads its text as markup, and never widens its panel."""
+
+    def __init__(self, text: str = "", role: QPalette.ColorRole | None = None) -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setWordWrap(True)
+        self.setMinimumWidth(40)
+        if role is not None:
+            self.setForegroundRole(role)
+
+    def say(self, text: str) -> None:
+        """Show the text, or take up no room if there is none."""
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def faint(text: str = "") -> Text:
+    return Text(text, QPalette.ColorRole.PlaceholderText)
+
+
+def error_text() -> Text:
+    label = Text("", QPalette.ColorRole.BrightText)
+    label.hide()
+    return label
+
+
+def sentence(message: str) -> str:
+    """Turn one of the library's messages into a sentence."""
+    first = message[:1].upper() if message[:1].isascii() and message[1:2] != " " else message[:1]
+    return first + message[1:] + "." * (not message.endswith((".", "…")))
+
+
+def plain_tip(text: str) -> str:
+    """Tooltips guess at markup, so escape it."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def tipped(widget: W, tip: str) -> W:
+    widget.setToolTip(tip)
+    return widget
+
+
+def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setToolTip(tip)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def choice(tip: str, entries: Iterable[tuple[str, Any]]) -> QComboBox:
+    widget = QComboBox()
+    widget.setToolTip(tip)
+    for text, value in entries:
+        widget.addItem(text, value)
+    return widget
+
+
+def number(tip: str, low: int, high: int, value: int) -> QSpinBox:
+    widget = QSpinBox(minimum=low, maximum=high, value=value)
+    widget.setToolTip(tip)
+    widget.setKeyboardTracking(False)
+    return widget
+
+
+def row(*parts: Part) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts)
+
+
+def column(*parts: Part) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts)
+
+
+def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
+    layout.setSpacing(5)
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(QLabel(part) if isinstance(part, str) else part)
+    return layout
+
+
+class JobBar(QWidget):
+    """A start button, progress, Cancel and a line of status for one background job."""
+
+    def __init__(self, text: str, tip: str, prepare: Callable[[], Callable[[Task], Any]]) -> None:
+        super().__init__()
+        self.job = Job(self)
+        self.start = button(text, tip, lambda: self.job.start(prepare()))
+        self.cancel = button("Cancel", "Stop, and keep what has been found", self._cancel)
+        self.bar = QProgressBar(textVisible=False)
+        self.status = faint()
+        self.status.hide()
+        layout = column(row(self.start, self.bar, self.cancel), self.status)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.job.running_changed.connect(self._set_running)
+        self.job.progressed.connect(self._show_progress)
+        self.job.failed.connect(self.fail)
+        self._set_running(False)
+
+    def say(self, text: str) -> None:
+        self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self.status.say(text)
+
+    def fail(self, reason: str) -> None:
+        self.status.setForegroundRole(QPalette.ColorRole.BrightText)
+        self.status.say(sentence(reason))
+
+    def _cancel(self) -> None:
+        self.job.cancel()
+        self.say("Cancelled.")
+
+    def _set_running(self, running: bool) -> None:
+        self.cancel.setEnabled(running)
+        self.bar.setRange(0, 0 if running else 1000)
+        self.bar.reset()
+        self.say("Starting…" if running else "")
+
+    def _show_progress(self, text: str, share: float | None, _: object) -> None:
+        self.say(text)
+        self.bar.setRange(0, 0 if share is None else 1000)
+        self.bar.setValue(int(1000 * (share or 0)))
+
+
+class View(QWidget):
+    """A view of the model. While it is hidden, it puts off `refresh` until it is shown."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self.model = model
+        self._stale = True
+        model.design_changed.connect(self.invalidate)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def invalidate(self) -> None:
+        self._stale = not self.isVisible()
+        if not self._stale:
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._stale:
+            self.invalidate()
