@@ -1,5 +1,8 @@
 from .codes.blta import BLTA as BLTA
 from .codes.blta import AffineMap as AffineMap
+from .codes.catalogue import catalogue as catalogue
+from .codes.catalogue import larger_codes as larger_codes
+from .codes.catalogue import smaller_codes as smaller_codes
 from .codes.crc import CRC as CRC
 from .codes.polar_code import PolarCode as PolarCode
 from .codes.sequence import CodeSequence as CodeSequence
@@ -7,6 +10,10 @@ from .decoding.decoders import AEDecoder as AEDecoder
 from .decoding.decoders import Decoder as Decoder
 from .decoding.decoders import SCDecoder as SCDecoder
 from .decoding.decoders import SCLDecoder as SCLDecoder
+from .design.breakpoints import all_sequences as all_sequences
+from .design.breakpoints import beta_intervals as beta_intervals
+from .design.breakpoints import breakpoints as breakpoints
+from .design.derivation import derive_weights as derive_weights
 from .design.expansion import beta_expressions as beta_expressions
 from .design.expansion import beta_sequence as beta_sequence
 from .design.nr import nr_sequence as nr_sequence
@@ -18,6 +25,8 @@ from .errors import PolarlabWarning as PolarlabWarning
 from .errors import RunError as RunError
 from .formats.designs import load as load
 from .formats.designs import save as save
+from .order.counting import census as census
+from .order.counting import count_codes as count_codes
 from .order.graphs import partial_order as partial_order
 from .order.graphs import symmetric_order as symmetric_order
 from .order.orbits import orbit as orbit
@@ -26,5 +35,7 @@ from .order.orbits import orbits as orbits
 from .order.profile import BlockProfile as BlockProfile
 from .order.relations import comparable as comparable
 from .order.relations import precedes as precedes
+from .proofs.conjectures import check_conjecture as check_conjecture
+from .proofs.verification import verify as verify
 from .simulation.monte_carlo import simulate as simulate
 from .simulation.point import Point as Point

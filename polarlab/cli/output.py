@@ -1,6 +1,7 @@
 """Printing. Results go to stdout; notes and progress go to stderr."""
 
 import json
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -104,7 +105,13 @@ def progress_bar() -> Iterator[ProgressCallback]:
     ) as bar:
         task = bar.add_task("", total=None)
 
+        shown = 0.0
+
         def update(description: str, share: float | None) -> None:
+            nonlocal shown
+            if time.monotonic() - shown < 0.05:
+                return
+            shown = time.monotonic()
             total = None if share is None else 1
             bar.update(task, description=description, total=total, completed=share)
 

@@ -1,6 +1,7 @@
 """The options with which every command takes a sequence or a code."""
 
 import functools
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,11 @@ from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
 from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
 from polarlab.errors import InputError, brief
 from polarlab.formats.designs import load
+
+profile_option = click.option(
+    "--profile", "profile_text", metavar="S", help="Block profile, such as 1,1,3."
+)
+bits_option = click.option("-n", "bits", type=int, help="Bits of an index, so that N = 2^n.")
 
 _SEQUENCE_OPTIONS = [
     click.option("-N", "--length", type=int, help="Block length; alone, it selects Table II."),
@@ -53,7 +59,7 @@ class Selection:
             self._forbid("--generators", "profile", "beta", "construction")
             if self.length is None:
                 raise InputError("--generators needs the length, as in -N 128 --generators 27")
-            return PolarCode.from_generators(self.length, _indices(self.generators))
+            return PolarCode.from_generators(self.length, parse_indices(self.generators))
         return design_sequence(
             self.construction or "beta", length=self.length, profile=self.profile, beta=self.beta
         )
@@ -90,7 +96,15 @@ sequence_options = bundle("selection", Selection, _SEQUENCE_OPTIONS)
 code_options = bundle("selection", Selection, _SEQUENCE_OPTIONS + _CODE_OPTIONS)
 
 
-def _indices(text: str) -> list[int]:
+def parse_range(name: str, text: str) -> tuple[int, int]:
+    """Read `60` or `16:112`, which includes both ends."""
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?::|\.\.|-)\s*([0-9]{1,9})\s*)?", text)
+    if not match or int(match[2] or match[1]) < int(match[1]):
+        raise InputError(f"{name} = {brief(text)} is not a number or a rising range such as 16:112")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def parse_indices(text: str) -> list[int]:
     try:
         return [int(word) for word in text.strip("[]{}() ").replace(",", " ").split()]
     except ValueError:

@@ -21,6 +21,15 @@ _LABELS = {
     "absorbed_group": "Absorbed by SC",
     "sc_classes": "SC classes",
 }
+_CATALOGUE_KEYS = {
+    "K": "dimension",
+    "Distance": "minimum_distance",
+    "Lightest words": "minimum_weight_count",
+    "SC classes": "sc_classes",
+    "Profile": "block_profile",
+    "Generators": "generators",
+}
+CATALOGUE_COLUMNS = tuple(_CATALOGUE_KEYS)
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,20 @@ class Fact:
 def code_facts(code: PolarCode) -> list[Fact]:
     """Collect all that closed forms say about a code."""
     return [_fact(code, key, label) for key, label in _LABELS.items()]
+
+
+def catalogue_cells(code: PolarCode) -> list[str]:
+    """The texts under CATALOGUE_COLUMNS."""
+    return [_fact(code, key, "").text for key in _CATALOGUE_KEYS.values()]
+
+
+def fact_row(code: PolarCode) -> dict[str, object]:
+    """The facts as the cells of one CSV row."""
+    row: dict[str, object] = {
+        fact.key: fact.text if isinstance(fact.value, list) else fact.value
+        for fact in code_facts(code)
+    }
+    return {**row, "information_set": index_set_label(code.information_set)}
 
 
 def _fact(code: PolarCode, key: str, label: str) -> Fact:

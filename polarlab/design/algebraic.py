@@ -2,9 +2,9 @@
 
 import ast
 import operator
+from dataclasses import replace
 from fractions import Fraction
 from math import prod
-from typing import Any
 
 import sympy
 
@@ -53,38 +53,45 @@ def from_expression(expression: sympy.Expr) -> Beta:
         raise InputError(
             f"β = {brief(expression)} is not algebraic, so ties cannot be decided; use a decimal"
         ) from None
-    if polynomial.degree() == 1:
-        return rational_beta(_fraction(-polynomial.TC() / polynomial.LC()))
+    target = _fraction(sympy.Rational(approximation))
+    roots = roots_in_range(tuple(map(int, polynomial.all_coeffs())))
+    beta = min(roots, key=lambda root: abs(root.bracket(200)[0] - target), default=None)
+    if beta is None or abs(beta.bracket(200)[0] - target) > Fraction(1, 10**50):
+        raise out_of_range(brief(expression))
+    if beta.is_rational or expression.atoms(sympy.CRootOf, sympy.NumberSymbol, sympy.Function):
+        return beta
+    text = str(sympy.together(expression)).replace("**", "^").replace(" ", "")
+    # A spreadsheet would take a leading minus for a formula.
+    return replace(beta, text=f"({text})" if text.startswith("-") else text)
 
-    def distance(interval: tuple[Any, Any]) -> Any:
-        return max(interval[0] - approximation, approximation - interval[1])
 
-    low, high = min(polynomial.intervals(sqf=True, eps=sympy.Rational(1, 10**15)), key=distance)
-    coefficients = tuple(map(int, polynomial.all_coeffs()))
-    beta = Beta(coefficients, _fraction(low), _fraction(high), _text(expression, polynomial))
-    if beta.low < 1 or beta.high > 2:
-        raise out_of_range(beta.text)
-    return beta
+def roots_in_range(polynomial: tuple[int, ...]) -> list[Beta]:
+    """List the roots in (1, 2] of an irreducible polynomial with a positive leading term."""
+    if len(polynomial) == 2:
+        root = Fraction(-polynomial[1], polynomial[0])
+        return [rational_beta(root)] if 1 < root <= 2 else []
+    roots = []
+    for place, (low, high) in enumerate(sympy.Poly(polynomial, X).intervals(sqf=True)):
+        if high <= 1 or low >= 2:
+            continue
+        beta = Beta(polynomial, place, _fraction(low), _fraction(high), "")
+        precision = 64
+        while (ends := beta.bracket(precision))[0] <= 1 <= ends[1] or ends[0] <= 2 <= ends[1]:
+            precision *= 2
+        if 1 < ends[0] < 2:
+            formula = beta.polynomial_text.replace("**", "^").replace(" ", "")
+            text = f"root({formula},{float(ends[0]):.12f})"
+            roots.append(replace(beta, low=ends[0], high=ends[1], text=text))
+    return roots
 
 
 def to_expression(beta: Beta) -> sympy.Expr:
-    """The same number in sympy: a rational, a radical or a CRootOf."""
-    polynomial = sympy.Poly(beta.polynomial, X)
-    roots_up_to_beta = polynomial.count_roots(sup=sympy.Rational(beta.high))
-    return sympy.rootof(polynomial, int(roots_up_to_beta) - 1)
+    """The same number in sympy: a rational or a CRootOf."""
+    return sympy.CRootOf(sympy.Poly(beta.polynomial, X), beta.place, radicals=False)
 
 
 def _fraction(number: sympy.Rational) -> Fraction:
     return Fraction(int(number.p), int(number.q))
-
-
-def _text(expression: sympy.Expr, polynomial: sympy.Poly) -> str:
-    text = str(sympy.together(expression))
-    if expression.atoms(sympy.CRootOf, sympy.NumberSymbol, sympy.Function):
-        text = f"root({polynomial.as_expr()},{float(expression):.12f})"
-    text = text.replace("**", "^").replace(" ", "")
-    # A spreadsheet would take a leading minus for a formula.
-    return f"({text})" if text.startswith("-") else text
 
 
 def _degree_bound(expression: sympy.Expr) -> int:

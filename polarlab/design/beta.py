@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 from numbers import Real
 from typing import Any
 
@@ -18,13 +19,15 @@ _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 class Beta:
     """A real algebraic number in (1, 2]. Make one with `exact_beta`.
 
-    `polynomial` is its minimal polynomial, as coprime integers with the highest power first.
-    It is the only root of that polynomial from `low` to `high`. `text` reads back exactly.
+    `polynomial` is its minimal polynomial, as coprime integers with the highest power first, and
+    `place` counts that polynomial's smaller real roots. It is the only root from `low` to `high`.
+    `text` reads back exactly.
     """
 
     polynomial: tuple[int, ...]
-    low: Fraction
-    high: Fraction
+    place: int
+    low: Fraction = field(compare=False)
+    high: Fraction = field(compare=False)
     text: str = field(compare=False)
 
     @property
@@ -33,21 +36,43 @@ class Beta:
 
     def bracket(self, precision: int) -> tuple[Fraction, Fraction]:
         """Enclose the number in an interval no wider than 2^-precision."""
-        low, high = self.low, self.high
-        rising = self._evaluate(high) > 0
-        while high - low > Fraction(1, 1 << precision):
-            middle = (low + high) / 2
-            low, high = (low, middle) if (self._evaluate(middle) > 0) == rising else (middle, high)
-        return low, high
+        scale = lcm(self.low.denominator, self.high.denominator)
+        low, high = int(self.low * scale), int(self.high * scale)
+        rising = self._is_positive(high, scale)
+        while (high - low) << precision > scale:
+            middle, scale = low + high, 2 * scale
+            above = self._is_positive(middle, scale) == rising
+            low, high = (2 * low, middle) if above else (middle, 2 * high)
+        return Fraction(low, scale), Fraction(high, scale)
 
-    def _evaluate(self, point: Fraction) -> Fraction:
-        value = Fraction(0)
+    def _is_positive(self, numerator: int, denominator: int) -> bool:
+        value, power = 0, 1
         for coefficient in self.polynomial:
-            value = value * point + coefficient
-        return value
+            value = value * numerator + coefficient * power
+            power *= denominator
+        return value > 0
+
+    def __lt__(self, other: "Beta") -> bool:
+        precision = 0
+        while self != other:
+            (low, high), (other_low, other_high) = self.bracket(precision), other.bracket(precision)
+            if high < other_low or other_high < low:
+                return high < other_low
+            precision += 64
+        return False
 
     def __float__(self) -> float:
         return float(self.bracket(64)[0])
+
+    @property
+    def polynomial_text(self) -> str:
+        """The minimal polynomial in x, such as `x**3 - x - 1`."""
+        terms = []
+        for power, coefficient in reversed(list(enumerate(reversed(self.polynomial)))):
+            factors = [str(abs(coefficient))] * (abs(coefficient) != 1 or power == 0)
+            factors += ["x" if power == 1 else f"x**{power}"] * (power > 0)
+            terms += ["-" if coefficient < 0 else "+", "*".join(factors)] * (coefficient != 0)
+        return " ".join(terms[1:])
 
     def __str__(self) -> str:
         return self.text
@@ -91,7 +116,7 @@ def rational_beta(value: Fraction) -> Beta:
         raise InputError(f"β needs more than {MAX_TEXT_LENGTH} characters; use fewer digits")
     if not 1 < value <= 2:
         raise out_of_range(text)
-    return Beta((value.denominator, -value.numerator), value, value, text)
+    return Beta((value.denominator, -value.numerator), 0, value, value, text)
 
 
 def out_of_range(text: str) -> InputError:

@@ -132,6 +132,18 @@ def all_profiles(bits: int) -> Iterator[BlockProfile]:
             yield BlockProfile.from_cuts(bits, cuts)
 
 
+def profile_of(bits: int | None, profile: ProfileLike | None) -> BlockProfile:
+    """The given profile, which must fit n if that is given too, or else the all-ones one of n."""
+    if profile is None:
+        if bits is None:
+            raise InputError("give a profile, as in --profile 1,1,3, or n, as in -n 5")
+        return BlockProfile.all_ones(bits)
+    chosen = BlockProfile(profile)
+    if bits is not None:
+        chosen.require_length(BlockProfile.all_ones(bits).length)
+    return chosen
+
+
 def _parse(text: str) -> list[int]:
     inner = text.strip()
     if inner[:1] + inner[-1:] in ("[]", "()"):

@@ -71,6 +71,13 @@ def index_mask(length: int, indices: Iterable[int]) -> Mask:
         indices = indices.tolist()
     if isinstance(indices, str) or not isinstance(indices, Iterable):
         raise InputError(f"expected a list of indices, not {brief(indices)}")
+    indices = list(indices)
+    if all(type(index) is int and 0 <= index < length for index in indices):
+        mask[indices] = True
+        if mask.sum() == len(indices):
+            return mask
+        mask[:] = False
+    # Only now is it worth looking at the values one by one.
     for value in indices:
         index = whole_number("index", value, 0, length - 1)
         if mask[index]:

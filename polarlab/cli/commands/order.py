@@ -5,20 +5,20 @@ from pathlib import Path
 import click
 
 from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
-from polarlab.errors import InputError
+from polarlab.cli.selection import bits_option, profile_option
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.order.graphs import symmetric_order
 from polarlab.order.layout import require_drawable
 from polarlab.order.orbits import index_set_label
-from polarlab.order.profile import BlockProfile
+from polarlab.order.profile import profile_of
 from polarlab.plots.hasse import DIAGRAM_SUFFIXES, save_diagram
 
 _SHOWN_INDICES = 12
 
 
 @click.command("order")
-@click.option("--profile", "profile_text", metavar="S", help="Block profile of ≼_s, such as 1,1,3.")
-@click.option("-n", "bits", type=int, help="Bits of an index; alone, it selects ≼.")
+@profile_option
+@bits_option
 @output_option(DIAGRAM_SUFFIXES)
 @json_option
 def command(
@@ -28,14 +28,7 @@ def command(
 
     Example: polarlab order --profile 1,1,3 -o hasse.pdf
     """
-    if profile_text is not None:
-        profile = BlockProfile(profile_text)
-        if bits is not None:
-            profile.require_length(BlockProfile.all_ones(bits).length)
-    elif bits is not None:
-        profile = BlockProfile.all_ones(bits)
-    else:
-        raise InputError("give a profile, as in --profile 1,1,3, or -n 5 for the plain order")
+    profile = profile_of(bits, profile_text)
     if any(path.suffix.lower() in (*FIGURE_SUFFIXES, ".tex", ".tikz") for path in outputs):
         require_drawable(profile)
 

@@ -1,0 +1,175 @@
+"""`polarlab catalogue`."""
+
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+import click
+
+from polarlab.cli.output import (
+    json_option,
+    note,
+    output_option,
+    print_json,
+    print_pairs,
+    print_table,
+    progress_bar,
+    wrote,
+)
+from polarlab.cli.selection import bits_option, parse_indices, parse_range, profile_option
+from polarlab.codes.catalogue import MAX_LISTED, catalogue, larger_codes, smaller_codes
+from polarlab.codes.facts import CATALOGUE_COLUMNS, catalogue_cells, code_facts, fact_row
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import InputError
+from polarlab.formats.files import write_csv, write_json
+from polarlab.order.counting import MAX_CODES_FOR_SEQUENCES, census, count_codes
+from polarlab.order.profile import BlockProfile, profile_of
+
+_SHOWN = 100
+
+
+@click.command("catalogue")
+@profile_option
+@bits_option
+@click.option("--count", is_flag=True, help="Count codes and sequences, and list none.")
+@click.option("-K", "--dimension", metavar="K", help="Only this K, or a range such as 16:32.")
+@click.option("--min-distance", default=1, help="Only codes with at least this distance.")
+@click.option("--actual-profile", metavar="S", help="Only codes with exactly this symmetry.")
+@click.option(
+    "--around", metavar="I,J", help="Only the neighbours of the code with these generators."
+)
+@click.option(
+    "--limit",
+    type=click.IntRange(1, MAX_LISTED),
+    help=f"At most this many codes.  [default: {_SHOWN} in a table, else all]",
+)
+@output_option((".csv", ".json"))
+@json_option
+def command(
+    profile_text: str | None,
+    bits: int | None,
+    count: bool,
+    dimension: str | None,
+    min_distance: int,
+    actual_profile: str | None,
+    around: str | None,
+    limit: int | None,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+) -> None:
+    """List or count all codes with a given symmetry.
+
+    Example: polarlab catalogue --profile 1,1,1,4 -K 56:64
+    """
+    profile = profile_of(bits, profile_text)
+    filtered = dimension is not None or min_distance != 1 or actual_profile is not None
+    if count and (filtered or around or limit):
+        raise InputError(
+            "--count covers all codes and gives the number for each K; drop the filters"
+        )
+    if around and filtered:
+        raise InputError("--around lists all neighbours of one code; drop the filters")
+    if count:
+        _count(profile, outputs, as_json)
+        return
+    codes: Iterable[PolarCode]
+    if around is not None:
+        centre = PolarCode.from_generators(profile.length, parse_indices(around))
+        codes = [*smaller_codes(centre, profile), *larger_codes(centre, profile)]
+    else:
+        codes = catalogue(
+            profile,
+            dimension=None if dimension is None else parse_range("K", dimension),
+            min_distance=min_distance,
+            actual_profile=actual_profile,
+        )
+    if limit is None and not (outputs or as_json):
+        limit = _SHOWN
+    if limit is None and not filtered and around is None and count_codes(profile) > MAX_LISTED:
+        raise _too_many()
+    _list(codes, limit, outputs, as_json)
+
+
+def _too_many() -> InputError:
+    return InputError(
+        f"that is more than the limit of {MAX_LISTED:,} codes for a list; narrow it with -K, "
+        "--min-distance or --limit, use --count, or iterate over polarlab.catalogue in Python"
+    )
+
+
+def _list(
+    found: Iterable[PolarCode], limit: int | None, outputs: tuple[Path, ...], as_json: bool
+) -> None:
+    codes = list(islice(found, (limit or MAX_LISTED) + 1))
+    complete = len(codes) <= (limit or MAX_LISTED)
+    if not complete and limit is None:
+        raise _too_many()
+    codes = codes[:limit]
+    with progress_bar() as show:
+
+        def watched() -> Iterable[PolarCode]:
+            for number, code in enumerate(codes):
+                show("codes", number / len(codes))
+                yield code
+
+        document: dict[str, object] = {"complete": complete}
+        if as_json or any(path.suffix.lower() == ".json" for path in outputs):
+            document["catalogue"] = [
+                {f.key: f.value for f in code_facts(code)} for code in watched()
+            ]
+        for path in outputs:
+            if path.suffix.lower() == ".json":
+                write_json(path, document)
+            elif codes:
+                write_csv(path, map(fact_row, watched()))
+            else:
+                raise InputError("no code passes the filters, so there is nothing to write")
+    if as_json:
+        print_json(document)
+    elif not outputs:
+        print_table(CATALOGUE_COLUMNS, map(catalogue_cells, codes), left=("Generators", "Profile"))
+    for path in outputs:
+        wrote(path)
+    if not complete:
+        note(f"these are only the first {len(codes)} codes; raise --limit for more")
+
+
+def _count(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> None:
+    found = census(profile)
+    by_dimension = found.by_dimension
+    document = {
+        "profile": profile,
+        "codes": found.codes,
+        "sequences": found.sequences,
+        "codes_by_dimension": by_dimension,
+        "dimensions": by_dimension and list(by_dimension)[1:],
+        "step_sizes": found.step_sizes,
+        "largest_step": found.largest_step,
+    }
+    for path in outputs:
+        if path.suffix.lower() == ".json":
+            write_json(path, document)
+        elif by_dimension:
+            write_csv(path, ({"dimension": k, "codes": codes} for k, codes in by_dimension.items()))
+        else:
+            raise InputError(f"profile {profile} is past the limit for counts by K; write .json")
+        wrote(path)
+    if as_json:
+        print_json(document)
+        return
+    past_limit = f"not counted past {MAX_CODES_FOR_SEQUENCES:,} codes"
+    per_dimension = " ".join(f"{k}:{codes}" for k, codes in (by_dimension or {}).items())
+    print_pairs(
+        [
+            ("Profile", profile),
+            ("Codes", f"{found.codes:,}, with the empty and the full one"),
+            ("Finest sequences", past_limit if found.sequences is None else f"{found.sequences:,}"),
+            ("Steps", ", ".join(f"{n} of size {size}" for size, n in found.step_sizes.items())),
+            ("Unavoidable step", found.largest_step),
+            (
+                "Reachable K",
+                f"{len(by_dimension) - 1} of {profile.length}" if by_dimension else "not counted",
+            ),
+            ("K:codes", per_dimension or "not counted: the table would be too large"),
+        ]
+    )

@@ -1,0 +1,150 @@
+"""`polarlab weights`."""
+
+from pathlib import Path
+
+import click
+
+from polarlab.cli.output import (
+    json_option,
+    note,
+    output_option,
+    print_json,
+    print_table,
+    progress_bar,
+    wrote,
+)
+from polarlab.cli.selection import bits_option, profile_option
+from polarlab.errors import InputError
+from polarlab.formats.files import FIGURE_SUFFIXES, write_csv, write_json, write_text
+from polarlab.order.profile import BlockProfile, profile_of
+
+
+@click.command("weights")
+@profile_option
+@bits_option
+@click.option("--beta", metavar="B", help="Only the range of β that gives the same sequence as B.")
+@click.option(
+    "-K", "--dimension", type=int, help="With --beta: the range that gives the same code."
+)
+@click.option("--sequences", is_flag=True, help="List every sequence that the profile can yield.")
+@click.option("--latex", is_flag=True, help="Print only the derivation, as LaTeX.")
+@output_option((".tex", ".csv", ".json", *FIGURE_SUFFIXES))
+@json_option
+def command(
+    profile_text: str | None,
+    bits: int | None,
+    beta: str | None,
+    dimension: int | None,
+    sequences: bool,
+    latex: bool,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+) -> None:
+    """Derive the weights β_{s,l}, and find where designs change with β.
+
+    A .tex file gets the derivation, a .csv file the table, and a figure the weights against β.
+
+    Example: polarlab weights --profile 1,1,1,4
+    """
+    from polarlab.design.derivation import derive_weights
+
+    profile = profile_of(bits, profile_text)
+    if beta is None and dimension is not None:
+        raise InputError("-K needs --beta, to name a design")
+    if sum([beta is not None, sequences, latex]) + (latex and as_json) > 1:
+        raise InputError("--beta, --sequences and --latex each choose the output; give only one")
+    derivation = derive_weights(profile)
+    if beta is not None:
+        key, rows = "intervals", _interval_rows(profile, beta, dimension)
+    elif latex and not outputs:
+        key, rows = "breakpoints", []
+    else:
+        key, rows = (
+            ("sequences", _sequence_rows(profile))
+            if sequences
+            else ("breakpoints", _breakpoint_rows(profile))
+        )
+    document = {
+        "profile": profile,
+        "expressions": list(map(str, derivation.expressions)),
+        key: rows,
+    }
+    if sequences:
+        document["breakpoints"] = _breakpoint_rows(profile)
+
+    for path in outputs:
+        match path.suffix.lower():
+            case ".tex":
+                write_text(path, derivation.latex())
+            case ".json":
+                write_json(path, document)
+            case ".csv":
+                write_csv(path, rows)
+            case _:
+                _save_plot(profile, beta, path)
+        wrote(path)
+    if as_json:
+        print_json(document)
+    elif latex:
+        click.echo(derivation.latex(), nl=False)
+    else:
+        if key == "breakpoints":
+            click.echo(derivation.text() + "\n")
+        _print_rows(key, rows)
+
+
+def _print_rows(key: str, rows: list[dict[str, object]]) -> None:
+    columns = {
+        "breakpoints": {"β": "beta", "minimal polynomial": "polynomial", "tied orbits": "summary"},
+        "intervals": {"range": "interval", "simplest β": "sample"},
+        "sequences": {"range": "interval", "simplest β": "sample", "steps": "steps"},
+    }[key]
+    click.echo(f"{len(rows)} {key[:-1] if len(rows) == 1 else key}")
+    cells = [[row[name] for name in columns.values()] for row in rows]
+    if rows:
+        shown = [[f"{c:.9f}" if isinstance(c, float) else c for c in row] for row in cells]
+        print_table(list(columns), shown, left=list(columns))
+    if key == "sequences":
+        note("polarlab design prints the sequence of any of these β; --json holds them all")
+
+
+def _breakpoint_rows(profile: BlockProfile) -> list[dict[str, object]]:
+    from polarlab.design.breakpoints import breakpoints
+
+    with progress_bar() as show:
+        points = breakpoints(profile, lambda share: show("breakpoints", share))
+    return [point.as_dict() for point in points]
+
+
+def _sequence_rows(profile: BlockProfile) -> list[dict[str, object]]:
+    from polarlab.design.breakpoints import all_sequences, beta_regions
+
+    rows: list[dict[str, object]] = []
+    with progress_bar() as show:
+        total = len(beta_regions(profile))
+        for interval, sequence in all_sequences(profile):
+            show("sequences", len(rows) / total)
+            order = {"dimensions": list(sequence.dimensions), "order": list(sequence.order)}
+            rows.append({**interval.as_dict(), "steps": len(sequence.steps), **order})
+    return rows
+
+
+def _interval_rows(
+    profile: BlockProfile, beta: str, dimension: int | None
+) -> list[dict[str, object]]:
+    from polarlab.design.breakpoints import beta_intervals
+    from polarlab.design.expansion import beta_sequence
+
+    sequence = beta_sequence(profile, beta)
+    design = sequence if dimension is None else sequence.code(dimension)
+    return [interval.as_dict() for interval in beta_intervals(design, profile)]
+
+
+def _save_plot(profile: BlockProfile, beta: str | None, path: Path) -> None:
+    from polarlab.design.beta import exact_beta
+    from polarlab.plots.style import new_figure, save_figure
+    from polarlab.plots.weights import draw_weights
+
+    figure = new_figure()
+    draw_weights(figure, profile, beta=None if beta is None else float(exact_beta(beta)))
+    save_figure(figure, path)

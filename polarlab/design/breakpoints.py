@@ -1,0 +1,164 @@
+"""How a design depends on β: it changes only where two orbits tie."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise, product
+from math import prod
+
+import numpy as np
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.design.beta import Beta
+from polarlab.design.expansion import beta_sequence
+from polarlab.design.polynomials import BetaInterval, partition, roots_of_rows, signs, weight_rows
+from polarlab.errors import InputError
+from polarlab.order.lattice import lattice
+from polarlab.order.profile import BlockProfile, ProfileLike
+
+MAX_DIFFERENCES = 10_000
+
+_known: dict[BlockProfile, tuple["Breakpoint", ...]] = {}
+
+
+@dataclass(frozen=True)
+class Breakpoint:
+    """A β at which orbits tie.
+
+    Each pair in `ties` names two orbits that have no block in which both hold ones. Adding the
+    same ones to both gives the other ties, which `tied_orbits` lists.
+    """
+
+    profile: BlockProfile
+    beta: Beta
+    ties: tuple[tuple[int, int], ...]
+
+    @property
+    def summary(self) -> str:
+        return ", ".join(f"{first} = {second}" for first, second in self.ties)
+
+    def as_dict(self) -> dict[str, object]:
+        """The columns of JSON and CSV output."""
+        return {
+            "beta": float(self.beta),
+            "exact": self.beta.text,
+            "polynomial": self.beta.polynomial_text,
+            "summary": self.summary,
+            "orbits": [list(pair) for pair in self.tied_orbits()],
+        }
+
+    def tied_orbits(self) -> list[tuple[int, int]]:
+        pairs = []
+        for tie in self.ties:
+            first, second = (np.array(self.profile.block_weights(node)) for node in tie)
+            for shared in product(*map(range, np.array(self.profile) - first - second + 1)):
+                pairs.append(
+                    (_node(self.profile, first + shared), _node(self.profile, second + shared))
+                )
+        return sorted(pairs)
+
+
+def breakpoints(
+    profile: ProfileLike, progress: Callable[[float], None] | None = None
+) -> tuple[Breakpoint, ...]:
+    """List every β in (1, 2] at which two orbits have the same weight, in ascending order.
+
+    >>> [point.beta.polynomial_text for point in breakpoints([1, 1, 1])]
+    ['x**2 - x - 1']
+    """
+    profile = BlockProfile(profile)
+    if profile not in _known:
+        _known[profile] = _find_breakpoints(profile, progress)
+    return _known[profile]
+
+
+def difference_count(profile: BlockProfile) -> int:
+    """The number of distinct polynomials, up to sign, by which two orbits' weights differ."""
+    return prod(2 * size + 1 for size in profile) // 2
+
+
+def _find_breakpoints(
+    profile: BlockProfile, progress: Callable[[float], None] | None
+) -> tuple[Breakpoint, ...]:
+    if difference_count(profile) > MAX_DIFFERENCES:
+        raise InputError(
+            f"profile {profile} has {difference_count(profile):,} ways to tie, past the limit of "
+            f"{MAX_DIFFERENCES:,}; use larger blocks, or ask for the interval of one β with --beta"
+        )
+    differences = np.array(list(product(*(range(-size, size + 1) for size in profile))))
+    pairs = [
+        (_node(profile, np.maximum(row, 0)), _node(profile, np.maximum(-row, 0)))
+        for row in differences
+    ]
+    pairs = [pair for pair in pairs if pair[0] < pair[1]]
+    weights, _ = weight_rows(profile)
+    first, second = np.array(pairs).T
+    roots = roots_of_rows(weights[first] - weights[second], progress)
+    return tuple(
+        Breakpoint(profile, root, tuple(sorted(pairs[number] for number in numbers)))
+        for root, numbers in roots.items()
+    )
+
+
+def beta_regions(profile: ProfileLike) -> list[BetaInterval]:
+    """Split (1, 2] into the breakpoints and the intervals between them."""
+    return list(partition([point.beta for point in breakpoints(profile)]))
+
+
+def all_sequences(profile: ProfileLike) -> Iterator[tuple[BetaInterval, CodeSequence]]:
+    """Yield every sequence that Algorithm 1 can give for a profile, with its range of β.
+
+    >>> [str(interval) for interval, _ in all_sequences([1, 1, 1])]
+    ['1 < β < 1.618034', 'β = 1.618034', '1.618034 < β ≤ 2']
+    """
+    profile = BlockProfile(profile)
+    return ((region, beta_sequence(profile, region.sample)) for region in beta_regions(profile))
+
+
+def beta_intervals(
+    design: PolarCode | CodeSequence, profile: ProfileLike | None = None
+) -> list[BetaInterval]:
+    """List the ranges of β for which Algorithm 1 yields a sequence, or a sequence with a code.
+
+    The profile is by default the design's own. The list is empty if no β does.
+
+    >>> [str(interval) for interval in beta_intervals(beta_sequence([1, 1, 1, 4], 1.1))]
+    ['1 < β < 1.121596']
+    """
+    if isinstance(design, PolarCode):
+        order = lattice(BlockProfile(design.block_profile if profile is None else profile))
+        order.profile.require_length(design.length)
+        if not (design.follows_partial_order and order.profile.refines(design.block_profile)):
+            return []
+        up_set = order.orbit_set(design.information_mask)
+        pairs = product(order.removable(up_set), list(order.addable(up_set)))
+        return _where(
+            order.profile, [(order.orbits[a][0], order.orbits[b][0], 1) for a, b in pairs]
+        )
+    own = design.profile or BlockProfile.all_ones(design.length.bit_length() - 1)
+    profile = BlockProfile(own if profile is None else profile)
+    profile.require_length(design.length)
+    ties = [(step[0], index, 0) for step in design.steps for index in step[1:]]
+    return _where(profile, ties + [(a[0], b[0], 1) for a, b in pairwise(design.steps)])
+
+
+def _where(profile: BlockProfile, conditions: list[tuple[int, int, int]]) -> list[BetaInterval]:
+    """Find where, for each (i, j, sign), the weight of i minus that of j has that sign."""
+    weights, _ = weight_rows(profile)
+    first, second, wanted = np.array(conditions, dtype=np.int64).reshape(-1, 3).T
+    distinct = np.unique(np.column_stack([weights[first] - weights[second], wanted]), axis=0)
+    rows, wanted = distinct[:, :-1], distinct[:, -1]
+    regions = groupby(
+        partition(list(roots_of_rows(rows))),
+        key=lambda region: np.array_equal(signs(rows, region.sample), wanted),
+    )
+    runs = [list(run) for fits, run in regions if fits]
+    return [replace(run[0], high=run[-1].high, includes_high=run[-1].includes_high) for run in runs]
+
+
+def _node(profile: BlockProfile, ones: np.ndarray[tuple[int], np.dtype[np.int64]]) -> int:
+    """The smallest index with the given number of ones in each block."""
+    return sum(
+        ((1 << k) - 1) << block.start
+        for k, block in zip(ones.tolist(), profile.blocks, strict=True)
+    )

@@ -1,0 +1,136 @@
+"""Counting the s-symmetric codes and their sequences without listing them."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+
+from polarlab.errors import InputError
+from polarlab.order.lattice import Lattice, lattice, members
+from polarlab.order.profile import BlockProfile, ProfileLike
+from polarlab.order.relations import rank
+
+MAX_WIDTH = 42
+MAX_CODES_FOR_SEQUENCES = 1_000_000
+
+_MAX_STATES = 1_000_000
+_MAX_POLYNOMIAL_BITS = 4 * 10**10  # summed over all states
+
+
+@dataclass(frozen=True)
+class Census:
+    """What a profile allows. The empty and the full code count.
+
+    `by_dimension` maps each reachable K to its number of codes, and `sequences` counts the
+    sequences that add one orbit a step. Each is None past its limit. `step_sizes` maps an orbit
+    size to the number of such orbits.
+    """
+
+    profile: BlockProfile
+    codes: int
+    by_dimension: dict[int, int] | None
+    sequences: int | None
+    step_sizes: dict[int, int]
+
+    @property
+    def largest_step(self) -> int:
+        """No sequence of s-symmetric codes avoids a step of this size."""
+        return max(self.step_sizes)
+
+
+def census(profile: ProfileLike) -> Census:
+    """Count the codes that follow ≼_s, and report the profile's granularity.
+
+    >>> found = census([1, 1, 3])
+    >>> found.codes, found.sequences, found.largest_step
+    (20, 8, 3)
+    """
+    profile = BlockProfile(profile)
+    order, total = lattice(profile), count_codes(profile)
+    sequences = _count_chains(order) if total <= MAX_CODES_FOR_SEQUENCES else None
+    step_sizes = dict(sorted(Counter(order.sizes).items()))
+    return Census(profile, total, codes_by_dimension(profile), sequences, step_sizes)
+
+
+def count_codes(profile: ProfileLike) -> int:
+    """Count the up-sets of ≼_s. For the all-ones profiles this is OEIS A132183.
+
+    >>> [count_codes([1] * n) for n in range(1, 7)]
+    [3, 5, 10, 27, 119, 1173]
+    """
+    return _sweep(BlockProfile(profile), 0)[0]
+
+
+def codes_by_dimension(profile: BlockProfile) -> dict[int, int] | None:
+    total, states = _sweep(profile, 0)
+    digit = total.bit_length() // 8 + 1
+    if states * profile.length * 8 * digit > _MAX_POLYNOMIAL_BITS:
+        return None
+    # At a huge power of two, the generating polynomial's value lists its coefficients.
+    packed = _sweep(profile, 8 * digit)[0].to_bytes((profile.length + 1) * digit, "little")
+    counts = (
+        int.from_bytes(packed[at : at + digit], "little") for at in range(0, len(packed), digit)
+    )
+    return {dimension: count for dimension, count in enumerate(counts) if count}
+
+
+@lru_cache(maxsize=16)
+def _sweep(profile: BlockProfile, shift: int) -> tuple[int, int]:
+    """Sum 2^(shift·K) over all codes. Also return the number of states that it took.
+
+    Each orbit in turn joins with all above it or freezes with all below it. Partial codes that
+    leave the same orbits undecided merge into one state.
+    """
+    order = lattice(profile)
+    width = max(Counter(rank(orbit[0], profile) for orbit in order.orbits).values())
+    if width > MAX_WIDTH:
+        raise _too_wide(profile, width)
+    states = 0
+    waiting: defaultdict[int, int] = defaultdict(int, {order.everything: 1})
+    for number in _across(order):
+        bit, above, below = 1 << number, order.above[number], order.below[number]
+        for free in [free for free in waiting if free & bit]:
+            ways = waiting.pop(free)
+            waiting[free & ~below] += ways
+            waiting[free & ~above] += ways << (shift and shift * order.dimension(free & above))
+            states += 1
+        if states > _MAX_STATES:
+            raise _too_wide(profile, width)
+    return waiting[0], states
+
+
+def _across(order: Lattice) -> list[int]:
+    """Order the orbits from one side of the diagram to the other, not from top to bottom.
+
+    The frontier is then a chain-like curve, and a hundred times fewer states arise.
+    """
+    centre = 0.85 * (len(order.profile) + 0.5)
+
+    def sideways(number: int) -> float:
+        weights = order.profile.block_weights(order.orbits[number][0])
+        return sum(ones * level * (level - centre) for level, ones in enumerate(weights, start=1))
+
+    return sorted(members(order.everything), key=sideways, reverse=True)
+
+
+def _too_wide(profile: BlockProfile, width: int) -> InputError:
+    return InputError(
+        f"the order of profile {profile} is {width} orbits wide, too wide to count (the limit is "
+        f"about {MAX_WIDTH}); use larger blocks, or list some codes with -K and --limit"
+    )
+
+
+def _count_chains(order: Lattice) -> int:
+    """Count the linear extensions. The order is its own mirror image, so half the way suffices."""
+    count = len(order.orbits)
+    layer = previous = {0: 1}
+    for _ in range((count + 1) // 2):
+        previous, layer = layer, defaultdict(int)
+        for up_set, ways in previous.items():
+            for number in order.addable(up_set):
+                layer[up_set | 1 << number] += ways
+
+    def mirrored(up_set: int) -> int:
+        return int(format(order.everything ^ up_set, f"0{count}b")[::-1], 2)
+
+    rest = previous if count % 2 else layer
+    return sum(ways * rest[mirrored(up_set)] for up_set, ways in layer.items())

@@ -1,0 +1,112 @@
+"""The up-sets of ≼_s, which are the information sets of the s-symmetric codes.
+
+A set of orbits is an integer: bit k stands for the k-th orbit in order of smallest index.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from polarlab.errors import InputError
+from polarlab.order.layout import node_count
+from polarlab.order.orbits import orbit_nodes, orbits
+from polarlab.order.profile import BlockProfile
+from polarlab.order.relations import Mask, upper_covers
+
+MAX_NODES = 4096
+
+
+def members(orbit_set: int) -> Iterator[int]:
+    """Yield the numbers of the orbits in a set, highest first."""
+    while orbit_set:
+        number = orbit_set.bit_length() - 1
+        yield number
+        orbit_set ^= 1 << number
+
+
+class Lattice:
+    """`above[k]` and `below[k]` hold orbit k and all that lies above or below it."""
+
+    def __init__(self, profile: BlockProfile) -> None:
+        if node_count(profile) > MAX_NODES:
+            raise InputError(
+                f"profile {profile} has {node_count(profile):,} orbits, past the limit of "
+                f"{MAX_NODES:,} for its codes; use larger blocks, or design one sequence"
+            )
+        self.profile = profile
+        self.orbits = orbits(profile)
+        self.sizes = [len(orbit) for orbit in self.orbits]
+        self.everything = (1 << len(self.orbits)) - 1
+        nodes = [orbit[0] for orbit in self.orbits]
+        self._number_of_index = np.searchsorted(nodes, orbit_nodes(profile))
+        lower_covers: list[list[int]] = [[] for _ in nodes]
+        self.above = [1 << number for number in range(len(nodes))]
+        self.below = list(self.above)
+        for number in reversed(range(len(nodes))):
+            for cover in self._number_of_index[list(upper_covers(nodes[number], profile))]:
+                self.above[number] |= self.above[cover]
+                lower_covers[cover].append(number)
+        for number, covers in enumerate(lower_covers):
+            for cover in covers:
+                self.below[number] |= self.below[cover]
+        self._by_size = [
+            (size, sum(1 << number for number, own in enumerate(self.sizes) if own == size))
+            for size in set(self.sizes)
+        ]
+
+    def dimension(self, orbit_set: int) -> int:
+        return sum(size * (orbit_set & group).bit_count() for size, group in self._by_size)
+
+    def mask(self, orbit_set: int) -> Mask:
+        packed = np.frombuffer(orbit_set.to_bytes(len(self.orbits) // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(packed, bitorder="little").astype(np.bool_)[self._number_of_index]
+
+    def orbit_set(self, mask: Mask) -> int:
+        """The up-set that a mask stands for."""
+        self.profile.require_length(len(mask))
+        found = sum(1 << number for number in set(self._number_of_index[mask].tolist()))
+        is_closed = all(self.above[number] & ~found == 0 for number in members(found))
+        if not is_closed or self.dimension(found) != mask.sum():
+            raise InputError(f"the code does not follow the order of profile {self.profile}")
+        return found
+
+    def addable(self, up_set: int) -> Iterator[int]:
+        """Yield the orbits outside an up-set with nothing but the up-set above them."""
+        outside = self.everything & ~up_set
+        while outside:
+            number = outside.bit_length() - 1
+            yield number
+            outside &= ~self.below[number]
+
+    def removable(self, up_set: int) -> Iterator[int]:
+        """Yield the minimal orbits of an up-set."""
+        while up_set:
+            number = (up_set & -up_set).bit_length() - 1
+            yield number
+            up_set &= ~self.above[number]
+
+    def up_sets(self, dimension: int, allowed: int) -> Iterator[int]:
+        """Yield the up-sets of one dimension within the up-set `allowed`."""
+        barren: set[tuple[int, int]] = set()
+        found = 0
+        # An entry with a tally ends a branch, which was barren if the tally still stands.
+        stack: list[tuple[int, int, int, int | None]] = [(0, allowed, dimension, None)]
+        while stack:
+            chosen, free, missing, tally = stack.pop()
+            if tally is not None:
+                if tally == found:
+                    barren.add((free, missing))
+            elif missing == 0:
+                found += 1
+                yield chosen
+            elif 0 < missing <= self.dimension(free) and (free, missing) not in barren:
+                number = free.bit_length() - 1
+                stack += [
+                    (chosen, free, missing, found),
+                    (chosen, free & ~self.below[number], missing, None),
+                    (chosen | 1 << number, free ^ 1 << number, missing - self.sizes[number], None),
+                ]
+
+
+lattice = lru_cache(maxsize=8)(Lattice)

@@ -1,0 +1,112 @@
+"""What a search for a counterexample covers, and what it finds."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.order.profile import BlockProfile
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`information_sets` and `indices` hold the codes and channels that `text` speaks of."""
+
+    text: str
+    bits: int
+    profile: BlockProfile | None = None
+    information_sets: tuple[tuple[int, ...], ...] = ()
+    indices: tuple[int, ...] = ()
+    beta: str | None = None
+
+    @property
+    def codes(self) -> tuple[PolarCode, ...]:
+        return tuple(PolarCode(1 << self.bits, found) for found in self.information_sets if found)
+
+    def __str__(self) -> str:
+        where = f"profile {self.profile}" if self.profile else f"n = {self.bits}"
+        return f"{where}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`holds` is None if no case could be run. `complete` is true only if the search covered
+    every case of the statement for the chosen n and profiles, and found no counterexample."""
+
+    name: str
+    statement: str
+    holds: bool | None
+    expected: bool
+    cases: int
+    scope: str
+    complete: bool
+    counterexample: Counterexample | None
+    seconds: float = field(compare=False)
+
+    @property
+    def is_surprise(self) -> bool:
+        return self.holds is not None and self.holds != self.expected
+
+    @property
+    def outcome(self) -> str:
+        if self.holds is None:
+            return "not run"
+        if self.holds:
+            return (
+                "holds" if self.complete else "holds in part"
+            ) + ", UNEXPECTEDLY" * self.is_surprise
+        return "FAILS" if self.is_surprise else "fails, as expected"
+
+    @property
+    def tally(self) -> str:
+        return f"{self.cases:,} case{'s' * (self.cases != 1)}"
+
+    def __str__(self) -> str:
+        found = f"\n  counterexample: {self.counterexample}" if self.counterexample else ""
+        return f"{self.name}: {self.outcome} ({self.tally})\n  scope: {self.scope}{found}"
+
+
+Search = Iterator[Counterexample]
+
+
+class Coverage:
+    """A claim's record of its own search. `tick` is called often, and may raise to stop it."""
+
+    def __init__(self, tick: Callable[[], None]) -> None:
+        self.cases = 0
+        self.complete = True
+        self._parts: dict[str, None] = {}
+        self.tick = tick
+
+    def count(self, cases: int = 1) -> None:
+        self.cases += int(cases)
+        self.tick()
+
+    def covers(self, text: str, complete: bool = True) -> None:
+        self._parts[text] = None
+        self.complete &= complete
+
+    def judge(
+        self,
+        name: str,
+        statement: str,
+        expected: bool,
+        search: Iterable[Counterexample],
+    ) -> Verdict:
+        """Run a search up to its first counterexample."""
+        began = time.perf_counter()
+        found = next(iter(search), None)
+        holds = False if found else True if self.cases else None
+        scope = "; ".join([*self._parts, *["stopped at the first counterexample"] * bool(found)])
+        complete = self.complete and bool(holds)
+        return Verdict(
+            name,
+            statement,
+            holds,
+            expected,
+            self.cases,
+            scope,
+            complete,
+            found,
+            time.perf_counter() - began,
+        )
