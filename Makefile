@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := setup.py pyproject.toml $(wildcard cython_ext/*.pyx cython_ext/*.pxi cython_ext/*.h)
 
-.PHONY: run test lint bench qt-libraries clean
+.PHONY: run test lint bench sanitize qt-libraries clean
 
 run: $(VENV)/.built
 	@$(BIN)/python -m polarlab.gui.first_run
@@ -25,6 +25,16 @@ lint: $(VENV)/.tools
 bench: $(VENV)/.built
 	$(BIN)/python benchmarks/run.py $(if $(AFF3CT),--aff3ct "$(AFF3CT)") $(ARGS)
 
+# The kernels' tests on a build with the address and undefined-behaviour sanitizers. Needs GCC.
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-wrapv
+SANITIZED := PYTHONPATH=build/sanitize/lib ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)"
+sanitize: $(VENV)/.tools
+	CXXFLAGS="$(SANITIZE)" LDFLAGS="$(SANITIZE)" POLARLAB_OPTIMISE="-O1 -g" $(BIN)/python setup.py \
+		--quiet build --build-base build/sanitize --build-lib build/sanitize/lib
+	$(SANITIZED) $(BIN)/python -P -c 'from polarlab import _kernels as k; assert "sanitize" in k.load("int16").__file__'
+	$(SANITIZED) $(BIN)/pytest -n auto --maxprocesses 4 -q --capture=sys -p no:pytest-qt tests/kernels
+
 qt-libraries: $(VENV)/.built
 	@$(BIN)/python -m polarlab.gui.system
 
@@ -37,7 +47,7 @@ $(BIN)/python:
 
 $(VENV)/.built: $(SOURCES) | $(BIN)/python
 	@echo "Installing polarlab into $(VENV) and compiling its kernels; this takes a minute or two."
-	$(BIN)/python -m pip install --quiet --editable .
+	PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
 # Installing '.[dev]' would compile the kernels a second time.

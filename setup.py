@@ -25,8 +25,7 @@ else:
 
 FLAGS = [
     "-std=c++17",
-    "-O3",
-    "-g0",
+    *os.environ.get("POLARLAB_OPTIMISE", "-O3 -funroll-loops -g0").split(),
     # Fused multiply-adds round differently, and a seed must give the same noise everywhere.
     "-ffp-contract=off",
     "-fno-strict-aliasing",

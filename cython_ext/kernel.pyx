@@ -2,6 +2,7 @@
 and lane type. Arrays come and go as bytes; polarlab.decoding.kernel gives them their shapes."""
 
 from libc.stdlib cimport free, malloc
+from posix.stdlib cimport posix_memalign
 
 include "simd.pxi"
 include "plan.pxi"
@@ -36,22 +37,6 @@ cdef Channel channel_of(bytes key, float amplitude, float deviation) except *:
     channel.amplitude = amplitude
     channel.deviation = deviation
     return channel
-
-
-cdef class Scratch:
-    cdef Workspace work
-    cdef void* block
-    cdef bytearray stop
-
-    def __cinit__(self, Kernel kernel not None, bytearray stop=None):
-        self.stop = stop or bytearray(1)
-        self.work.stop = <char*>self.stop
-        self.block = allocate(&kernel.plan, &self.work)
-        if self.block == NULL:
-            raise MemoryError
-
-    def __dealloc__(self):
-        free(self.block)
 
 
 cdef class Kernel:
@@ -105,7 +90,7 @@ cdef class Kernel:
         cdef bytearray result = bytearray(2 * plan.chunks * count)
         cdef const llr_lane* source = <const llr_lane*><const char*>values
         cdef uint16_t* inputs = <uint16_t*><char*>result
-        cdef Scratch scratch = Scratch(self)
+        cdef Scratch scratch = scratch_for(plan, None)
         with nogil:
             for start from 0 <= start < count by LANES:
                 decode_batch(
@@ -127,7 +112,7 @@ cdef class Kernel:
         cdef Channel channel = channel_of(key, amplitude, deviation)
         cdef Py_ssize_t start, found = 0, count = whole_rows(frames, 8)
         cdef const uint64_t* numbers = <const uint64_t*><const char*>frames
-        cdef Scratch scratch = Scratch(self, stop)
+        cdef Scratch scratch = scratch_for(&self.plan, stop)
         cdef BlockError* errors = <BlockError*>malloc((count + 1) * sizeof(BlockError))
         if errors == NULL:
             raise MemoryError
@@ -159,7 +144,7 @@ cdef class Kernel:
         cdef bytearray received = bytearray(sizeof(llr_lane) * plan.length * count)
         cdef uint16_t* inputs = <uint16_t*><char*>sent
         cdef llr_lane* values = <llr_lane*><char*>received
-        cdef Scratch scratch = Scratch(self)
+        cdef Scratch scratch = scratch_for(plan, None)
         cdef const llr_lane* lanes = <const llr_lane*>scratch.work.channel
         cdef Stream[2] streams
         with nogil:

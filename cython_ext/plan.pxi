@@ -40,22 +40,40 @@ cdef struct Workspace:
     mask* spare
 
 
-cdef void* allocate(const Plan* plan, Workspace* work) noexcept nogil:
-    """Lay out the workspace in one block, and return the block, or NULL."""
+cdef class Scratch:
+    """Owns a workspace. Each buffer is a block of its own, so that sanitizers see overruns."""
+
+    cdef Workspace work
+    cdef void* blocks[7]
+    cdef Py_ssize_t count
+    cdef bytearray stop
+
+    cdef void* rows(self, Py_ssize_t vectors) except NULL:
+        # Buffers a multiple of 4 KiB apart would compete for the same cache sets.
+        cdef size_t stagger = 704 * self.count
+        if posix_memalign(&self.blocks[self.count], 4096, stagger + vectors * VECTOR_BYTES):
+            raise MemoryError
+        self.count += 1
+        return <char*>self.blocks[self.count - 1] + stagger
+
+    def __dealloc__(self):
+        for place in range(self.count):
+            free(self.blocks[place])
+
+
+cdef Scratch scratch_for(const Plan* plan, bytearray stop):
+    cdef Scratch scratch = Scratch()
     cdef Py_ssize_t rows = plan.length * plan.width
-    cdef Py_ssize_t tree_rows = 2 * rows if plan.list_size else rows
-    cdef Py_ssize_t vectors = 2 * plan.length + tree_rows + rows + 3 * plan.chunks
-    cdef void* block = malloc((vectors + 1) * VECTOR_BYTES)
-    if block == NULL:
-        return NULL
-    work.channel = <llrs*>((<size_t>block // VECTOR_BYTES + 1) * VECTOR_BYTES)
-    work.tree = work.channel + plan.length
-    work.bits = <mask*>(work.tree + tree_rows)
-    work.best = work.bits + rows
-    work.sent = work.best + plan.length
-    work.decided = work.sent + plan.chunks
-    work.spare = work.decided + plan.chunks
-    return block
+    scratch.stop = stop or bytearray(1)
+    scratch.work.stop = <char*>scratch.stop
+    scratch.work.channel = <llrs*>scratch.rows(plan.length)
+    scratch.work.tree = <llrs*>scratch.rows(2 * rows if plan.list_size else rows)
+    scratch.work.bits = <mask*>scratch.rows(rows)
+    scratch.work.best = <mask*>scratch.rows(plan.length)
+    scratch.work.sent = <mask*>scratch.rows(plan.chunks)
+    scratch.work.decided = <mask*>scratch.rows(plan.chunks)
+    scratch.work.spare = <mask*>scratch.rows(plan.chunks)
+    return scratch
 
 
 cdef bytes node_kinds(bytes information):

@@ -76,10 +76,12 @@ cdef inline words next_word(Stream* stream) noexcept nogil:
     return result
 
 
-cdef inline void split_exponent(floats value, floats* exponent, floats* excess) noexcept nogil:
-    """Write a positive value as 2^exponent · (1 + excess), with 1 + excess in [√½, √2)."""
+cdef inline void split_exponent(
+    floats value, uint32_t bias, floats* exponent, floats* excess
+) noexcept nogil:
+    """Write a positive value as 2^(bias + exponent) · (1 + excess), with 1 + excess in [√½, √2)."""
     cdef words root_half = all_words(0x3F3504F3)
-    cdef words offset = as_words(value) - root_half
+    cdef words offset = as_words(value) - all_words(0x3F3504F3 + (bias << 23))
     exponent[0] = signed_to_floats(shift_signed(offset, 23))
     excess[0] = as_floats((offset & all_words(0x7FFFFF)) + root_half) - all_floats(1)
 
@@ -88,20 +90,22 @@ cdef inline floats line(floats x, float constant, float slope) noexcept nogil:
     return all_floats(constant) + x * all_floats(slope)
 
 
-cdef inline floats radius(words first, words second) noexcept nogil:
-    """√(−ln u) for a uniform u of 41 bits, which takes the noise out to 7.6 σ."""
+cdef inline floats uniform(words first, words second) noexcept nogil:
+    """2^31 times a uniform number of 41 bits, which takes the noise out to 7.6 σ."""
     cdef floats fine = signed_to_floats((second & all_words(0x7FE)) | all_words(1))
-    cdef floats uniform = (
-        signed_to_floats(first >> 1) * all_floats(2.0 ** -31) + fine * all_floats(2.0 ** -42)
-    )
+    return signed_to_floats(first >> 1) + fine * all_floats(2.0 ** -11)
+
+
+cdef inline floats minus_log(floats scaled) noexcept nogil:
+    """−ln u, given 2^31 · u."""
     cdef floats exponent, f
-    split_exponent(uniform, &exponent, &f)
+    split_exponent(scaled, 31, &exponent, &f)
     cdef floats f2 = f * f
     # A Chebyshev fit of −ln(1 + f) / f, within 1e-5.
     cdef floats ratio = line(f, -1.00000374, 0.499894802) + f2 * (
         line(f, -0.332659058, 0.254333564) + f2 * line(f, -0.219657085, 0.140216233)
     )
-    return square_root(ratio * f - exponent * all_floats(0.693147181))
+    return ratio * f - exponent * all_floats(0.693147181)
 
 
 cdef enum:
@@ -117,11 +121,13 @@ cdef void draw_noise(Stream* stream, floats* noise) noexcept nogil:
     cdef words[NOISE_RUN] random
     cdef floats angle, square, sine, cosine, length
     cdef Py_ssize_t i
-    for i in range(NOISE_RUN):
+    for i in range(0, NOISE_RUN, 2):
         random[i] = next_word(&state)
+        random[i + 1] = next_word(&state)
+        noise[i] = uniform(random[i], random[i + 1])
     stream[0] = state
     for i in range(0, NOISE_RUN, 2):
-        noise[i] = radius(random[i], random[i + 1])
+        noise[i] = minus_log(noise[i])
     for i in range(0, NOISE_RUN, 2):
         # For θ within ±π/4, cos θ ± sin θ is √2 times a point of the first quadrant.
         angle = signed_to_floats(random[i + 1]) * all_floats(2.0 ** -31)
@@ -130,6 +136,6 @@ cdef void draw_noise(Stream* stream, floats* noise) noexcept nogil:
         cosine = line(square, 0.999999972, -0.308424252) + (
             square * square * line(square, 0.0158499107, -0.000318877475)
         )
-        length = noise[i]
+        length = square_root(noise[i])
         noise[i] = as_floats(as_words(length * (cosine + sine)) ^ (random[i] << 31))
         noise[i + 1] = as_floats(as_words(length * (cosine - sine)) ^ (random[i + 1] << 31))

@@ -81,7 +81,7 @@ cdef inline void exponential(floats x, floats* power, floats* power_minus_one) n
 
 cdef inline floats log_one_plus(floats x) noexcept nogil:
     cdef floats exponent, f
-    split_exponent(x + all_floats(1), &exponent, &f)
+    split_exponent(x + all_floats(1), 0, &exponent, &f)
     # Where no power of two came out, x itself has the digits that 1 + x lost.
     cdef mask is_small = as_llrs(exponent) == all_llrs(0)
     f = as_floats(blend(is_small, as_llrs(x), as_llrs(f)))
