@@ -124,7 +124,7 @@ class Controls(View):
 
     def refresh(self) -> None:
         design = self.model.design
-        settings, payloads = design.settings, design.sequence.payloads
+        settings, payloads = design.settings, design.sequence.reachable()
         for label in self.errors.values():
             label.say("")
         inputs = (self.bits, self.beta_slider, self.dimension, self.dimension_slider)

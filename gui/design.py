@@ -105,7 +105,7 @@ class Design:
 
 
 def _at_dimension(settings: Settings, sequence: CodeSequence, wanted: int) -> Design:
-    payloads = sequence.payloads
+    payloads = sequence.reachable()
     if not payloads:
         raise InputError(f"N = {sequence.length} leaves no room for a payload beside the CRC")
     dimension = payloads[min(bisect_left(payloads, wanted), len(payloads) - 1)]

@@ -8,6 +8,7 @@ from .codes.polar_code import PolarCode as PolarCode
 from .codes.sequence import CodeSequence as CodeSequence
 from .decoding.decoders import AEDecoder as AEDecoder
 from .decoding.decoders import Decoder as Decoder
+from .decoding.decoders import DecoderSettings as DecoderSettings
 from .decoding.decoders import SCDecoder as SCDecoder
 from .decoding.decoders import SCLDecoder as SCLDecoder
 from .design.breakpoints import all_sequences as all_sequences
@@ -18,6 +19,7 @@ from .design.expansion import beta_expressions as beta_expressions
 from .design.expansion import beta_sequence as beta_sequence
 from .design.nr import nr_sequence as nr_sequence
 from .design.presets import preset as preset
+from .errors import CancelledError as CancelledError
 from .errors import InputError as InputError
 from .errors import NotApplicableError as NotApplicableError
 from .errors import PolarlabError as PolarlabError
@@ -37,5 +39,11 @@ from .order.relations import comparable as comparable
 from .order.relations import precedes as precedes
 from .proofs.conjectures import check_conjecture as check_conjecture
 from .proofs.verification import verify as verify
+from .simulation.bounds import meta_converse as meta_converse
+from .simulation.bounds import normal_approximation as normal_approximation
+from .simulation.campaign import Campaign as Campaign
+from .simulation.campaign import Series as Series
 from .simulation.monte_carlo import simulate as simulate
 from .simulation.point import Point as Point
+from .simulation.runner import Runner as Runner
+from .simulation.thresholds import threshold as threshold

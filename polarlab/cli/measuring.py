@@ -8,9 +8,11 @@ import click
 
 from polarlab.cli.bundles import bundle
 from polarlab.codes.ensemble import DRAWS
-from polarlab.decoding.decoders import RULES, Decoder, DecoderSettings
+from polarlab.decoding.decoders import RULES, DecoderSettings
 from polarlab.simulation.experiment import PRECISION_CHOICES
+from polarlab.simulation.monte_carlo import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
 from polarlab.simulation.runner import Runner
+from polarlab.simulation.store import default_store
 
 
 class Count(click.ParamType[int]):
@@ -33,32 +35,24 @@ class Measuring:
     """The values of those options."""
 
     rule: str
-    draw: str
+    draw: str | None
     seed: int
     ensemble_seed: int | None
     workers: int | None
     precision: str
+    store: str | None
+    no_store: bool = False
+    scheduler: str | None = None
 
     def decoder(self, name: str | None) -> DecoderSettings:
-        ensemble_seed = self.seed if self.ensemble_seed is None else self.ensemble_seed
-        return DecoderSettings(name, self.rule, ensemble_seed, self.draw)
+        if self.ensemble_seed is None:
+            return DecoderSettings(name, self.rule, self.seed, self.draw)
+        # Asking for a seed is asking for a drawn ensemble.
+        return DecoderSettings(name, self.rule, self.ensemble_seed, self.draw or DRAWS[0])
 
     def runner(self) -> Runner:
-        return Runner(self.workers)
-
-    def describe(self, decoder: Decoder) -> dict[str, object]:
-        """The keys that say what was measured, in JSON and in every CSV row."""
-        code = decoder.code
-        return {
-            "length": code.length,
-            "dimension": code.dimension,
-            "crc": str(code.crc or "none"),
-            "decoder": decoder.name,
-            "rule": decoder.rule,
-            "seed": self.seed,
-            "ensemble_seed": self.decoder(None).ensemble_seed,
-            "draw": self.draw,
-        }
+        store = None if self.no_store or self.store is None else self.store or default_store()
+        return Runner(self.workers, store=store, scheduler=self.scheduler)
 
 
 decoder_option = click.option(
@@ -74,9 +68,7 @@ _OPTIONS = [
     click.option(
         "--draw",
         type=click.Choice(DRAWS),
-        default=DRAWS[0],
-        show_default=True,
-        help="How an ensemble is drawn: unlike members, or plain chance.",
+        help="Draw unlike members, or by chance.  [default: the design's own, or spread]",
     ),
     click.option("--seed", default=0, show_default=True, help="Selects frames and ensemble."),
     click.option("--ensemble-seed", type=int, help="Selects the ensemble.  [default: --seed]"),
@@ -89,4 +81,52 @@ _OPTIONS = [
         help="auto takes int16 wherever its range allows fine steps.",
     ),
 ]
-measuring_options = bundle("measuring", Measuring, _OPTIONS)
+measuring_options = bundle(
+    "measuring",
+    Measuring,
+    [
+        *_OPTIONS,
+        click.option(
+            "--store",
+            is_flag=False,
+            flag_value="",
+            metavar="[FILE]",
+            help="Reuse and keep counts in FILE, or in the user's data folder.",
+        ),
+    ],
+)
+campaign_options = bundle(
+    "measuring",
+    Measuring,
+    [
+        *_OPTIONS,
+        click.option(
+            "--store",
+            default="",
+            metavar="FILE",
+            help="Keep counts here.  [default: the user's data folder]",
+        ),
+        click.option("--no-store", is_flag=True, help="Keep no counts."),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
+    ],
+)
+bler_option = click.option(
+    "--bler", default=1e-3, show_default=True, help="Target block error rate."
+)
+tolerance_option = click.option(
+    "--tolerance", default=0.05, show_default=True, help="Half-width of the 95% interval, in dB."
+)
+errors_option = click.option(
+    "--errors",
+    type=Count(),
+    default=DEFAULT_ERRORS,
+    show_default=True,
+    help="End a point at this many block errors.",
+)
+max_frames_option = click.option(
+    "--max-frames",
+    type=Count(),
+    default=DEFAULT_MAX_FRAMES,
+    show_default="1e8",
+    help="End a point at this many frames.",
+)

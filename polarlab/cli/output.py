@@ -2,13 +2,16 @@
 
 import json
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
 from polarlab.cli.bundles import Decorator
+from polarlab.formats.files import output_suffix, write_csv, write_json
+
+_LOG_SECONDS = 20
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
@@ -20,8 +23,6 @@ def output_option(suffixes: Sequence[str]) -> Decorator:
     """`-o FILE`, which may be repeated. Each name is checked before the command starts."""
 
     def check(_: click.Context, __: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
-        from polarlab.formats.files import output_suffix
-
         for path in paths:
             output_suffix(path, suffixes)
         return paths
@@ -44,6 +45,18 @@ def note(message: str) -> None:
 
 def wrote(path: Path) -> None:
     click.echo(f"wrote {path}", err=True)
+
+
+def save_record(
+    paths: Iterable[Path], document: object, rows: Sequence[Mapping[str, object]]
+) -> None:
+    """Write `document` to each .json file, and `rows` to each .csv file."""
+    for path in paths:
+        if path.suffix.lower() == ".json":
+            write_json(path, document)
+        else:
+            write_csv(path, list(rows))
+        wrote(path)
 
 
 def print_json(document: object) -> None:
@@ -88,7 +101,7 @@ def print_pairs(pairs: Iterable[tuple[str, object]]) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[ProgressCallback]:
-    """Show a bar with the time left while stderr is a terminal."""
+    """Show a bar with the time left or, where stderr is no terminal, a line now and then."""
     from rich import progress
     from rich.console import Console
 
@@ -105,13 +118,19 @@ def progress_bar() -> Iterator[ProgressCallback]:
     ) as bar:
         task = bar.add_task("", total=None)
 
-        shown = 0.0
+        began = shown = time.monotonic()
+        pause = 0.05 if console.is_terminal else _LOG_SECONDS
 
         def update(description: str, share: float | None) -> None:
             nonlocal shown
-            if time.monotonic() - shown < 0.05:
+            if time.monotonic() - shown < pause:
                 return
             shown = time.monotonic()
+            if not console.is_terminal:
+                left = (
+                    f", about {(shown - began) * (1 - share) / share:.0f} s left" if share else ""
+                )
+                click.echo(description + left, err=True)
             total = None if share is None else 1
             bar.update(task, description=description, total=total, completed=share)
 

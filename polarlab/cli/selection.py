@@ -1,7 +1,6 @@
 """The options with which every command takes a sequence or a code."""
 
 import functools
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,8 +25,8 @@ _SEQUENCE_OPTIONS = [
     click.option("--construction", type=click.Choice(list(CONSTRUCTIONS)), help="[default: beta]"),
     click.option("--file", type=click.Path(path_type=Path), help="Read the design from a file."),
 ]
+_DIMENSION = click.option("-K", "--dimension", type=int, help="Payload bits; rounds up to a step.")
 _CODE_OPTIONS = [
-    click.option("-K", "--dimension", type=int, help="Payload bits; rounds up to a step."),
     click.option("--generators", metavar="I,J", help="Minimal information set; needs -N."),
     click.option("--crc", metavar="CRC", help="none, 6, 11, or a polynomial such as x^4+x+1."),
 ]
@@ -93,15 +92,9 @@ class Selection:
 
 
 sequence_options = bundle("selection", Selection, _SEQUENCE_OPTIONS)
-code_options = bundle("selection", Selection, _SEQUENCE_OPTIONS + _CODE_OPTIONS)
-
-
-def parse_range(name: str, text: str) -> tuple[int, int]:
-    """Read `60` or `16:112`, which includes both ends."""
-    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?::|\.\.|-)\s*([0-9]{1,9})\s*)?", text)
-    if not match or int(match[2] or match[1]) < int(match[1]):
-        raise InputError(f"{name} = {brief(text)} is not a number or a rising range such as 16:112")
-    return int(match[1]), int(match[2] or match[1])
+code_options = bundle("selection", Selection, [*_SEQUENCE_OPTIONS, _DIMENSION, *_CODE_OPTIONS])
+# For commands that take many K of one design.
+family_options = bundle("selection", Selection, _SEQUENCE_OPTIONS + _CODE_OPTIONS)
 
 
 def parse_indices(text: str) -> list[int]:

@@ -2,13 +2,14 @@
 
 import warnings
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, chain
 from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polarlab.codes.blta import AffineMap
 from polarlab.codes.crc import CRC, CRCLike, parse_crc
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError, PolarlabWarning, whole_number
@@ -22,8 +23,8 @@ class CodeSequence:
     """All N channels, best first, in steps whose channels enter the code together.
 
     `profile` is the symmetry that the design promises, `weights` holds each index's score if the
-    construction has one, and `parameters` names what made the sequence, as text. Sequences are
-    equal when their steps are.
+    construction has one, and `parameters` names what made the sequence, as text. `ensembles`
+    maps a dimension to the ensemble chosen for its code. Sequences are equal when their steps are.
 
     >>> sequence = CodeSequence([[3], [2, 1], [0]])
     >>> sequence.dimensions, sequence.code(3).information_set
@@ -37,6 +38,7 @@ class CodeSequence:
         profile: ProfileLike | None = None,
         weights: Iterable[float] | None = None,
         parameters: Mapping[str, str] = MappingProxyType({}),
+        ensembles: Mapping[int, Sequence[AffineMap]] = MappingProxyType({}),
     ) -> None:
         given = [list(step) for step in steps]
         self.length = sum(map(len, given))
@@ -53,15 +55,26 @@ class CodeSequence:
         if self.weights is not None and len(self.weights) != self.length:
             raise InputError(f"{len(self.weights)} weights were given for N = {self.length}")
         self.parameters = dict(parameters)
+        self.ensembles = {size: tuple(members) for size, members in ensembles.items()}
+
+    @property
+    def name(self) -> str:
+        """A short name for a legend."""
+        parameters = dict(self.parameters)
+        construction = parameters.pop("construction", "sequence")
+        if construction == "beta" and "beta" in parameters:
+            return f"{self.profile}, β = {parameters['beta']}"
+        return "5G" if construction == "nr" else construction
 
     def default_crc(self, dimension: int) -> CRC | None:
         """The CRC that the construction prescribes for K = `dimension`."""
         return None
 
-    @property
-    def payloads(self) -> tuple[int, ...]:
-        """The reachable K. They differ from `dimensions` where a CRC takes positions."""
-        return self.dimensions
+    def reachable(self, crc: CRCLike = DEFAULT_CRC) -> tuple[int, ...]:
+        """The K that need no rounding: `dimensions`, less the positions that a CRC takes."""
+        check = self._crc(1, crc)
+        extra = check.degree if check else 0
+        return tuple(size - extra for size in self.dimensions if size > extra)
 
     def round_up(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> int:
         """Find the smallest reachable K that is at least `dimension`."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.ensemble import checked_automorphisms, draw_ensemble
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.kernel import Kernel
 from polarlab.errors import InputError, NotApplicableError, PolarlabWarning, brief, whole_number
 
@@ -41,6 +42,7 @@ class Decoder:
         self._name = name
         self._permutations = permutations
         self._list_size = list_size
+        self._origin: str | None = None
         self._kernels: dict[str, Kernel] = {}
 
     @property
@@ -55,6 +57,17 @@ class Decoder:
     def name(self) -> str:
         """`sc`, `ae-sc-M` or `scl-L`, with the size that is really in use."""
         return self._name
+
+    def description(self) -> dict[str, object]:
+        """The keys that say what was measured, in JSON and in every CSV row."""
+        return {
+            "length": self.code.length,
+            "dimension": self.code.dimension,
+            "crc": str(self.code.crc or "none"),
+            "decoder": self.name,
+            "rule": self.rule,
+            "ensemble": self._origin,
+        }
 
     def decode(self, llrs: ArrayLike) -> NDArray[np.uint8]:
         """Map LLRs log P(0)/P(1) of shape (..., N) to messages of shape (..., K), in float32."""
@@ -159,6 +172,7 @@ class AEDecoder(Decoder):
             table = checked_automorphisms(code, permutations)
         table.flags.writeable = False
         super().__init__(code, rule, f"ae-sc-{len(table)}", permutations=table)
+        self._origin = f"{draw}, seed {seed}" if permutations is None else "given"
 
     @property
     def permutations(self) -> NDArray[np.int64]:
@@ -187,7 +201,8 @@ def parse_decoder(name: str) -> tuple[str, int]:
 class DecoderSettings:
     """A decoder by name (`sc`, `ae-sc-M` or `scl-L`), to be built for any code.
 
-    Without a name, it is `ae-sc-8` where that applies and `scl-8` otherwise.
+    Without a name, it is `ae-sc-8` where that applies and `scl-8` otherwise. Without a `draw`, an
+    ensemble is the one that the code's sequence brings along, or else a spread one.
 
     >>> DecoderSettings("scl-4").build(PolarCode(8, [3, 5, 6, 7]))
     <SCLDecoder (8, 4) under scl-4>
@@ -196,21 +211,32 @@ class DecoderSettings:
     name: str | None = None
     rule: str = "min-sum"
     ensemble_seed: int = 0
-    draw: str = "spread"
+    draw: str | None = None
 
     def name_for(self, code: PolarCode) -> str:
         if self.name is not None:
             return self.name
         return "ae-sc-8" if code.follows_partial_order and not code.crc else "scl-8"
 
-    def build(self, code: PolarCode, *, quiet: bool = False) -> Decoder:
+    def build(
+        self, code: PolarCode, source: CodeSequence | None = None, *, quiet: bool = False
+    ) -> Decoder:
         """`quiet` shrinks an ensemble to the number of SC classes without a warning."""
         family, size = parse_decoder(self.name_for(code))
         if family == "ae-sc":
-            if quiet and code.follows_partial_order:
-                size = min(size, code.sc_classes)
-            return AEDecoder(code, size, self.ensemble_seed, self.rule, draw=self.draw)
+            fitted = min(size, code.sc_classes) if code.follows_partial_order else size
+            own = source.ensembles.get(len(code.information_set), ()) if source else ()
+            if self.draw is None and 0 < fitted <= len(own):
+                table = [member.permutation() for member in own[:fitted]]
+                return AEDecoder(code, rule=self.rule, permutations=table)
+            size = fitted if quiet else size
+            return AEDecoder(code, size, self.ensemble_seed, self.rule, draw=self.draw or "spread")
         return SCLDecoder(code, size, self.rule) if family == "scl" else SCDecoder(code, self.rule)
+
+
+def require_decoder(decoder: object) -> None:
+    if not isinstance(decoder, Decoder):
+        raise InputError(f"a simulation needs a decoder, not {brief(repr(decoder))}")
 
 
 def _require_code(code: object) -> None:

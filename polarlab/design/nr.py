@@ -1,7 +1,7 @@
 """The paper's 5G baseline: the TS 38.212 sequence, with no rate matching or parity-check bits."""
 
-from polarlab.codes.crc import CRC, parse_crc
-from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.crc import CRC, CRCLike, parse_crc
+from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
 from polarlab.data import read_table
 from polarlab.errors import InputError
 from polarlab.order.profile import bits_of_length
@@ -15,8 +15,9 @@ class NRSequence(CodeSequence):
     def default_crc(self, dimension: int) -> CRC | None:
         return parse_crc(_crc_degree(dimension))
 
-    @property
-    def payloads(self) -> tuple[int, ...]:
+    def reachable(self, crc: CRCLike = DEFAULT_CRC) -> tuple[int, ...]:
+        if crc != DEFAULT_CRC:
+            return super().reachable(crc)
         return tuple(k for k in self.dimensions if k + _crc_degree(k) <= self.length)
 
 

@@ -1,5 +1,6 @@
 """Reading files within a limit, and writing them so that a failure leaves the old content."""
 
+import codecs
 import csv
 import io
 import json
@@ -14,6 +15,13 @@ from polarlab.errors import InputError, RunError
 
 PathLike = str | os.PathLike[str]
 
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
 MAX_FILE_BYTES = 64_000_000
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 
@@ -29,6 +37,27 @@ def read_bytes(path: PathLike) -> bytes:
     if too_large or len(content) > MAX_FILE_BYTES:
         raise InputError(f"{path} is past the limit of 64 MB for a file")
     return content
+
+
+def read_text(path: PathLike) -> str:
+    return decode_text(read_bytes(path))
+
+
+def decode_text(content: bytes) -> str:
+    """Decode by a byte-order mark, or as UTF-16 without one, UTF-8 or Windows-1252.
+
+    Only titles and comments hold other than ASCII, so a wrong code page changes no number.
+    """
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content[len(mark) :].decode(encoding, errors="replace")
+    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
+    if abs(even - odd) > min(len(content), 200) // 4:
+        return content.decode("utf-16-le" if odd > even else "utf-16-be", errors="replace")
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
 
 
 def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
@@ -83,13 +112,17 @@ def write_json(path: PathLike, document: object) -> None:
 
 
 def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
-    """Write rows under a header of the first row's keys. None becomes an empty cell."""
+    """Write rows under a header of their keys. None becomes an empty cell.
+
+    Of an iterator, only the first row gives keys.
+    """
+    keys = dict.fromkeys(key for row in rows for key in row) if isinstance(rows, list) else {}
     with atomic_writer(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
         writer = None
         for row in rows:
             if writer is None:
-                writer = csv.DictWriter(text, list(row), lineterminator="\n")
+                writer = csv.DictWriter(text, list(keys or row), lineterminator="\n")
                 writer.writeheader()
             writer.writerow({name: _inert(value) for name, value in row.items()})
         text.detach()

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polarlab.decoding.decoders import Decoder
+from polarlab.decoding.decoders import AEDecoder, Decoder
 from polarlab.decoding.kernel import PRECISIONS, BlockErrors, Channel, Kernel
 from polarlab.errors import InputError, brief, whole_number
 from polarlab.simulation.point import Point
 from polarlab.simulation.snr import checked_snr, noise_deviation
 
+# Raise it with any change to which frames fail, so that stored counts are not reused.
+CHAIN_VERSION = 1
 PRECISION_CHOICES = ("auto", *PRECISIONS)
 
 # Integer LLRs resolve σ into this many steps, where the range of int16 allows it.
@@ -31,23 +33,31 @@ class Segment:
     errors: BlockErrors
     seconds: float
 
-    def cut(self, stop: int, max_errors: int) -> "Segment":
-        """End the segment at frame `stop`, or right after error number `max_errors`."""
-        frames = self.errors["frame"]
-        if len(frames) >= max_errors:
-            stop = min(stop, int(frames[max_errors - 1]) + 1)
-        stop = min(stop, self.stop)
-        return Segment(self.start, stop, self.errors[frames < stop], self.seconds)
+    def cut(self, start: int, stop: int, max_errors: int | None = None) -> "Segment":
+        """Keep the frames from `start` up to `stop`, and none past error number `max_errors`."""
+        start, stop = max(start, self.start), min(stop, self.stop)
+        errors = self.errors[self.errors["frame"] >= start]
+        if max_errors is not None and len(errors) >= max_errors:
+            stop = min(stop, int(errors["frame"][max_errors - 1]) + 1)
+        return Segment(start, stop, errors[errors["frame"] < stop], self.seconds)
 
 
 class Experiment:
     """A decoder at one SNR, on the endless series of frames that `seed` selects.
 
     Frame i has the same message and noise however the series is cut up, and on every machine.
+    Each SNR has a series of its own, so that the points of a curve are independent, unless
+    `common_noise` asks for one series at all SNRs.
     """
 
     def __init__(
-        self, decoder: Decoder, esn0_db: float, seed: int = 0, precision: str = "auto"
+        self,
+        decoder: Decoder,
+        esn0_db: float,
+        seed: int = 0,
+        precision: str = "auto",
+        *,
+        common_noise: bool = False,
     ) -> None:
         if precision not in PRECISION_CHOICES:
             raise InputError(
@@ -66,13 +76,33 @@ class Experiment:
             amplitude = 2 / sigma**2
         else:
             amplitude = min(steps / sigma, _LARGEST_AMPLITUDE)
-        # The SNR is in the key, so that the points of a curve are independent.
-        key = hashlib.blake2b(f"{self.seed} {self.esn0_db!r}".encode(), digest_size=16).digest()
+        series = f"{self.seed} {'common' if common_noise else repr(self.esn0_db)}"
+        key = hashlib.blake2b(series.encode(), digest_size=16).digest()
         self.channel = Channel(key, amplitude, amplitude * sigma)
 
     @property
     def kernel(self) -> Kernel:
         return self.decoder._kernel(self.precision)
+
+    def description(self) -> dict[str, object]:
+        """All that determines the counts."""
+        decoder, code = self.decoder, self.decoder.code
+        ensemble = decoder.permutations if isinstance(decoder, AEDecoder) else None
+        return {
+            "chain": CHAIN_VERSION,
+            "length": code.length,
+            "dimension": code.dimension,
+            "information_set": _digest(code.information_mask.tobytes()),
+            "crc": str(code.crc or "none"),
+            "decoder": decoder.name,
+            "rule": decoder.rule,
+            "ensemble": None if ensemble is None else _digest(ensemble.astype("<u2").tobytes()),
+            "precision": self.precision,
+            "channel": "bpsk-awgn",
+            "esn0_db": self.esn0_db,
+            "seed": self.seed,
+            "noise": self.channel.key.hex(),
+        }
 
     def empty_point(self) -> Point:
         code = self.decoder.code
@@ -84,6 +114,10 @@ class Experiment:
         frames = np.arange(start, stop, dtype=np.uint64)
         errors = self.kernel.block_errors(self.channel, frames, abandon)
         return None if errors is None else Segment(start, stop, errors, time.perf_counter() - began)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.blake2b(content, digest_size=16).hexdigest()
 
 
 def _steps_per_sigma(length: int, sigma: float) -> float:

@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable
 
-from polarlab.decoding.decoders import Decoder
-from polarlab.errors import InputError, brief
+from polarlab.decoding.decoders import Decoder, require_decoder
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import esn0_of
+from polarlab.simulation.store import PathLike
 
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 100_000_000
@@ -24,12 +24,14 @@ def simulate(
     seed: int = 0,
     workers: int | None = None,
     precision: str = "auto",
+    store: PathLike | None = None,
     progress: Callable[[Point], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Point:
     """Send random messages over BPSK and AWGN until `errors` blocks fail or `max_frames` are sent.
 
     One `seed` gives the same counts for any number of `workers` (by default, one a core).
+    `store` names a file of counts to reuse and extend.
     `progress` receives the counts so far. Setting `cancel` raises CancelledError.
 
     >>> from polarlab import PolarCode, SCDecoder
@@ -37,10 +39,9 @@ def simulate(
     >>> point.block_errors, point.bler_low < 0.0226 < point.bler_high
     (500, True)
     """
-    if not isinstance(decoder, Decoder):
-        raise InputError(f"a simulation needs a decoder, not {brief(repr(decoder))}")
+    require_decoder(decoder)
     experiment = Experiment(decoder, esn0_of(decoder.code, esn0_db, ebn0_db), seed, precision)
-    with Runner(workers, cancel) as runner:
+    with Runner(workers, store=store, cancel=cancel) as runner:
         return runner.measure(experiment, errors, max_frames, progress)
 
 

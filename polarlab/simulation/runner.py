@@ -1,52 +1,79 @@
 """Spreading an experiment's frames over workers, and counting their errors in frame order."""
 
-import os
 import threading
 import time
+import warnings
 from collections import deque
-from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterable
+from concurrent import futures
 from contextlib import closing
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self, TypeVar
 
-from polarlab.errors import CancelledError, whole_number
+from polarlab.errors import (
+    CancelledError,
+    InputError,
+    PolarlabError,
+    PolarlabWarning,
+    RunError,
+    brief,
+    whole_number,
+)
 from polarlab.simulation.experiment import Experiment, Segment
 from polarlab.simulation.point import Point
+from polarlab.simulation.pools import Cluster, Threads
+from polarlab.simulation.store import PathLike, Store
 
-MAX_WORKERS = 1024
 MAX_FRAMES = 2**62
 
 _BATCH = 32  # the most frames that a kernel decodes at once
 _LARGEST_SEGMENT = 1 << 18  # bounds memory when every frame fails
 _POLL_SECONDS = 0.05
 
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 class Runner:
-    """A pool of workers. Its counts never depend on their number or on their timing.
+    """Workers, and optionally a store. Counts never depend on either, nor on timing.
 
-    Setting `cancel` makes every measurement raise CancelledError.
+    `workers` counts local threads, by default one a core. `scheduler` is the address of a Dask
+    scheduler to use instead. Setting `cancel` makes every measurement raise CancelledError.
+    Use it in a `with` statement.
     """
 
-    def __init__(self, workers: int | None = None, cancel: threading.Event | None = None) -> None:
-        self.workers = whole_number(
-            "workers", available_cores() if workers is None else workers, 1, MAX_WORKERS
-        )
+    def __init__(
+        self,
+        workers: int | None = None,
+        *,
+        store: PathLike | None = None,
+        scheduler: str | None = None,
+        cancel: threading.Event | None = None,
+    ) -> None:
+        if scheduler is not None and workers is not None:
+            raise InputError("--workers counts local threads; with --scheduler, leave it out")
         self.cancel = cancel or threading.Event()
-        self._pool = ThreadPoolExecutor(self.workers, thread_name_prefix="polarlab")
-        self._segment_seconds = 0.1
+        self._speeds: dict[tuple[object, ...], float] = {}
+        self._pool = Threads(workers) if scheduler is None else Cluster(scheduler)
+        try:
+            self._store = None if store is None else Store(store)
+        except BaseException:
+            self._pool.close()
+            raise
+        if not self._pool.workers:
+            warnings.warn(
+                "the scheduler has no workers yet; waiting", PolarlabWarning, stacklevel=2
+            )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        try:
+            if self._store:
+                self._store.close()
+        finally:
+            self._pool.close()
 
     def measure(
         self,
@@ -54,59 +81,117 @@ class Runner:
         errors: int | None,
         max_frames: int,
         progress: Callable[[Point], None] | None = None,
+        resume: Point | None = None,
     ) -> Point:
-        """Count from frame 0 up to the frame of error number `errors`, or up to `max_frames`."""
-        max_frames = whole_number("max frames", max_frames, 1, MAX_FRAMES)
-        errors = max_frames if errors is None else whole_number("errors", errors, 1)
-        point = experiment.empty_point()
+        """Count up to the frame of error number `errors`, or up to `max_frames`.
 
-        def horizon() -> int:
-            """Guess how many frames it will take."""
-            return min(max(point.frames, 1) * errors // max(point.block_errors, 1), max_frames)
-
-        with closing(self._segments(experiment, 0, max_frames, horizon)) as segments:
+        `resume` holds the counts of the experiment's first frames, which are then skipped.
+        """
+        point = resume or experiment.empty_point()
+        with closing(self.segments(experiment, errors, max_frames, point)) as segments:
             for segment in segments:
-                counted = segment.cut(max_frames, errors - point.block_errors)
                 point = point.extended(
-                    counted.stop - counted.start, counted.errors, counted.seconds
+                    segment.stop - segment.start, segment.errors, segment.seconds
                 )
                 if progress:
                     progress(point)
-                if point.block_errors == errors or point.frames == max_frames:
-                    break
         return point
 
-    def _segments(
+    def segments(
+        self, experiment: Experiment, errors: int | None, max_frames: int, resume: Point
+    ) -> Generator[Segment, None, None]:
+        """Yield the segments that `measure` counts."""
+        max_frames = whole_number("max frames", max_frames, 1, MAX_FRAMES)
+        errors = max_frames if errors is None else whole_number("errors", errors, 1)
+        frames, found = resume.frames, resume.block_errors
+
+        def horizon() -> int:
+            """Guess how many frames it will take."""
+            return min(max(frames, 1) * errors // max(found, 1), max_frames)
+
+        with closing(self._all_segments(experiment, frames, max_frames, horizon)) as segments:
+            while frames < max_frames and found < errors:
+                segment = next(segments).cut(frames, max_frames, errors - found)
+                frames, found = segment.stop, found + len(segment.errors)
+                yield segment
+
+    def map(self, work: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """Run work that measures on several items at once, so that the workers never idle.
+
+        If one fails, or on Ctrl-C, the others are cancelled and the runner stays cancelled.
+        """
+        with futures.ThreadPoolExecutor(self._pool.drivers, "polarlab-driver") as drivers:
+            try:
+                pending = [drivers.submit(work, item) for item in items]
+                for future in futures.as_completed(pending):
+                    future.result()
+            except BaseException:
+                self.cancel.set()
+                drivers.shutdown(cancel_futures=True)
+                raise
+        return [future.result() for future in pending]
+
+    def _all_segments(
         self, experiment: Experiment, start: int, limit: int, horizon: Callable[[], int]
     ) -> Generator[Segment, None, None]:
-        """Yield consecutive segments, timed by the wall clock, while the workers run ahead."""
-        pending: deque[Future[Segment | None]] = deque()
+        """Yield consecutive segments: the stored ones, then new ones timed by the wall clock."""
+        for segment in self._store.segments(experiment, start) if self._store else ():
+            self._check_cancel()
+            start = segment.stop
+            yield segment
+        pending: deque[futures.Future[Any]] = deque()
         abandon = bytearray(1)
-        smallest = largest = max((1 << 16) // experiment.decoder.code.length, _BATCH)
+        decoder = experiment.decoder
+        kind = (decoder.name, decoder.rule, decoder.code.length, experiment.precision)
         clock = time.perf_counter()
         try:
-            while pending or start < limit:
-                share = min(max((horizon() - start) // self.workers, smallest), largest)
-                while start < limit and len(pending) < 2 * self.workers:
-                    if pending and start >= horizon():
-                        break
-                    stop = min(start + share + -share % _BATCH, limit)
-                    pending.append(self._pool.submit(experiment.run, start, stop, abandon))
+            while True:
+                workers = max(self._pool.workers, 1)
+                share = self._share(kind, decoder.code.length, (horizon() - start) // workers)
+                while (
+                    start < limit
+                    and len(pending) < 2 * workers
+                    and not (pending and start >= horizon())
+                ):
+                    stop = min(start + share, limit)
+                    pending.append(self._pool.submit(experiment, start, stop, abandon))
                     start = stop
                 segment = self._result(pending.popleft())
-                speed = (segment.stop - segment.start) / max(segment.seconds, 1e-6)
-                largest = min(int(speed * self._segment_seconds) + 1, _LARGEST_SEGMENT)
+                self._speeds[kind] = (segment.stop - segment.start) / max(segment.seconds, 1e-6)
                 before, clock = clock, time.perf_counter()
-                yield replace(segment, seconds=clock - before)
+                segment = replace(segment, seconds=clock - before)
+                if self._store:
+                    self._store.add(experiment, segment)
+                yield segment
         finally:
             abandon[0] = 1
             for future in pending:
                 future.cancel()
 
-    def _result(self, future: Future[Segment | None]) -> Segment:
-        while not self.cancel.is_set():
-            if wait([future], _POLL_SECONDS).done:
-                segment = future.result()
-                assert segment is not None
+    def _share(self, kind: tuple[object, ...], length: int, wanted: int) -> int:
+        """Size a segment."""
+        if kind in self._speeds:
+            fewest, most = (
+                int(self._speeds[kind] * seconds) for seconds in self._pool.segment_seconds
+            )
+            share = min(max(wanted, fewest), most, _LARGEST_SEGMENT)
+        else:
+            share = (1 << 16) // length
+        return share + _BATCH - share % _BATCH
+
+    def _check_cancel(self) -> None:
+        if self.cancel.is_set():
+            raise CancelledError("cancelled")
+
+    def _result(self, future: futures.Future[Any]) -> Segment:
+        while True:
+            self._check_cancel()
+            try:
+                segment: Segment = future.result(_POLL_SECONDS)
                 return segment
-        raise CancelledError("cancelled")
+            except (PolarlabError, MemoryError):
+                raise
+            except Exception as error:
+                self._pool.check()
+                if not isinstance(error, TimeoutError) or (future.done() and future.exception()):
+                    raise RunError(f"a worker failed: {brief(repr(error), 200)}") from error

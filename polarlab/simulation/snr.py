@@ -20,6 +20,17 @@ def checked_snr(value: object, name: str = "Es/N0") -> float:
     return round(float(value), 9) + 0.0
 
 
+def checked_real(name: str, value: object, low: float, high: float) -> float:
+    if not isinstance(value, Real) or isinstance(value, bool) or not low <= float(value) <= high:
+        raise InputError(f"{name} = {brief(value)} is outside {low:g}..{high:g}")
+    return float(value)
+
+
+def checked_bler(value: object) -> float:
+    """A target block error rate. Guessing already gives 1/2 when K = 1."""
+    return checked_real("the target BLER", value, 1e-9, 0.3)
+
+
 def rate_loss_db(length: int, dimension: int) -> float:
     """Eb/N0 minus Es/N0."""
     return 10 * math.log10(length / dimension)

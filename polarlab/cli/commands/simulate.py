@@ -6,7 +6,13 @@ from pathlib import Path
 import click
 
 from polarlab.cli import INTERRUPTED
-from polarlab.cli.measuring import Count, Measuring, decoder_option, measuring_options
+from polarlab.cli.measuring import (
+    Measuring,
+    decoder_option,
+    errors_option,
+    max_frames_option,
+    measuring_options,
+)
 from polarlab.cli.output import (
     json_option,
     note,
@@ -20,7 +26,7 @@ from polarlab.cli.selection import Selection, code_options
 from polarlab.errors import InputError
 from polarlab.formats.files import FIGURE_SUFFIXES, write_csv, write_json
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.monte_carlo import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, share_done
+from polarlab.simulation.monte_carlo import share_done
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import esn0_of, parse_snrs
@@ -31,20 +37,8 @@ from polarlab.simulation.snr import esn0_of, parse_snrs
 @decoder_option
 @click.option("--esn0", metavar="DB", multiple=True, help="Es/N0: 0.5, or 0,1,2, or 0:3:0.5.")
 @click.option("--ebn0", metavar="DB", multiple=True, help="Eb/N0, likewise.")
-@click.option(
-    "--errors",
-    type=Count(),
-    default=DEFAULT_ERRORS,
-    show_default=True,
-    help="End a point at this many block errors.",
-)
-@click.option(
-    "--max-frames",
-    type=Count(),
-    default=DEFAULT_MAX_FRAMES,
-    show_default="1e8",
-    help="End a point at this many frames.",
-)
+@errors_option
+@max_frames_option
 @measuring_options
 @output_option((".csv", ".json", *FIGURE_SUFFIXES))
 @json_option
@@ -69,18 +63,18 @@ def command(
     snrs = parse_snrs(",".join(esn0 or ebn0))
     if ebn0:
         snrs = [esn0_of(code, None, snr) for snr in snrs]
-    decoder = measuring.decoder(decoder_name).build(code)
+    decoder = measuring.decoder(decoder_name).build(code, selection.source)
     experiments = [Experiment(decoder, snr, measuring.seed, measuring.precision) for snr in snrs]
     with measuring.runner() as runner:
         points, interrupted = _measure(runner, experiments, errors, max_frames)
 
-    setting = measuring.describe(decoder)
+    setting = {**decoder.description(), "seed": measuring.seed}
     document = {**setting, "interrupted": interrupted, "points": [p.as_dict() for p in points]}
     if as_json:
         print_json(document)
     else:
         click.echo(f"{decoder}, seed {measuring.seed}, with 95% intervals")
-        print_points(points)
+        _print_points(points)
     for path in outputs if points else ():
         if path.suffix.lower() == ".csv":
             write_csv(path, ({**point.as_dict(), **setting} for point in points))
@@ -119,7 +113,7 @@ def _measure(
     return list(points.values()), False
 
 
-def print_points(points: Sequence[Point]) -> None:
+def _print_points(points: Sequence[Point]) -> None:
     header = "Es/N0 Eb/N0 frames errors BLER interval BER interval ML-bound seconds"
     rows = [
         (

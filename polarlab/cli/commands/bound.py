@@ -1,0 +1,54 @@
+"""`polarlab bound`."""
+
+from pathlib import Path
+
+import click
+
+from polarlab.cli.measuring import bler_option
+from polarlab.cli.output import json_option, output_option, print_json, print_pairs, save_record
+from polarlab.errors import NotApplicableError
+from polarlab.simulation.snr import rate_loss_db
+
+
+@click.command("bound")
+@click.option("-N", "--length", type=int, required=True, help="Block length; any whole number.")
+@click.option("-K", "--dimension", type=int, required=True, help="Payload bits.")
+@bler_option
+@output_option((".csv", ".json"))
+@json_option
+def command(
+    length: int, dimension: int, bler: float, outputs: tuple[Path, ...], as_json: bool
+) -> None:
+    """Print the least SNR that any code needs.
+
+    Example: polarlab bound -N 128 -K 60 --bler 1e-3
+    """
+    from polarlab.simulation.bounds import meta_converse, normal_approximation
+
+    converse, loss = meta_converse(length, dimension, bler), rate_loss_db(length, dimension)
+    try:
+        normal = normal_approximation(length, dimension, bler)
+    except NotApplicableError:
+        normal = None
+    record = {
+        "length": length,
+        "dimension": dimension,
+        "bler": bler,
+        "esn0_db": round(converse, 4),
+        "ebn0_db": round(converse + loss, 4),
+        "normal_approximation_esn0_db": normal and round(normal, 4),
+    }
+
+    def both(esn0_db: float | None) -> str:
+        return (
+            "not applicable"
+            if esn0_db is None
+            else f"Es/N0 {esn0_db:.2f} dB, Eb/N0 {esn0_db + loss:.2f} dB"
+        )
+
+    if as_json:
+        print_json(record)
+    else:
+        click.echo(f"Any ({length}, {dimension}) code at BLER {bler:g}, over BPSK and AWGN")
+        print_pairs([("Meta-converse", both(converse)), ("Normal approximation", both(normal))])
+    save_record(outputs, record, [record])

@@ -1,0 +1,145 @@
+"""`polarlab reproduce`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from polarlab.cli import INTERRUPTED
+from polarlab.cli.campaigns import run_campaign
+from polarlab.cli.measuring import Measuring, campaign_options, tolerance_option
+from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.design.presets import preset, presets
+from polarlab.errors import InputError
+from polarlab.formats.designs import save
+from polarlab.formats.files import output_suffix, write_csv
+from polarlab.order.graphs import symmetric_order
+from polarlab.order.orbits import index_set_label, orbit_label, orbits
+from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
+from polarlab.plots.hasse import save_diagram
+from polarlab.simulation.campaign import Campaign
+from polarlab.simulation.published import CLOSE_DB, Deviation, curves_of, deviations, figure2_series
+
+_TABLE_1 = (2, 2)
+_FIGURE_1 = (1, 1, 3)
+
+
+@click.command("reproduce")
+@click.option("--quick", is_flag=True, help="Measure only four K on each curve.")
+@click.option("-N", "lengths", type=int, multiple=True, help="Only this length; may be repeated.")
+@click.option(
+    "--folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="reproduction",
+    show_default=True,
+    help="Where the tables and figures go.",
+)
+@tolerance_option
+@campaign_options
+@output_option(RESULT_SUFFIXES)
+@json_option
+def command(
+    quick: bool,
+    lengths: tuple[int, ...],
+    folder: Path,
+    tolerance: float,
+    measuring: Measuring,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+) -> int:
+    """Compute the paper's tables and figures, and compare with it.
+
+    Ensembles are drawn uniformly, as in the paper, unless --draw says otherwise. -o writes
+    further copies of Fig. 2. Counts are stored, so a rerun resumes.
+
+    Example: polarlab reproduce --quick
+    """
+    known = [table.length for table in presets()]
+    if unknown := set(lengths) - set(known):
+        raise InputError(
+            f"Fig. 2 has no N = {min(unknown)}; choose from {', '.join(map(str, known))}"
+        )
+    chosen = sorted(set(lengths)) or known
+    settings = replace(measuring.decoder(None), draw=measuring.draw or "uniform")
+    series = figure2_series(chosen, settings, quick)
+    campaign = Campaign(
+        series, tolerance=tolerance, seed=measuring.seed, precision=measuring.precision
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    output_suffix(folder / "figure2.csv", RESULT_SUFFIXES)
+    document = _designs(chosen, folder, quiet=as_json)
+
+    results, interrupted = run_campaign(campaign, measuring)
+    found = deviations(curves_of(result_rows(results)))
+    if as_json:
+        gaps = [{**vars(each), "mean": each.mean, "outliers": each.outliers} for each in found]
+        print_json(
+            {
+                **document,
+                "interrupted": interrupted,
+                "results": result_rows(results),
+                "deviations": gaps,
+            }
+        )
+    else:
+        _print_deviations(found)
+    for path in (
+        (*(folder / f"figure2{suffix}" for suffix in (".csv", ".pdf", ".png")), *outputs)
+        if results
+        else ()
+    ):
+        save_results(results, path, published=True)
+        wrote(path)
+    return INTERRUPTED if interrupted else 0
+
+
+def _designs(lengths: list[int], folder: Path, quiet: bool) -> dict[str, object]:
+    """Write and print Table I, Fig. 1 and Table II's sequences."""
+    groups = [
+        (orbit_label(orbit[0], _TABLE_1), index_set_label(orbit)) for orbit in orbits(_TABLE_1)
+    ]
+    write_csv(folder / "table1.csv", ({"orbit": indices} for _, indices in groups))
+    order = symmetric_order(_FIGURE_1)
+    save_diagram(order, folder / "figure1.pdf")
+    sequences = {length: preset(length).sequence() for length in lengths}
+    for length, sequence in sequences.items():
+        save(sequence, folder / f"table2-{length}.csv")
+    if not quiet:
+        click.echo(f"Table I: the orbits of {list(_TABLE_1)}")
+        print_table(("bits", "indices"), groups, left=("bits", "indices"))
+        click.echo(
+            f"\nFig. 1: {list(_FIGURE_1)} has {len(order)} orbits and {len(order.edges)} covers")
+        click.echo("\nTable II")
+        rows = [
+            (n, s.profile, s.parameters["beta"], len(s.dimensions)) for n, s in sequences.items()
+        ]
+        print_table(("N", "profile", "β", "dimensions"), rows, left=("profile", "β"))
+    return {
+        "table1": orbits(_TABLE_1),
+        "figure1": {"nodes": list(order), "edges": list(order.edges)},
+        "table2": {length: sequence.dimensions for length, sequence in sequences.items()},
+    }
+
+
+def _print_deviations(found: list[Deviation]) -> None:
+    click.echo("\nFig. 2: our Es/N0 minus the published one, in dB")
+    rows = [
+        (
+            each.curve,
+            each.length,
+            len(each.by_dimension),
+            len(each.by_dimension) - len(each.outliers),
+            f"{each.mean:+.3f}",
+            f"{each.worst[1]:+.3f} at K = {each.worst[0]:g}",
+        )
+        for each in found
+    ]
+    print_table(
+        ("curve", "N", "points", f"within {CLOSE_DB}", "mean", "worst"),
+        rows,
+        left=("curve", "worst"),
+    )
+    for each in found:
+        if each.outliers:
+            listed = ", ".join(f"{k:g} ({gap:+.2f})" for k, gap in each.outliers.items())
+            click.echo(f"Outliers of {each.curve}, N = {each.length}: K = {listed}")

@@ -1,0 +1,120 @@
+"""`polarlab sweep`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from polarlab.cli import INTERRUPTED
+from polarlab.cli.campaigns import run_campaign
+from polarlab.cli.measuring import (
+    Measuring,
+    bler_option,
+    campaign_options,
+    errors_option,
+    max_frames_option,
+    tolerance_option,
+)
+from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.cli.selection import Selection, family_options
+from polarlab.errors import InputError
+from polarlab.formats.plans import campaign_of, read_plan, series_of
+from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
+
+# The columns of the table: heading, key and format.
+_THRESHOLDS = [
+    ("Es/N0", "esn0_db", ".3f"),
+    ("low", "low", ".3f"),
+    ("high", "high", ".3f"),
+    ("Eb/N0", "ebn0_db", ".3f"),
+]
+_CURVES = [
+    ("Es/N0", "esn0_db", ".3f"),
+    ("errors", "block_errors", "d"),
+    ("BLER", "bler", ".2e"),
+    ("low", "bler_low", ".2e"),
+    ("high", "bler_high", ".2e"),
+]
+_MATCHES = [("5G", "baseline_esn0_db", ".3f"), ("matches 5G", "verdict", "s")]
+
+
+@click.command("sweep")
+@click.argument("plan", required=False, type=click.Path(path_type=Path))
+@family_options
+@click.option("-K", "dimensions", metavar="K", help="Such as 16:112 or 19,35.  [default: every K]")
+@click.option(
+    "--decoder",
+    "decoders",
+    metavar="D",
+    multiple=True,
+    help="sc, ae-sc-M or scl-L; may be repeated.",
+)
+@click.option("--with-5g", is_flag=True, help="Add the 5G baseline at the same K.")
+@click.option("--match-5g", is_flag=True, help="Find the smallest ensemble that matches 5G.")
+@bler_option
+@tolerance_option
+@click.option("--esn0", metavar="DB", help="Measure curves on this grid, such as -2:1:0.5.")
+@errors_option
+@max_frames_option
+@campaign_options
+@output_option(RESULT_SUFFIXES)
+@json_option
+def command(
+    plan: Path | None,
+    selection: Selection,
+    dimensions: str | None,
+    decoders: tuple[str, ...],
+    measuring: Measuring,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+    **settings: Any,
+) -> int:
+    """Measure thresholds for every K, or error rate curves.
+
+    PLAN is a TOML file with several designs. Counts are stored, so a rerun resumes.
+
+    Example: polarlab sweep -N 128 --with-5g -o sweep.csv -o sweep.pdf
+    """
+    context = click.get_current_context()
+
+    def is_given(name: str) -> bool:
+        return context.get_parameter_source(name) is not ParameterSource.DEFAULT
+
+    settings |= {"seed": measuring.seed, "precision": measuring.precision}
+    given = {name: value for name, value in settings.items() if is_given(name)}
+    if plan is None:
+        chosen = [measuring.decoder(name) for name in dict.fromkeys(decoders) or [None]]
+        campaign = campaign_of(
+            series_of(selection.design, chosen, dimensions, selection.crc), given
+        )
+    elif selection != Selection() or any(
+        map(is_given, ("dimensions", "decoders", "rule", "draw", "ensemble_seed"))
+    ):
+        raise InputError("the plan names the designs and decoders; leave out those options")
+    else:
+        campaign = read_plan(plan, given)
+
+    results, interrupted = run_campaign(campaign, measuring)
+    rows = result_rows(results)
+    if as_json:
+        print_json({"interrupted": interrupted, "results": rows})
+    else:
+        columns = [
+            ("curve", "curve", "s"),
+            ("N", "length", "d"),
+            ("K", "dimension", "d"),
+            ("decoder", "decoder", "s"),
+        ]
+        columns += _CURVES if campaign.esn0_db else _THRESHOLDS + _MATCHES * campaign.match_5g
+        cells = [
+            [format(row[key], style) if key in row else "-" for _, key, style in columns]
+            for row in rows
+        ]
+        print_table(
+            [name for name, _, _ in columns], cells, left=("curve", "decoder", "matches 5G")
+        )
+    for path in outputs if results else ():
+        save_results(results, path)
+        wrote(path)
+    return INTERRUPTED if interrupted else 0

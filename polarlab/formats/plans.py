@@ -1,0 +1,153 @@
+"""A sweep's plan, as a TOML file or as the same keys from the command line."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
+from polarlab.decoding.decoders import DecoderSettings
+from polarlab.design.constructions import design_sequence
+from polarlab.errors import InputError, brief
+from polarlab.formats.designs import load
+from polarlab.formats.files import PathLike, read_text
+from polarlab.formats.ranges import chosen_dimensions
+from polarlab.simulation.campaign import Campaign, Series, baseline_series
+from polarlab.simulation.snr import parse_snrs
+
+PLAN_VERSION = 1
+
+_NUMBER = (int, float)
+_PLAN_KEYS: dict[str, tuple[type, ...]] = {
+    "version": (int,),
+    "series": (list,),
+    "bler": _NUMBER,
+    "tolerance": _NUMBER,
+    "esn0": (str, list, *_NUMBER),
+    "errors": _NUMBER,
+    "max_frames": _NUMBER,
+    "seed": (int,),
+    "precision": (str,),
+    "with_5g": (bool,),
+    "match_5g": (bool,),
+}
+_DESIGN_KEYS = ("construction", "profile", "beta", "design_snr")
+_SERIES_KEYS: dict[str, tuple[type, ...]] = {
+    "label": (str,),
+    "N": (int,),
+    "K": (str, int, list),
+    "construction": (str,),
+    "profile": (str, list),
+    "beta": (str, *_NUMBER),
+    "design_snr": _NUMBER,
+    "generators": (list,),
+    "file": (str,),
+    "crc": (str, int),
+    "decoder": (str, list),
+    "rule": (str,),
+    "draw": (str,),
+    "ensemble_seed": (int,),
+}
+
+
+def read_plan(path: PathLike, overrides: Mapping[str, Any]) -> Campaign:
+    """Read a plan. `overrides` replace its top-level keys."""
+    text = read_text(path)
+    try:
+        plan = _checked(tomllib.loads(text), _PLAN_KEYS) | dict(overrides)
+        if plan.pop("version", PLAN_VERSION) != PLAN_VERSION:
+            raise InputError(f"this polarlab reads plans of version {PLAN_VERSION}; upgrade")
+        tables = plan.pop("series", None)
+        if not tables:
+            raise InputError("the plan has no [[series]]")
+        series = [
+            each for table in tables for each in _table_series(table, Path(path).parent, plan)
+        ]
+        return campaign_of(series, plan)
+    except (InputError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
+    """Build a campaign from its series and a plan's top-level keys."""
+    settings = dict(plan)
+    if settings.pop("with_5g", False):
+        for length in dict.fromkeys(each.design.length for each in series):
+            measured = [
+                k for each in series if each.design.length == length for k in each.payloads()
+            ]
+            series = [*series, baseline_series(length, measured)]
+    if (grid := settings.pop("esn0", None)) is not None:
+        settings["esn0_db"] = parse_snrs(_listed(grid))
+    for name in ("errors", "max_frames"):
+        if isinstance(settings.get(name), float) and settings[name].is_integer():
+            settings[name] = int(settings[name])
+    return Campaign(series, **settings)
+
+
+def series_of(
+    design: PolarCode | CodeSequence,
+    decoders: list[DecoderSettings],
+    dimensions: str | None,
+    crc: str | int | None,
+    label: str | None = None,
+) -> list[Series]:
+    """One series for each decoder."""
+    template = Series("", design, crc=DEFAULT_CRC if crc is None else crc)
+    if dimensions is not None:
+        if isinstance(design, PolarCode):
+            raise InputError("a single code has only one K; leave K out")
+        template = replace(template, dimensions=chosen_dimensions(dimensions, template.payloads()))
+    if not template.payloads():
+        raise InputError("the design has no code in that range of K")
+    first = template.code(template.payloads()[0])
+    name = label or (f"{first}" if isinstance(design, PolarCode) else design.name)
+    series = []
+    for decoder in decoders:
+        # One curve keeps one decoder, even where only some of its codes follow ≼.
+        codes = map(template.code, template.payloads())
+        chosen = max({decoder.name_for(code) for code in codes}).lower()
+        full = name if label and len(decoders) == 1 else f"{name}, {chosen}"
+        series.append(replace(template, label=full, decoder=replace(decoder, name=chosen)))
+    return series
+
+
+def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[Series]:
+    keys = _checked(table, _SERIES_KEYS)
+    sources = [name for name in ("file", "generators", *_DESIGN_KEYS) if name in keys]
+    if sources[:1] in (["file"], ["generators"]) and sources[1:]:
+        raise InputError(f"{sources[0]} and {sources[1]} each select a design; give only one")
+    design: PolarCode | CodeSequence
+    if "file" in keys:
+        design = load(folder / keys["file"], length=keys.get("N"))
+    elif "generators" in keys:
+        design = PolarCode.from_generators(keys.get("N"), keys["generators"])  # type: ignore[arg-type]
+    else:
+        design = design_sequence(length=keys.get("N"), **{name: keys[name] for name in sources})
+    names = keys.get("decoder") or [None]
+    draw = keys.get("draw", "spread" if "ensemble_seed" in keys else None)
+    seed = keys.get("ensemble_seed", plan.get("seed", 0))
+    decoders = [
+        DecoderSettings(name and str(name), keys.get("rule", "min-sum"), seed, draw)
+        for name in ([names] if isinstance(names, str) else names)
+    ]
+    dimensions = _listed(keys["K"]) if "K" in keys else None
+    return series_of(design, decoders, dimensions, keys.get("crc"), keys.get("label"))
+
+
+def _checked(table: object, allowed: Mapping[str, tuple[type, ...]]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError("each series must be a [[series]] table")
+    for key, value in table.items():
+        if key not in allowed:
+            raise InputError(f"key {brief(key)} is unknown here; choose from {', '.join(allowed)}")
+        if type(value) not in allowed[key]:
+            kinds = " or ".join(kind.__name__ for kind in allowed[key])
+            raise InputError(f"{key} = {brief(value)} must be {kinds}")
+    return table
+
+
+def _listed(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value)

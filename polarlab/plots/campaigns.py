@@ -1,0 +1,73 @@
+"""Saving a campaign's results in the format that a file's name gives."""
+
+from collections.abc import Mapping, Sequence
+
+from polarlab.formats import pgfplots
+from polarlab.formats.files import (
+    FIGURE_SUFFIXES,
+    PathLike,
+    output_suffix,
+    write_csv,
+    write_json,
+    write_text,
+)
+from polarlab.simulation.campaign import Result
+from polarlab.simulation.published import curves_of
+
+RESULT_SUFFIXES = (".csv", ".json", *FIGURE_SUFFIXES, ".tex", ".dat")
+
+
+def result_rows(results: Sequence[Result]) -> list[dict[str, object]]:
+    return [row for result in results for row in result.rows()]
+
+
+def save_results(results: Sequence[Result], path: PathLike, *, published: bool = False) -> None:
+    """Write a table, a figure, or pgfplots input. `published` plots the paper's points too."""
+    suffix, rows = output_suffix(path, RESULT_SUFFIXES), result_rows(results)
+    if suffix == ".csv":
+        write_csv(path, rows)
+    elif suffix == ".json":
+        write_json(path, {"results": rows})
+    elif suffix in FIGURE_SUFFIXES:
+        _save_figure(results, path, published)
+    else:
+        _save_pgfplots(results, path, as_picture=suffix == ".tex")
+
+
+def _name(result: Result) -> str:
+    if result.threshold:
+        return f"{result.label}, N = {result.setting['length']}"
+    code = f"({result.setting['length']}, {result.setting['dimension']})"
+    return result.label if result.label.startswith(code) else f"{code} {result.label}"
+
+
+def _save_figure(results: Sequence[Result], path: PathLike, published: bool) -> None:
+    from polarlab.plots.error_rates import draw_error_rates
+    from polarlab.plots.style import new_figure, save_figure
+    from polarlab.plots.thresholds import draw_thresholds
+
+    figure = new_figure(8, 5.2) if published else new_figure()
+    if first := results[0].threshold:
+        draw_thresholds(figure, curves_of(result_rows(results)), first.bler, published=published)
+    else:
+        draw_error_rates(figure, {_name(result): result.points for result in results})
+    save_figure(figure, path)
+
+
+def _save_pgfplots(results: Sequence[Result], path: PathLike, as_picture: bool) -> None:
+    curves: dict[str, list[Mapping[str, object]]] = {}
+    for result in results:
+        curves.setdefault(_name(result), []).extend(result.rows())
+    snr = "{$E_s/N_0$ (dB)}"
+    if results[0].threshold:
+        columns = ["dimension", "esn0_db", "low", "high", "ebn0_db"]
+        options = f"xlabel={{$K$}}, ylabel={snr}, legend pos=north west"
+    else:
+        columns = ["esn0_db", "bler", "bler_low", "bler_high", "ebn0_db", "ber", "ml_bound"]
+        options = f"xlabel={snr}, ylabel={{BLER}}, ymode=log, legend pos=south west"
+    write_text(
+        path,
+        pgfplots.picture(curves, columns, options)
+        if as_picture
+        else pgfplots.table(curves, columns),
+    )

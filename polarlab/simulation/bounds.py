@@ -1,0 +1,134 @@
+"""Finite-length limits of the binary-input AWGN channel (Polyanskiy, Poor and Verdú, 2010)."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.fft import irfft, rfft
+from scipy.optimize import brentq
+from scipy.special import log_ndtr, ndtri
+
+from polarlab.errors import NotApplicableError, whole_number
+from polarlab.simulation.snr import SNR_LIMIT_DB, checked_bler, checked_real, noise_deviation
+
+MAX_LENGTH = 1 << 20
+
+_HIGHEST_DB = 16.0
+_NODES = 1500
+# With so little redundancy a few symbols decide the sum, and the saddlepoint errs by up to 1.5 dB.
+_FEW_CHECKS = 8
+_BIN_NATS = 0.004
+_BINS = 12_000
+
+
+class _Tilted:
+    """The information density i of one channel use, with its law reweighted by e^(−tilt·i)."""
+
+    def __init__(self, esn0_db: float, tilt: float) -> None:
+        spread = 2 / noise_deviation(esn0_db)
+        noise = np.linspace(-10 - max(tilt, 0) * spread, 10, _NODES)
+        density = math.log(2) - np.logaddexp(0, -spread * (spread / 2 + noise))
+        exponent = -(noise**2) / 2 - tilt * density
+        weights = np.exp(exponent - exponent.max())
+        step = (noise[1] - noise[0]) / math.sqrt(2 * math.pi)
+        self.log_moment = float(exponent.max() + math.log(weights.sum() * step))
+        weights /= weights.sum()
+        self.mean = float(weights @ density)
+        self.variance = float(weights @ (density - self.mean) ** 2)
+        self.skew = float(weights @ (density - self.mean) ** 3) / self.variance**1.5
+
+    def score(self, length: int, slope: float) -> float:
+        """The z with P(sum of i ≤ length · mean) = Φ(z), under the law that `slope` tilts to this
+        one, by Barndorff-Nielsen's saddlepoint formula."""
+        standardised = slope * math.sqrt(length * self.variance)
+        if abs(standardised) < 1e-3:
+            return float(standardised + self.skew / (6 * math.sqrt(length)))
+        root = math.copysign(math.sqrt(2 * length * (slope * self.mean - self.log_moment)), slope)
+        return root + math.log(standardised / root) / root
+
+
+def converse_bits(length: int, esn0_db: float, bler: float) -> float:
+    """The most bits that any code can carry: −log2 of the least type-II error in telling the
+    channel's output from that of uniform inputs, at type-I error `bler`."""
+
+    def excess(tilt: float) -> float:
+        return _Tilted(esn0_db, tilt).score(length, -tilt) - float(ndtri(bler))
+
+    low, high = 0.0, 0.5
+    while excess(high) > 0:
+        low, high = high, 2 * high
+    while excess(low) < 0:
+        low, high = 2 * low - 0.01, low
+    tilt = brentq(excess, low, high, xtol=1e-10)
+    return -float(log_ndtr(-_Tilted(esn0_db, tilt).score(length, 1 - tilt))) / math.log(2)
+
+
+def convolved_converse_bits(length: int, esn0_db: float, bler: float) -> float:
+    """The same bound from the law of N·ln 2 − Σi itself. It holds for up to 15 redundant bits."""
+    spread = 2 / noise_deviation(esn0_db)
+    noise = np.linspace(-12, 9, 20 * _NODES)
+    mass = np.exp(-(noise**2) / 2)
+    bins, rest = np.divmod(np.logaddexp(0, -spread * (spread / 2 + noise)) / _BIN_NATS, 1)
+    shares = np.concatenate([mass * (1 - rest), mass * rest]) / mass.sum()
+    single = np.bincount(np.concatenate([bins, bins + 1]).astype(int), shares, _BINS)[:_BINS]
+    total = single
+    for digit in format(length, "b")[1:]:
+        for factor in (total, single)[: 1 + int(digit)]:
+            total = irfft(rfft(total, 2 * _BINS) * rfft(factor, 2 * _BINS))[:_BINS].clip(0)
+    if total.sum() < 1 - bler:
+        return 0.0
+    accepted = np.cumsum(total * np.exp(_BIN_NATS * np.arange(_BINS)))
+    return length - math.log2(np.interp(1 - bler, np.r_[0, np.cumsum(total)], np.r_[0, accepted]))
+
+
+def normal_bits(length: int, esn0_db: float, bler: float) -> float:
+    """N·C − √(N·V)·Q⁻¹(ε) + ½·log2 N."""
+    law = _Tilted(esn0_db, 0)
+    nats = length * law.mean + math.sqrt(length * law.variance) * float(ndtri(bler))
+    return nats / math.log(2) + math.log2(length) / 2
+
+
+@lru_cache(maxsize=4096)
+def meta_converse(length: int, dimension: float, bler: float = 1e-3) -> float:
+    """The Es/N0 in dB below which no (N, K) code reaches `bler`.
+
+    It takes a saddlepoint approximation, or a convolution where N < 16 or N − K < 8.
+
+    >>> round(meta_converse(128, 60), 1)
+    -1.1
+    """
+    _check(length, dimension)
+    is_tight = length < 2 * _FEW_CHECKS or length - dimension < _FEW_CHECKS
+    bits_at = convolved_converse_bits if is_tight else converse_bits
+    return _required_snr(bits_at, length, dimension, checked_bler(bler))
+
+
+def normal_approximation(length: int, dimension: float, bler: float = 1e-3) -> float:
+    """The Es/N0 in dB that the best (N, K) code needs, roughly. It is no bound."""
+    _check(length, dimension)
+    return _required_snr(normal_bits, length, dimension, checked_bler(bler))
+
+
+def _check(length: int, dimension: float) -> None:
+    checked_real("K", dimension, 1, whole_number("N", length, 2, MAX_LENGTH))
+
+
+def _required_snr(
+    bits_at: Callable[[int, float, float], float], length: int, dimension: float, bler: float
+) -> float:
+    def surplus(esn0_db: float) -> float:
+        return bits_at(length, esn0_db, bler) - dimension
+
+    # Climb from the first SNR that is too low, starting at Shannon's limit for real inputs.
+    low = 10 * math.log10((4 ** (dimension / length) - 1) / 2)
+    while low > -SNR_LIMIT_DB and surplus(low) > 0:
+        low -= 2
+    high = low + 1
+    while high < _HIGHEST_DB and surplus(high) < 0:
+        low, high = high, high + 1
+    if not surplus(low) <= 0 <= surplus(high):
+        raise NotApplicableError(
+            f"not applicable: the approximation breaks down at K = {dimension:g}"
+        )
+    return float(brentq(surplus, low, high, xtol=1e-6))

@@ -1,0 +1,186 @@
+"""An SQLite file that remembers which frames of an experiment failed.
+
+It is a pure cache: a result is the same whether its frames come from here or are simulated.
+"""
+
+import json
+import os
+import sqlite3
+import threading
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from polarlab.decoding.kernel import BLOCK_ERROR
+from polarlab.errors import InputError, RunError
+from polarlab.simulation.experiment import Experiment, Segment
+
+PathLike = str | os.PathLike[str]
+
+SCHEMA_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"PLAB")
+
+_SCHEMA = (
+    "CREATE TABLE experiments (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE)",
+    """CREATE TABLE segments (
+        experiment INTEGER NOT NULL REFERENCES experiments,
+        start INTEGER NOT NULL,
+        stop INTEGER NOT NULL,
+        errors BLOB NOT NULL,
+        seconds REAL NOT NULL,
+        checksum INTEGER NOT NULL,
+        PRIMARY KEY (experiment, start))""",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {SCHEMA_VERSION}",
+)
+_COMMIT_SECONDS = 0.5
+_LOCK_SECONDS = 60
+
+
+def default_store() -> Path:
+    return platformdirs.user_data_path("polarlab") / "results.sqlite"
+
+
+class Store:
+    """Threads and processes may share one. Each experiment holds frames 0 up to some end."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+        self._lock = threading.RLock()
+        self._waiting: dict[str, list[Segment]] = {}
+        self._committed = time.monotonic()
+        with self._reporting():
+            if self.path == default_store():
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(
+                self.path.absolute(), _LOCK_SECONDS, isolation_level=None, check_same_thread=False
+            )
+        try:
+            self._prepare()
+        except BaseException:
+            self._database.close()
+            raise
+
+    def segments(self, experiment: Experiment, start: int) -> Iterator[Segment]:
+        """Yield the stored segments that reach past frame `start`, in order."""
+        key = _key(experiment)
+        if key in self._waiting:
+            self.commit()
+        while True:
+            with self._reporting():
+                found = self._database.execute(
+                    "SELECT start, stop, errors, seconds, checksum FROM segments "
+                    "JOIN experiments ON id = experiment WHERE description = ? AND start <= ? "
+                    "ORDER BY start DESC LIMIT 1",
+                    (key, start),
+                ).fetchone()
+            if found is None:
+                return
+            first, stop, errors, seconds, checksum = found
+            if not isinstance(errors, bytes) or checksum != _checksum(key, first, stop, errors):
+                raise self._damaged("a checksum is wrong")
+            if stop <= start:
+                return
+            yield Segment(first, stop, np.frombuffer(errors, BLOCK_ERROR), seconds).cut(start, stop)
+            start = stop
+
+    def add(self, experiment: Experiment, segment: Segment) -> None:
+        with self._lock:
+            self._waiting.setdefault(_key(experiment), []).append(segment)
+            if time.monotonic() - self._committed > _COMMIT_SECONDS:
+                self.commit()
+
+    def commit(self) -> None:
+        with self._lock:
+            waiting, self._waiting = self._waiting, {}
+            if waiting:
+                with self._transaction():
+                    for key, segments in waiting.items():
+                        self._append(key, segments)
+            self._committed = time.monotonic()
+
+    def close(self) -> None:
+        try:
+            self.commit()
+        finally:
+            self._database.close()
+
+    def _append(self, key: str, segments: list[Segment]) -> None:
+        """Store what lies past the stored end, which another process may have moved."""
+        execute = self._database.execute
+        execute("INSERT OR IGNORE INTO experiments (description) VALUES (?)", (key,))
+        number, start = execute(
+            "SELECT id, (SELECT COALESCE(MAX(stop), 0) FROM segments WHERE experiment = id) "
+            "FROM experiments WHERE description = ?",
+            (key,),
+        ).fetchone()
+        stop, errors, seconds = start, b"", 0.0
+        for segment in segments:
+            if segment.start <= stop < segment.stop:
+                errors += segment.cut(stop, segment.stop).errors.tobytes()
+                stop, seconds = segment.stop, seconds + segment.seconds
+        if stop > start:
+            row = (number, start, stop, errors, seconds, _checksum(key, start, stop, errors))
+            execute("INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?)", row)
+
+    def _prepare(self) -> None:
+        def pragma(name: str) -> object:
+            return self._database.execute(f"PRAGMA {name}").fetchone()[0]
+
+        with self._transaction():
+            application, version = pragma("application_id"), pragma("user_version")
+            if (application, version, pragma("schema_version")) == (0, 0, 0):
+                for statement in _SCHEMA:
+                    self._database.execute(statement)
+            elif application != APPLICATION_ID:
+                raise InputError(f"{self.path} is another program's database; name another --store")
+            elif version != SCHEMA_VERSION:
+                raise InputError(
+                    f"the store {self.path} has schema version {version}, newer than this "
+                    f"polarlab's {SCHEMA_VERSION}; upgrade, or name another --store"
+                )
+            elif pragma("quick_check(1)") != "ok":
+                raise self._damaged("its pages are inconsistent")
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._reporting(), self._database:
+            self._database.execute("BEGIN IMMEDIATE")
+            yield
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        with self._lock:
+            try:
+                yield
+            except (sqlite3.Error, OSError) as error:
+                name = getattr(error, "sqlite_errorname", "")
+                if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")):
+                    raise self._damaged(str(error)) from None
+                if name.startswith("SQLITE_CANTOPEN"):
+                    raise InputError(
+                        f"cannot open the store {self.path}: check its folder"
+                    ) from None
+                raise RunError(
+                    f"cannot write to the store {self.path}: {error}; the counts in it are intact, "
+                    "and a rerun resumes from them"
+                ) from None
+
+    def _damaged(self, reason: str) -> InputError:
+        return InputError(
+            f"the store {self.path} is damaged ({reason}) and was left as it is; "
+            "move it away, or name another --store"
+        )
+
+
+def _key(experiment: Experiment) -> str:
+    return json.dumps(experiment.description(), separators=(",", ":"))
+
+
+def _checksum(key: str, start: int, stop: int, errors: bytes) -> int:
+    return zlib.crc32(f"{key} {start} {stop}".encode() + errors)
