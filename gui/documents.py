@@ -6,7 +6,8 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from polarlab.errors import PolarlabError
-from polarlab.formats.designs import DESIGN_SUFFIXES, load, save
+from polarlab.formats.reading.loading import load
+from polarlab.formats.writing import DESIGN_SUFFIXES, save
 from polarlab.gui import workspace
 from polarlab.gui.design import Design
 from polarlab.gui.dialogs import ask_open_path, ask_save_path, export, show_error

@@ -9,6 +9,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.decoders import parse_decoder
 from polarlab.design.beta import exact_beta
+from polarlab.design.channel import checked_snr
 from polarlab.design.constructions import CONSTRUCTIONS
 from polarlab.errors import InputError, brief, whole_number
 from polarlab.formats.design_json import design_document, design_from_document
@@ -17,7 +18,6 @@ from polarlab.gui.design import FROM_FILE, Design, Settings
 from polarlab.gui.model import CurveKey
 from polarlab.order.profile import BlockProfile
 from polarlab.simulation.point import Point
-from polarlab.simulation.snr import checked_snr
 
 SUFFIX = ".polarlab"
 FORMAT = "polarlab-workspace-1"

@@ -4,6 +4,9 @@ from .codes.catalogue import catalogue as catalogue
 from .codes.catalogue import larger_codes as larger_codes
 from .codes.catalogue import smaller_codes as smaller_codes
 from .codes.crc import CRC as CRC
+from .codes.diagnosis import sequence_symmetry as sequence_symmetry
+from .codes.diagnosis import symmetric_subcode as symmetric_subcode
+from .codes.diagnosis import symmetric_supercode as symmetric_supercode
 from .codes.polar_code import PolarCode as PolarCode
 from .codes.sequence import CodeSequence as CodeSequence
 from .decoding.decoders import AEDecoder as AEDecoder
@@ -14,6 +17,8 @@ from .decoding.decoders import SCLDecoder as SCLDecoder
 from .design.breakpoints import all_sequences as all_sequences
 from .design.breakpoints import beta_intervals as beta_intervals
 from .design.breakpoints import breakpoints as breakpoints
+from .design.constructions import design_sequence as design_sequence
+from .design.density import predicted_sc_bler as predicted_sc_bler
 from .design.derivation import derive_weights as derive_weights
 from .design.expansion import beta_expressions as beta_expressions
 from .design.expansion import beta_sequence as beta_sequence
@@ -25,8 +30,11 @@ from .errors import NotApplicableError as NotApplicableError
 from .errors import PolarlabError as PolarlabError
 from .errors import PolarlabWarning as PolarlabWarning
 from .errors import RunError as RunError
-from .formats.designs import load as load
-from .formats.designs import save as save
+from .formats.ensembles import load_ensemble as load_ensemble
+from .formats.ensembles import save_ensemble as save_ensemble
+from .formats.reading.conventions import AmbiguousFileError as AmbiguousFileError
+from .formats.reading.loading import load as load
+from .formats.writing import save as save
 from .order.counting import census as census
 from .order.counting import count_codes as count_codes
 from .order.graphs import partial_order as partial_order
@@ -39,6 +47,7 @@ from .order.relations import comparable as comparable
 from .order.relations import precedes as precedes
 from .proofs.conjectures import check_conjecture as check_conjecture
 from .proofs.verification import verify as verify
+from .search.task import Search as Search
 from .simulation.bounds import meta_converse as meta_converse
 from .simulation.bounds import normal_approximation as normal_approximation
 from .simulation.campaign import Campaign as Campaign

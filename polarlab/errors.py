@@ -1,6 +1,7 @@
 """The errors and warnings that polarlab raises, and the checks that every layer shares."""
 
 import operator
+from numbers import Real
 from typing import Any
 
 
@@ -34,6 +35,15 @@ def brief(value: object, limit: int = 60) -> str:
         return f"a {value.bit_length()}-bit number"
     text = " ".join((repr(value) if isinstance(value, str) else str(value)).split())
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def real_number(name: str, value: object, low: float, high: float) -> float:
+    """Return `value` as a float, if it is one number from `low` to `high`."""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        raise InputError(f"{name} must be one number, not {brief(value)}")
+    if value < low or not value <= high:
+        raise InputError(f"{name} = {brief(value)} is outside {low:g}..{high:g}")
+    return float(value)
 
 
 def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:

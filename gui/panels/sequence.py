@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 
-from polarlab.formats.designs import DESIGN_SUFFIXES, save
+from polarlab.formats.writing import DESIGN_SUFFIXES, save
 from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.model import Model
 from polarlab.gui.table_view import TableView

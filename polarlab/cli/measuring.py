@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from polarlab.cli.bundles import bundle
+from polarlab.cli.selection import Selection
 from polarlab.codes.ensemble import DRAWS
-from polarlab.decoding.decoders import RULES, DecoderSettings
+from polarlab.decoding.decoders import RULES, AEDecoder, Decoder, DecoderSettings, parse_decoder
+from polarlab.errors import InputError
+from polarlab.formats.ensembles import load_ensemble
 from polarlab.simulation.experiment import PRECISION_CHOICES
 from polarlab.simulation.monte_carlo import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
 from polarlab.simulation.runner import Runner
@@ -41,14 +46,31 @@ class Measuring:
     workers: int | None
     precision: str
     store: str | None
+    ensemble: Path | None = None
     no_store: bool = False
     scheduler: str | None = None
 
     def decoder(self, name: str | None) -> DecoderSettings:
-        if self.ensemble_seed is None:
-            return DecoderSettings(name, self.rule, self.seed, self.draw)
-        # Asking for a seed is asking for a drawn ensemble.
-        return DecoderSettings(name, self.rule, self.ensemble_seed, self.draw or DRAWS[0])
+        return DecoderSettings(name, self.rule, self.seed, self.draw).seeded(self.ensemble_seed)
+
+    def build(self, selection: Selection, name: str | None) -> Decoder:
+        if self.ensemble is None:
+            return self.decoder(name).build(selection.code(), selection.source)
+        if (
+            self.draw
+            or self.ensemble_seed is not None
+            or (name and parse_decoder(name)[0] != "ae-sc")
+        ):
+            raise InputError(
+                "--ensemble gives the members of ae-sc-M; drop the options that differ"
+            )
+        members = load_ensemble(self.ensemble)
+        size = parse_decoder(name)[1] if name else None
+        if size and members.ndim == 2 and size > len(members):
+            raise InputError(f"{self.ensemble} holds {len(members)} members, not {size}")
+        return AEDecoder(
+            selection.code(), rule=self.rule, permutations=np.atleast_1d(members)[:size]
+        )
 
     def runner(self) -> Runner:
         store = None if self.no_store or self.store is None else self.store or default_store()
@@ -61,15 +83,16 @@ decoder_option = click.option(
     metavar="D",
     help="sc, ae-sc-M or scl-L.  [default: ae-sc-8; scl-8 with a CRC]",
 )
+draw_option = click.option(
+    "--draw",
+    type=click.Choice(DRAWS),
+    help="Draw unlike members, or by chance.  [default: the design's own, or spread]",
+)
 _OPTIONS = [
     click.option(
         "--rule", type=click.Choice(RULES), default=RULES[0], show_default=True, help="Check nodes."
     ),
-    click.option(
-        "--draw",
-        type=click.Choice(DRAWS),
-        help="Draw unlike members, or by chance.  [default: the design's own, or spread]",
-    ),
+    draw_option,
     click.option("--seed", default=0, show_default=True, help="Selects frames and ensemble."),
     click.option("--ensemble-seed", type=int, help="Selects the ensemble.  [default: --seed]"),
     click.option("--workers", type=int, help="Threads.  [default: one a core]"),
@@ -86,6 +109,11 @@ measuring_options = bundle(
     Measuring,
     [
         *_OPTIONS,
+        click.option(
+            "--ensemble",
+            type=click.Path(path_type=Path),
+            help="Take the members from this .json or .npy.",
+        ),
         click.option(
             "--store",
             is_flag=False,

@@ -15,11 +15,18 @@ _LOG_SECONDS = 20
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
+write_from_option = click.option(
+    "--write-from",
+    type=click.IntRange(0, 1),
+    metavar="0|1",
+    help="First index in written files.  [default: 0; 1 in .mat]",
+)
+
 # Takes a description and the finished share of the work, or None where that is unknown.
 ProgressCallback = Callable[[str, float | None], None]
 
 
-def output_option(suffixes: Sequence[str]) -> Decorator:
+def output_option(suffixes: Sequence[str], *names: str, subject: str = "") -> Decorator:
     """`-o FILE`, which may be repeated. Each name is checked before the command starts."""
 
     def check(_: click.Context, __: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
@@ -28,14 +35,12 @@ def output_option(suffixes: Sequence[str]) -> Decorator:
         return paths
 
     return click.option(
-        "-o",
-        "--output",
-        "outputs",
+        *names or ("-o", "--output", "outputs"),
         type=click.Path(path_type=Path),
         multiple=True,
         callback=check,
         metavar="FILE",
-        help=f"Write {' '.join(suffixes)}; may be repeated.",
+        help=f"Write {subject}{' '.join(suffixes)}; may be repeated.",
     )
 
 

@@ -35,6 +35,18 @@ class AffineMap:
     def identity(cls, bits: int) -> Self:
         return cls(tuple(1 << bit for bit in range(bits)))
 
+    @classmethod
+    def from_permutation(cls, images: NDArray[np.int64]) -> Self | None:
+        """Recover the map behind a permutation, if it is affine."""
+        offset = int(images[0])
+        columns = tuple(
+            int(images[1 << bit]) ^ offset for bit in range(len(images).bit_length() - 1)
+        )
+        if len(reduced_basis(columns)) < len(columns):
+            return None
+        found = cls(columns, offset)
+        return found if np.array_equal(found.permutation(), images) else None
+
     @property
     def matrix(self) -> NDArray[np.uint8]:
         """A, with row and column 0 for the least significant bit."""

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, chain
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from polarlab.codes.blta import AffineMap
 from polarlab.codes.crc import CRC, CRCLike, parse_crc
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError, PolarlabWarning, whole_number
+from polarlab.order.orbits import orbit_nodes
 from polarlab.order.profile import BlockProfile, ProfileLike
 from polarlab.order.relations import index_mask
 
@@ -106,6 +108,13 @@ class CodeSequence:
         spread: float = np.ptp(scores) or 1.0
         return np.asarray((scores - scores.min()) / spread)
 
+    def keeps_profile(self) -> bool:
+        """Tell whether every orbit of `profile` enters in one step."""
+        if self.profile is None:
+            return True
+        nodes = orbit_nodes(self.profile)
+        return sum(len(set(nodes[list(step)])) for step in self.steps) == len(set(nodes))
+
     def holds(self, code: PolarCode) -> bool:
         """Tell whether the code's information set is one of the sequence's."""
         size = len(code.information_set)
@@ -131,3 +140,22 @@ class CodeSequence:
         profile = [f"profile {self.profile}"] if self.profile else []
         parameters = [f"{name} {value}" for name, value in self.parameters.items()]
         return ", ".join([f"N = {self.length}", *profile, *parameters])
+
+
+def sequence_of(
+    document: Mapping[str, Any], kind: type[CodeSequence] = CodeSequence
+) -> CodeSequence:
+    """Build a sequence from its stored form, which docs/formats.md describes."""
+    first = whole_number("first_index", document.get("first_index", 0), 0, 1)
+    return kind(
+        ([index - first for index in step] for step in document["steps"]),
+        profile=document.get("profile"),
+        weights=document.get("weights"),
+        parameters={
+            str(name): str(value) for name, value in document.get("parameters", {}).items()
+        },
+        ensembles={
+            int(size): [AffineMap(tuple(member[:-1]), member[-1]) for member in members]
+            for size, members in document.get("ensembles", {}).items()
+        },
+    )

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -212,6 +212,12 @@ class DecoderSettings:
     rule: str = "min-sum"
     ensemble_seed: int = 0
     draw: str | None = None
+
+    def seeded(self, ensemble_seed: int | None) -> "DecoderSettings":
+        """Asking for a seed is asking for a drawn ensemble."""
+        if ensemble_seed is None:
+            return self
+        return replace(self, ensemble_seed=ensemble_seed, draw=self.draw or "spread")
 
     def name_for(self, code: PolarCode) -> str:
         if self.name is not None:

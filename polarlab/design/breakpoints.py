@@ -77,14 +77,19 @@ def difference_count(profile: BlockProfile) -> int:
     return prod(2 * size + 1 for size in profile) // 2
 
 
-def _find_breakpoints(
-    profile: BlockProfile, progress: Callable[[float], None] | None
-) -> tuple[Breakpoint, ...]:
+def require_few_ties(profile: BlockProfile) -> None:
     if difference_count(profile) > MAX_DIFFERENCES:
         raise InputError(
             f"profile {profile} has {difference_count(profile):,} ways to tie, past the limit of "
-            f"{MAX_DIFFERENCES:,}; use larger blocks, or ask for the interval of one β with --beta"
+            f"{MAX_DIFFERENCES:,} for breakpoints; use larger blocks (the range of one design, "
+            "from polarlab weights --beta, has no such limit)"
         )
+
+
+def _find_breakpoints(
+    profile: BlockProfile, progress: Callable[[float], None] | None
+) -> tuple[Breakpoint, ...]:
+    require_few_ties(profile)
     differences = np.array(list(product(*(range(-size, size + 1) for size in profile))))
     pairs = [
         (_node(profile, np.maximum(row, 0)), _node(profile, np.maximum(-row, 0)))

@@ -1,16 +1,27 @@
 """Every construction behind one call, for the command line, files and the window."""
 
+import json
 from typing import Any
 
-from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.sequence import CodeSequence, sequence_of
+from polarlab.data import data_path
+from polarlab.design.density import density_sequence, suitable_snr
 from polarlab.design.expansion import beta_sequence
 from polarlab.design.nr import nr_sequence
-from polarlab.design.presets import preset
+from polarlab.design.presets import preset, usual_profile
 from polarlab.errors import InputError, brief
-from polarlab.order.profile import BlockProfile, ProfileLike
+from polarlab.order.orbits import orbits
+from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
 
 # The parameters that each construction takes, besides the length.
-CONSTRUCTIONS = {"beta": ("profile", "beta"), "nr": ()}
+CONSTRUCTIONS = {
+    "beta": ("profile", "beta"),
+    "de": ("profile", "design_snr"),
+    "ga": ("profile", "design_snr"),
+    "rm": (),
+    "nr": (),
+    "searched": (),
+}
 
 
 def design_sequence(
@@ -19,8 +30,12 @@ def design_sequence(
     length: int | None = None,
     profile: ProfileLike | None = None,
     beta: Any = None,
+    design_snr: float | None = None,
+    dimension: int | None = None,
 ) -> CodeSequence:
     """Build a sequence by the name of its construction. Table II supplies what is left out.
+
+    Without a `design_snr`, density evolution takes one that suits K = `dimension`, or N/2.
 
     >>> design_sequence(length=64)
     <CodeSequence N = 64, profile [1, 1, 1, 3], construction beta, beta 1.1>
@@ -29,18 +44,52 @@ def design_sequence(
         raise InputError(
             f"construction {brief(construction)} is unknown; choose {', '.join(CONSTRUCTIONS)}"
         )
-    for name, value in {"profile": profile, "beta": beta}.items():
+    for name, value in {"profile": profile, "beta": beta, "design_snr": design_snr}.items():
         if value is not None and name not in CONSTRUCTIONS[construction]:
-            raise InputError(f"construction {construction} takes no {name}; leave it out")
+            what = name.replace("_snr", " SNR")
+            raise InputError(f"construction {construction} takes no {what}; leave it out")
     if profile is not None:
         profile = BlockProfile(profile)
         length = profile.length if length is None else length
         profile.require_length(length)
     if length is None:
         raise InputError("the length is missing; give it as in -N 128, or give a --profile")
-    if construction == "nr":
-        return nr_sequence(length)
-    return beta_sequence(
-        preset(length).profile if profile is None else profile,
-        preset(length).beta if beta is None else beta,
+    match construction:
+        case "beta":
+            return beta_sequence(
+                preset(length).profile if profile is None else profile,
+                preset(length).beta if beta is None else beta,
+            )
+        case "de" | "ga":
+            if design_snr is None:
+                design_snr = suitable_snr(length, length // 2 if dimension is None else dimension)
+            method = "quantised" if construction == "de" else "gaussian"
+            return density_sequence(profile or usual_profile(length), design_snr, method)
+        case "rm":
+            return reed_muller_sequence(length)
+        case "nr":
+            return nr_sequence(length)
+    return searched_sequence(length)
+
+
+def reed_muller_sequence(length: int) -> CodeSequence:
+    """The Reed–Muller codes RM(0, n) ⊂ RM(1, n) ⊂ … ⊂ RM(n, n).
+
+    >>> reed_muller_sequence(32).dimensions
+    (1, 6, 16, 26, 31, 32)
+    """
+    profile = BlockProfile([bits_of_length(length)])
+    return CodeSequence(
+        reversed(orbits(profile)), profile=profile, parameters={"construction": "rm"}
     )
+
+
+def searched_sequence(length: int) -> CodeSequence:
+    """The shipped result of `polarlab search` for N = 64 to 1024, with its ensembles."""
+    path = data_path(f"searched-{1 << bits_of_length(length)}.json")
+    if not path.exists():
+        raise InputError(
+            f"searched sequences exist for N = 64 to 1024, not {length}; polarlab search finds others"
+        )
+    document = json.loads(path.read_text(encoding="utf-8"))
+    return sequence_of({**document, "parameters": {"construction": "searched"}})

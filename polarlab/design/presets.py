@@ -40,12 +40,17 @@ def preset(length: int) -> Preset:
     >>> preset(128)
     Preset(profile=BlockProfile([1, 1, 1, 4]), beta='1.1')
     """
-    bits = bits_of_length(length)
     for candidate in presets():
         if candidate.length == length:
             return candidate
-    profile = ",".join(map(str, [1] * (bits - min(bits, 3)) + [min(bits, 3)]))
+    profile = ",".join(map(str, usual_profile(length)))
     raise InputError(
         f"Table II has no parameters for N = {length}; "
         f"give a profile and β, such as --profile {profile} --beta 1.1"
     )
+
+
+def usual_profile(length: int) -> BlockProfile:
+    """Single bits and a last block, as in Table II: of 4 bits from N = 128 on, and 3 below."""
+    bits = bits_of_length(length)
+    return BlockProfile([4 if bits >= 7 else 3]).resized(bits)

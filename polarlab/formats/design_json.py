@@ -3,7 +3,7 @@
 from typing import Any
 
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.sequence import CodeSequence, sequence_of
 from polarlab.design.nr import NRSequence
 from polarlab.errors import InputError, brief
 
@@ -11,7 +11,7 @@ SEQUENCE_FORMAT = "polarlab-sequence-1"
 CODE_FORMAT = "polarlab-code-1"
 
 
-def design_document(design: PolarCode | CodeSequence) -> dict[str, Any]:
+def design_document(design: PolarCode | CodeSequence, first_index: int = 0) -> dict[str, Any]:
     if isinstance(design, PolarCode):
         return {
             "format": CODE_FORMAT,
@@ -25,8 +25,14 @@ def design_document(design: PolarCode | CodeSequence) -> dict[str, Any]:
         "length": design.length,
         "profile": design.profile,
         "parameters": design.parameters,
-        "steps": design.steps,
+        "first_index": first_index,
+        "steps": [[index + first_index for index in step] for step in design.steps],
         "weights": design.weights,
+        # A member is the columns of A, each a number whose bit r is row r, and then b.
+        "ensembles": {
+            size: [[*member.columns, member.offset] for member in members]
+            for size, members in design.ensembles.items()
+        },
     }
 
 
@@ -34,19 +40,13 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
     try:
         if known_format(document["format"]) == CODE_FORMAT:
             return PolarCode(document["length"], document["information_set"], document.get("crc"))
-        parameters = {str(k): str(v) for k, v in document.get("parameters", {}).items()}
-        kind = NRSequence if parameters.get("construction") == "nr" else CodeSequence
-        return kind(
-            document["steps"],
-            profile=document.get("profile"),
-            weights=document.get("weights"),
-            parameters=parameters,
-        )
+        is_5g = document.get("parameters", {}).get("construction") == "nr"
+        return sequence_of(document, NRSequence if is_5g else CodeSequence)
     except InputError:
         raise
     except KeyError as key:
         raise InputError(f"the design lacks the key {key}") from None
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
         raise InputError(f"the design holds a value of the wrong kind ({error})") from None
 
 

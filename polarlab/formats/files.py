@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -108,7 +109,10 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def write_json(path: PathLike, document: object) -> None:
-    write_text(path, json.dumps(document, indent=2, allow_nan=False) + "\n")
+    """Indent the document, but keep each list of numbers on one line."""
+    text = json.dumps(document, indent=1, allow_nan=False)
+    flat = re.sub(r"\[\n[-+.,\deE\s]+\]", lambda found: "".join(found[0].split()), text)
+    write_text(path, flat + "\n")
 
 
 def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:

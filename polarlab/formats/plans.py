@@ -11,9 +11,9 @@ from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
 from polarlab.decoding.decoders import DecoderSettings
 from polarlab.design.constructions import design_sequence
 from polarlab.errors import InputError, brief
-from polarlab.formats.designs import load
 from polarlab.formats.files import PathLike, read_text
 from polarlab.formats.ranges import chosen_dimensions
+from polarlab.formats.reading.loading import load
 from polarlab.simulation.campaign import Campaign, Series, baseline_series
 from polarlab.simulation.snr import parse_snrs
 
@@ -127,10 +127,11 @@ def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[
     else:
         design = design_sequence(length=keys.get("N"), **{name: keys[name] for name in sources})
     names = keys.get("decoder") or [None]
-    draw = keys.get("draw", "spread" if "ensemble_seed" in keys else None)
-    seed = keys.get("ensemble_seed", plan.get("seed", 0))
+    shared = DecoderSettings(
+        None, keys.get("rule", "min-sum"), plan.get("seed", 0), keys.get("draw")
+    )
     decoders = [
-        DecoderSettings(name and str(name), keys.get("rule", "min-sum"), seed, draw)
+        replace(shared.seeded(keys.get("ensemble_seed")), name=name and str(name))
         for name in ([names] if isinstance(names, str) else names)
     ]
     dimensions = _listed(keys["K"]) if "K" in keys else None

@@ -113,7 +113,7 @@ def downward_closure(mask: Mask, profile: ProfileLike | None = None) -> Mask:
 
 def minimal_indices(mask: Mask) -> tuple[int, ...]:
     """List the indices of `mask` that have no other one below them under ≼."""
-    worse, better = _covers(bits_of_length(len(mask)))
+    worse, better = cover_pairs(bits_of_length(len(mask)))
     minimal = upward_closure(mask)
     minimal[better[minimal[worse]]] = False
     return tuple(np.flatnonzero(minimal).tolist())
@@ -121,7 +121,7 @@ def minimal_indices(mask: Mask) -> tuple[int, ...]:
 
 def violations(mask: Mask) -> list[tuple[int, int]]:
     """List the covers i ≼ j with i in `mask` and j outside. There are none if it follows ≼."""
-    worse, better = _covers(bits_of_length(len(mask)))
+    worse, better = cover_pairs(bits_of_length(len(mask)))
     broken = mask[worse] & ~mask[better]
     return sorted(zip(worse[broken].tolist(), better[broken].tolist(), strict=True))
 
@@ -144,7 +144,7 @@ def stabilizer_profile(mask: Mask) -> BlockProfile:
 
 
 @cache
-def _covers(bits: int) -> NDArray[np.int64]:
+def cover_pairs(bits: int) -> NDArray[np.int64]:
     """The covers of ≼ as two rows, worse and better: set bit 0, or move a one up a place."""
     indices = np.arange(1 << bits)
     even = indices[::2]
@@ -157,6 +157,6 @@ def _covers(bits: int) -> NDArray[np.int64]:
 
 @cache
 def _covers_by_rank(bits: int) -> list[NDArray[np.int64]]:
-    covers = _covers(bits)
+    covers = cover_pairs(bits)
     ranks = sum((bit + 1) * ((covers[0] >> bit) & 1) for bit in range(bits))
     return [covers[:, ranks == level] for level in range(bits * (bits + 1) // 2)]

@@ -9,8 +9,9 @@ from numpy.fft import irfft, rfft
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri
 
-from polarlab.errors import NotApplicableError, whole_number
-from polarlab.simulation.snr import SNR_LIMIT_DB, checked_bler, checked_real, noise_deviation
+from polarlab.design.channel import SNR_LIMIT_DB, noise_deviation
+from polarlab.errors import NotApplicableError, real_number, whole_number
+from polarlab.simulation.snr import checked_bler
 
 MAX_LENGTH = 1 << 20
 
@@ -111,7 +112,7 @@ def normal_approximation(length: int, dimension: float, bler: float = 1e-3) -> f
 
 
 def _check(length: int, dimension: float) -> None:
-    checked_real("K", dimension, 1, whole_number("N", length, 2, MAX_LENGTH))
+    real_number("K", dimension, 1, whole_number("N", length, 2, MAX_LENGTH))
 
 
 def _required_snr(

@@ -9,6 +9,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
 from polarlab.decoding.decoders import Decoder, DecoderSettings, parse_decoder
 from polarlab.design import nr
+from polarlab.design.channel import checked_snr
 from polarlab.errors import InputError, whole_number
 from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.experiment import Experiment
@@ -16,7 +17,7 @@ from polarlab.simulation.matching import Match, smallest_matching_ensemble
 from polarlab.simulation.monte_carlo import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.snr import checked_bler, checked_snr
+from polarlab.simulation.snr import checked_bler
 from polarlab.simulation.thresholds import (
     DEFAULT_BLER,
     DEFAULT_TOLERANCE,

@@ -9,9 +9,9 @@ import numpy as np
 
 from polarlab.decoding.decoders import AEDecoder, Decoder
 from polarlab.decoding.kernel import PRECISIONS, BlockErrors, Channel, Kernel
+from polarlab.design.channel import checked_snr, noise_deviation
 from polarlab.errors import InputError, brief, whole_number
 from polarlab.simulation.point import Point
-from polarlab.simulation.snr import checked_snr, noise_deviation
 
 # Raise it with any change to which frames fail, so that stored counts are not reused.
 CHAIN_VERSION = 1

@@ -10,6 +10,9 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
+from polarlab.decoding.kernel import BLOCK_ERROR, BlockErrors
 from polarlab.errors import (
     CancelledError,
     InputError,
@@ -88,7 +91,9 @@ class Runner:
         `resume` holds the counts of the experiment's first frames, which are then skipped.
         """
         point = resume or experiment.empty_point()
-        with closing(self.segments(experiment, errors, max_frames, point)) as segments:
+        with closing(
+            self._counted(experiment, point.frames, point.block_errors, errors, max_frames)
+        ) as segments:
             for segment in segments:
                 point = point.extended(
                     segment.stop - segment.start, segment.errors, segment.seconds
@@ -97,13 +102,22 @@ class Runner:
                     progress(point)
         return point
 
-    def segments(
-        self, experiment: Experiment, errors: int | None, max_frames: int, resume: Point
+    def failures(
+        self, experiment: Experiment, start: int, errors: int, max_frames: int
+    ) -> tuple[BlockErrors, int]:
+        """List the next `errors` block errors from frame `start` on, and the frame after them."""
+        found = [np.empty(0, dtype=BLOCK_ERROR)]
+        for segment in self._counted(experiment, start, 0, errors, max_frames):
+            found.append(segment.errors)
+            start = segment.stop
+        return np.concatenate(found), start
+
+    def _counted(
+        self, experiment: Experiment, frames: int, found: int, errors: int | None, max_frames: int
     ) -> Generator[Segment, None, None]:
-        """Yield the segments that `measure` counts."""
+        """Yield the segments that follow `frames` frames with `found` errors, up to the limits."""
         max_frames = whole_number("max frames", max_frames, 1, MAX_FRAMES)
         errors = max_frames if errors is None else whole_number("errors", errors, 1)
-        frames, found = resume.frames, resume.block_errors
 
         def horizon() -> int:
             """Guess how many frames it will take."""

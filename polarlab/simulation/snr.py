@@ -2,33 +2,17 @@
 
 import math
 from fractions import Fraction
-from numbers import Real
 
 from polarlab.codes.polar_code import PolarCode
-from polarlab.errors import InputError, brief
+from polarlab.design.channel import checked_snr
+from polarlab.errors import InputError, brief, real_number
 
-SNR_LIMIT_DB = 60
 MAX_POINTS = 1000
-
-
-def checked_snr(value: object, name: str = "Es/N0") -> float:
-    """Return an SNR in dB, rounded so that equal settings give equal numbers."""
-    if not isinstance(value, Real) or isinstance(value, bool):
-        raise InputError(f"{name} must be one number in dB, not {brief(value)}")
-    if not abs(value) <= SNR_LIMIT_DB:  # type: ignore[operator]
-        raise InputError(f"{name} = {brief(value)} dB is outside ±{SNR_LIMIT_DB} dB")
-    return round(float(value), 9) + 0.0
-
-
-def checked_real(name: str, value: object, low: float, high: float) -> float:
-    if not isinstance(value, Real) or isinstance(value, bool) or not low <= float(value) <= high:
-        raise InputError(f"{name} = {brief(value)} is outside {low:g}..{high:g}")
-    return float(value)
 
 
 def checked_bler(value: object) -> float:
     """A target block error rate. Guessing already gives 1/2 when K = 1."""
-    return checked_real("the target BLER", value, 1e-9, 0.3)
+    return real_number("the target BLER", value, 1e-9, 0.3)
 
 
 def rate_loss_db(length: int, dimension: int) -> float:
@@ -43,11 +27,6 @@ def esn0_of(code: PolarCode, esn0_db: float | None, ebn0_db: float | None) -> fl
     if ebn0_db is not None:
         esn0_db = checked_snr(ebn0_db, "Eb/N0") - rate_loss_db(code.length, code.dimension)
     return checked_snr(esn0_db)
-
-
-def noise_deviation(esn0_db: float) -> float:
-    """σ for symbols of ±1."""
-    return math.sqrt(0.5 * 10 ** (-esn0_db / 10))
 
 
 def parse_snrs(text: str) -> list[float]:

@@ -47,7 +47,7 @@ def default_store() -> Path:
 
 
 class Store:
-    """Threads and processes may share one. Each experiment holds frames 0 up to some end."""
+    """Threads and processes may share one. An experiment's segments never overlap."""
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
@@ -119,7 +119,8 @@ class Store:
             "FROM experiments WHERE description = ?",
             (key,),
         ).fetchone()
-        stop, errors, seconds = start, b"", 0.0
+        start = stop = max(start, segments[0].start)
+        errors, seconds = b"", 0.0
         for segment in segments:
             if segment.start <= stop < segment.stop:
                 errors += segment.cut(stop, segment.stop).errors.tobytes()

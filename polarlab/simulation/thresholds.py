@@ -6,19 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from polarlab.decoding.decoders import Decoder, require_decoder
-from polarlab.errors import RunError
+from polarlab.design.channel import SNR_LIMIT_DB, checked_snr
+from polarlab.errors import RunError, real_number
 from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.crossing import Crossing, fit_crossing, margin, observed_margin
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.snr import (
-    SNR_LIMIT_DB,
-    checked_bler,
-    checked_real,
-    checked_snr,
-    rate_loss_db,
-)
+from polarlab.simulation.snr import checked_bler, rate_loss_db
 from polarlab.simulation.store import PathLike
 
 DEFAULT_BLER = 1e-3
@@ -58,7 +53,7 @@ class Threshold(Crossing):
 
 
 def checked_tolerance(value: object) -> float:
-    return checked_real("the tolerance in dB", value, 0.002, 1)
+    return real_number("the tolerance in dB", value, 0.002, 1)
 
 
 def threshold(

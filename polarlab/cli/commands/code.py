@@ -4,26 +4,56 @@ from pathlib import Path
 
 import click
 
-from polarlab.cli.output import json_option, output_option, print_json, print_pairs, wrote
+from polarlab.cli.output import (
+    json_option,
+    output_option,
+    print_json,
+    print_pairs,
+    write_from_option,
+    wrote,
+)
 from polarlab.cli.selection import Selection, code_options
-from polarlab.codes.facts import code_facts
-from polarlab.formats.designs import DESIGN_SUFFIXES, save
+from polarlab.codes.facts import Fact, code_facts
+from polarlab.design.density import predicted_sc_bler
+from polarlab.formats.writing import DESIGN_SUFFIXES, FORMS, save
 
 
 @click.command("code")
 @code_options
+@click.option(
+    "--write",
+    "form",
+    type=click.Choice(list(FORMS)),
+    help="What a file lists.  [default: indices; mask in .csv]",
+)
+@write_from_option
 @output_option(DESIGN_SUFFIXES)
 @json_option
-def command(selection: Selection, outputs: tuple[Path, ...], as_json: bool) -> None:
+def command(
+    selection: Selection,
+    form: str | None,
+    write_from: int | None,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+) -> None:
     """Print a code's facts, or export it.
 
     Example: polarlab code -N 128 --generators 27
     """
     code = selection.code()
     for path in outputs:
-        save(code, path, source=selection.source)
+        save(code, path, form=form, first_index=write_from, source=selection.source)
         wrote(path)
     facts = code_facts(code)
+    if selection.source and (design_snr := selection.source.parameters.get("design_snr")):
+        method = (
+            "gaussian" if selection.source.parameters.get("construction") == "ga" else "quantised"
+        )
+        rate = predicted_sc_bler(code, float(design_snr), method)
+        facts += [
+            Fact("design_snr", "Design Es/N0", float(design_snr), f"{design_snr} dB"),
+            Fact("predicted_sc_bler", "SC BLER there", rate, f"{rate:.2e}, predicted"),
+        ]
     if as_json:
         values = {fact.key: fact.value for fact in facts}
         print_json(

@@ -4,10 +4,17 @@ from pathlib import Path
 
 import click
 
-from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.cli.output import (
+    json_option,
+    output_option,
+    print_json,
+    print_table,
+    write_from_option,
+    wrote,
+)
 from polarlab.cli.selection import Selection, sequence_options
 from polarlab.codes.sequence import CodeSequence
-from polarlab.formats.designs import DESIGN_SUFFIXES, save
+from polarlab.formats.writing import DESIGN_SUFFIXES, save
 from polarlab.order.orbits import index_set_label, orbit_label
 from polarlab.order.profile import BlockProfile, bits_of_length
 
@@ -16,16 +23,19 @@ _SHOWN_INDICES = 12
 
 @click.command("design")
 @sequence_options
+@write_from_option
 @output_option(DESIGN_SUFFIXES)
 @json_option
-def command(selection: Selection, outputs: tuple[Path, ...], as_json: bool) -> None:
+def command(
+    selection: Selection, write_from: int | None, outputs: tuple[Path, ...], as_json: bool
+) -> None:
     """Print or export a nested sequence of codes.
 
     Example: polarlab design --profile 1,1,1,4 --beta 1.1 -o sequence.csv
     """
     sequence = selection.sequence()
     for path in outputs:
-        save(sequence, path)
+        save(sequence, path, first_index=write_from)
         wrote(path)
     if as_json:
         print_json(

@@ -11,8 +11,8 @@ from polarlab.cli.measuring import Measuring, campaign_options, tolerance_option
 from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
 from polarlab.design.presets import preset, presets
 from polarlab.errors import InputError
-from polarlab.formats.designs import save
 from polarlab.formats.files import output_suffix, write_csv
+from polarlab.formats.writing import save
 from polarlab.order.graphs import symmetric_order
 from polarlab.order.orbits import index_set_label, orbit_label, orbits
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
@@ -108,7 +108,8 @@ def _designs(lengths: list[int], folder: Path, quiet: bool) -> dict[str, object]
         click.echo(f"Table I: the orbits of {list(_TABLE_1)}")
         print_table(("bits", "indices"), groups, left=("bits", "indices"))
         click.echo(
-            f"\nFig. 1: {list(_FIGURE_1)} has {len(order)} orbits and {len(order.edges)} covers")
+            f"\nFig. 1: {list(_FIGURE_1)} has {len(order)} orbits and {len(order.edges)} covers"
+        )
         click.echo("\nTable II")
         rows = [
             (n, s.profile, s.parameters["beta"], len(s.dimensions)) for n, s in sequences.items()

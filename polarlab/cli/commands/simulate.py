@@ -57,13 +57,12 @@ def command(
 
     Example: polarlab simulate -N 128 -K 60 --decoder ae-sc-8 --esn0 -2:0:0.5
     """
-    code = selection.code()
     if bool(esn0) == bool(ebn0):
         raise InputError("give the SNR with either --esn0 or --ebn0, as in --esn0 -2:0:0.5")
     snrs = parse_snrs(",".join(esn0 or ebn0))
+    decoder = measuring.build(selection, decoder_name)
     if ebn0:
-        snrs = [esn0_of(code, None, snr) for snr in snrs]
-    decoder = measuring.decoder(decoder_name).build(code, selection.source)
+        snrs = [esn0_of(decoder.code, None, snr) for snr in snrs]
     experiments = [Experiment(decoder, snr, measuring.seed, measuring.precision) for snr in snrs]
     with measuring.runner() as runner:
         points, interrupted = _measure(runner, experiments, errors, max_frames)

@@ -47,7 +47,7 @@ def command(
     """
     from polarlab.simulation.thresholds import Threshold, ThresholdSearch
 
-    decoder = measuring.decoder(decoder_name).build(selection.code(), selection.source)
+    decoder = measuring.build(selection, decoder_name)
     estimates: list[Threshold] = []
     status = 0
     try:

@@ -1,0 +1,116 @@
+"""`polarlab diagnose`."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import click
+
+from polarlab.cli.output import (
+    json_option,
+    output_option,
+    print_json,
+    print_pairs,
+    print_table,
+    save_record,
+)
+from polarlab.cli.selection import Selection, code_options
+from polarlab.codes import diagnosis
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.design.presets import usual_profile
+from polarlab.order.orbits import index_set_label
+from polarlab.order.profile import BlockProfile, bits_of_length
+from polarlab.order.relations import cover_pairs
+
+_SHOWN_PAIRS = 40
+
+
+@click.command("diagnose")
+@code_options
+@click.option(
+    "--symmetry", metavar="S", help="Profile to compare a code with.  [default: Table II's]"
+)
+@output_option((".csv", ".json"))
+@json_option
+def command(
+    selection: Selection, symmetry: str | None, outputs: tuple[Path, ...], as_json: bool
+) -> None:
+    """Tell how a code or a sequence stands to ≼ and ≼_s.
+
+    Example: polarlab diagnose -N 128 -K 64 --construction nr --symmetry 1,1,1,4
+    """
+    if selection.profile and (selection.file or selection.generators):
+        symmetry, selection = symmetry or selection.profile, replace(selection, profile=None)
+    if selection.source and selection.dimension is None:
+        document, rows = _sequence(selection.source, as_json)
+    else:
+        code = selection.code()
+        profile = BlockProfile(symmetry) if symmetry else usual_profile(code.length)
+        document = _code(code, profile, as_json)
+        rows = [document]
+    if as_json:
+        print_json(document)
+    save_record(outputs, document, rows)
+
+
+def _pairs(pairs: list[tuple[int, int]]) -> str:
+    return index_set_label((f"{i}≼{j}" for i, j in pairs), _SHOWN_PAIRS)[1:-1] or "none"
+
+
+def _code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[str, object]:
+    own = set(code.information_set)
+    nearest = {
+        "supercode": diagnosis.symmetric_supercode(code, profile),
+        "subcode": diagnosis.symmetric_subcode(code, profile),
+    }
+
+    def describe(other: PolarCode | None, verb: str) -> str:
+        if other is None:
+            return "none"
+        changed = sorted(own ^ set(other.information_set))
+        change = (
+            f"{verb} {index_set_label(changed, _SHOWN_PAIRS)}"
+            if changed
+            else "the information set itself"
+        )
+        return f"{other} with generators {index_set_label(other.generators)}: {change}"
+
+    if not quiet:
+        print_pairs(
+            [
+                ("Code", code),
+                ("Follows ≼", "yes" if code.follows_partial_order else "no"),
+                ("Broken covers", _pairs(list(code.violations))),
+                ("Block profile", code.block_profile),
+                ("Compared with", profile),
+                ("Smallest around it", describe(nearest["supercode"], "adds")),
+                ("Largest within it", describe(nearest["subcode"], "freezes")),
+            ]
+        )
+    return {
+        "length": code.length,
+        "dimension": code.dimension,
+        "follows_partial_order": code.follows_partial_order,
+        "violations": [list(pair) for pair in code.violations],
+        "block_profile": list(code.block_profile),
+        "symmetry": list(profile),
+        **{name: other and list(other.information_set) for name, other in nearest.items()},
+    }
+
+
+def _sequence(
+    sequence: CodeSequence, quiet: bool
+) -> tuple[dict[str, object], list[dict[str, object]]]:
+    broken, codes = diagnosis.sequence_violations(sequence), diagnosis.sequence_symmetry(sequence)
+    covers = cover_pairs(bits_of_length(sequence.length)).shape[1]
+    if not quiet:
+        print_pairs(
+            [
+                ("Sequence", sequence),
+                ("Broken covers", f"{len(broken)} of {covers}: {_pairs(broken)}"),
+            ]
+        )
+        cells = [(code.dimension, code.violations, code.block_profile) for code in codes]
+        print_table(("size", "broken", "block profile"), cells, left=("block profile",))
+    rows = [{**asdict(code), "block_profile": list(code.block_profile)} for code in codes]
+    return {"length": sequence.length, "covers": covers, "violations": broken, "codes": rows}, rows

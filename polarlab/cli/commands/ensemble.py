@@ -1,0 +1,59 @@
+"""`polarlab ensemble`."""
+
+from pathlib import Path
+
+import click
+
+from polarlab.cli.measuring import draw_option
+from polarlab.cli.output import (
+    json_option,
+    output_option,
+    print_json,
+    print_table,
+    write_from_option,
+    wrote,
+)
+from polarlab.cli.selection import Selection, code_options
+from polarlab.decoding.decoders import AEDecoder, DecoderSettings
+from polarlab.formats.ensembles import ENSEMBLE_SUFFIXES, ensemble_document, save_ensemble
+
+
+@click.command("ensemble")
+@code_options
+@click.option("-M", "size", type=click.IntRange(1), default=8, show_default=True, help="Members.")
+@draw_option
+@click.option("--seed", "--ensemble-seed", type=int, help="Selects the draw.  [default: 0]")
+@write_from_option
+@output_option(ENSEMBLE_SUFFIXES)
+@json_option
+def command(
+    selection: Selection,
+    size: int,
+    draw: str | None,
+    seed: int | None,
+    write_from: int | None,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+) -> None:
+    """Print or export the permutations of an AE-SC decoder.
+
+    Example: polarlab ensemble -N 128 -K 60 -M 8 -o ensemble.json
+    """
+    settings = DecoderSettings(f"ae-sc-{size}", draw=draw).seeded(seed)
+    decoder = settings.build(selection.code(), selection.source)
+    assert isinstance(decoder, AEDecoder)
+    for path in outputs:
+        save_ensemble(decoder.permutations, path, write_from)
+        wrote(path)
+    document = ensemble_document(decoder.permutations, write_from or 0)
+    if as_json:
+        print_json(document)
+        return
+    click.echo(f"{decoder}: input i of a member is position A·i + b, least significant bit first")
+    rows = [
+        (member, " ".join("".join(map(str, row)) for row in matrix), "".join(map(str, offset)))
+        for member, (matrix, offset) in enumerate(
+            zip(document["matrices"], document["offsets"], strict=True)
+        )
+    ]
+    print_table(("member", "rows of A", "b"), rows, left=("rows of A", "b"))

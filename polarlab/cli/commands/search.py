@@ -1,0 +1,176 @@
+"""`polarlab search`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from polarlab.cli import INTERRUPTED
+from polarlab.cli.measuring import Count, Measuring, bler_option, campaign_options, tolerance_option
+from polarlab.cli.output import (
+    json_option,
+    note,
+    output_option,
+    print_json,
+    print_pairs,
+    progress_bar,
+    wrote,
+)
+from polarlab.cli.selection import Selection, search_options
+from polarlab.codes.polar_code import PolarCode
+from polarlab.design.presets import usual_profile
+from polarlab.errors import InputError
+from polarlab.formats.design_json import design_document
+from polarlab.formats.ensembles import ensemble_document
+from polarlab.formats.files import write_json
+from polarlab.formats.ranges import parse_range
+from polarlab.formats.writing import DESIGN_SUFFIXES, save
+from polarlab.order.orbits import index_set_label
+from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
+from polarlab.search.task import GOALS, Finding, Search
+
+
+@click.command("search")
+@click.argument("goal", type=click.Choice(GOALS), default=GOALS[0])
+@click.option(
+    "--profile", "profiles", metavar="S", multiple=True, help="Profile to try; may be repeated."
+)
+@click.option(
+    "-K", "dimensions", metavar="K", help="One K, or a range such as 16:112.  [default: N/8:7N/8]"
+)
+@search_options
+@click.option(
+    "--decoder", default="ae-sc-8", metavar="D", show_default=True, help="sc, ae-sc-M or scl-L."
+)
+@click.option(
+    "--budget", default=600.0, metavar="SECONDS", show_default=True, help="Time to search."
+)
+@click.option(
+    "--errors", type=Count(), default=200, show_default=True, help="Block errors a finalist."
+)
+@click.option("--width", type=int, help="Paths in the beam.  [default: exact if small, else 4]")
+@click.option("--max-step", default=6, show_default=True, help="Largest step in K.")
+@click.option(
+    "--check-points", default=40, show_default=True, help="Most K to check on fresh noise."
+)
+@bler_option
+@tolerance_option
+@campaign_options
+@output_option(DESIGN_SUFFIXES)
+@output_option(RESULT_SUFFIXES, "--check-output", "check_outputs", subject="the check as ")
+@json_option
+def command(
+    goal: str,
+    profiles: tuple[str, ...],
+    dimensions: str | None,
+    selection: Selection,
+    decoder: str,
+    measuring: Measuring,
+    outputs: tuple[Path, ...],
+    check_outputs: tuple[Path, ...],
+    as_json: bool,
+    **settings: Any,
+) -> int:
+    """Find a better sequence, β, code or ensemble by simulation.
+
+    Ctrl-C, or the end of the budget, gives the best so far. Counts are stored, so a rerun gets
+    further. Only a .json file keeps the ensembles; --draw turns their search off.
+
+    Example: polarlab search sequence -N 128 -o best.json
+    """
+    span = None if dimensions is None else parse_range("K", dimensions)
+    settings |= {
+        "decoder": measuring.decoder(decoder),
+        "seed": measuring.seed,
+        "precision": measuring.precision,
+    }
+    if goal == "ensemble":
+        if len(profiles) > 1 or (span and span[0] != span[1]):
+            raise InputError("an ensemble is for one code; give one profile and one K")
+        chosen = replace(selection, profile=next(iter(profiles), None), dimension=span and span[0])
+        search = Search(goal, code=chosen.code(), **settings)
+    else:
+        if selection != Selection(length=selection.length):
+            raise InputError(
+                f"a search for a {goal} takes -N and --profile, but no finished design"
+            )
+        usual = [] if selection.length is None else [usual_profile(selection.length)]
+        search = Search(goal, profiles or usual, span, **settings)
+        search.orders[0].require_length(selection.length or search.length)
+
+    with measuring.runner() as runner, progress_bar() as show, _gentle_interrupt() as stop:
+        finding = search.run(runner, show, stop)
+    document = _document(finding)
+    if as_json:
+        print_json({**document, "results": result_rows(finding.results)})
+    else:
+        _print_finding(finding)
+    for path in outputs:
+        if path.suffix.lower() == ".json":
+            write_json(path, document)
+        else:
+            save(finding.design, path)
+        wrote(path)
+    for path in check_outputs:
+        save_results(finding.results, path)
+        wrote(path)
+    if not finding.finished:
+        note("the search was cut short, so this is its best so far; a rerun gets further")
+    return INTERRUPTED if stop.is_set() else 0
+
+
+@contextmanager
+def _gentle_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, and a second one interrupts as usual."""
+    stop = threading.Event()
+
+    def on_interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, previous)
+        note("stopping; checking the best so far on fresh noise (Ctrl-C again aborts)")
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _document(finding: Finding) -> dict[str, object]:
+    """A design file that also tells how good the design is."""
+    document = design_document(finding.design)
+    if finding.ensemble:
+        document["ensemble"] = ensemble_document(
+            np.array([m.permutation() for m in finding.ensemble])
+        )
+    gain = {name: round(value, 4) for name, value in vars(finding.gain).items()}
+    report = {
+        "finished": finding.finished,
+        "codes_tried": finding.codes_tried,
+        "reference": finding.reference,
+    }
+    return {**document, "search": {**report, "gain_db": gain}}
+
+
+def _print_finding(finding: Finding) -> None:
+    design = finding.design
+    if isinstance(design, PolarCode):
+        pairs = [
+            ("Found", f"the {design} code with generators {index_set_label(design.generators)}")
+        ]
+        if found := finding.results[0].threshold:
+            pairs.append(("Es/N0", f"{found.esn0_db:.3f} dB ({found.low:.3f} to {found.high:.3f})"))
+    else:
+        pairs = [("Found", str(design)), ("Dimensions", " ".join(map(str, design.dimensions)))]
+    pairs += [
+        ("Gain", f"{finding.gain} on fresh noise, with its 95% interval"),
+        ("Against", finding.reference),
+        ("Codes raced", str(finding.codes_tried)),
+    ]
+    print_pairs(pairs)

@@ -1,0 +1,72 @@
+"""How far a design from elsewhere is from following ≼ and ≼_s."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.relations import cover_pairs, downward_closure, upward_closure
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """One code of a sequence: its size, its block profile and the covers of ≼ that it breaks."""
+
+    dimension: int
+    block_profile: BlockProfile
+    violations: int
+
+
+def symmetric_supercode(code: PolarCode, profile: ProfileLike) -> PolarCode:
+    """The smallest s-symmetric code that holds the information set of `code`.
+
+    >>> symmetric_supercode(PolarCode.from_generators(32, [26]), [1, 1, 3]).generators
+    (14,)
+    """
+    return PolarCode.from_mask(upward_closure(code.information_mask, profile))
+
+
+def symmetric_subcode(code: PolarCode, profile: ProfileLike) -> PolarCode | None:
+    """The largest s-symmetric code within the information set of `code`, if there is one."""
+    kept = ~downward_closure(~code.information_mask, profile)
+    return PolarCode.from_mask(kept) if kept.any() else None
+
+
+def sequence_violations(sequence: CodeSequence) -> list[tuple[int, int]]:
+    """List the covers i ≼ j for which the sequence takes i before j."""
+    pairs = cover_pairs(bits_of_length(sequence.length))
+    worse, better = _steps(sequence)[pairs]
+    return sorted(map(tuple, pairs[:, worse < better].T.tolist()))
+
+
+def sequence_symmetry(sequence: CodeSequence) -> list[Symmetry]:
+    """Describe every code of a sequence."""
+    bits, steps = bits_of_length(sequence.length), _steps(sequence)
+
+    def straddling(early: NDArray[np.int64], late: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Count, for each code, the pairs whose `early` index it holds without the `late` one."""
+        count = len(sequence.steps)
+        opened = np.bincount(early.ravel(), minlength=count)
+        return np.cumsum(opened - np.bincount(np.maximum(early, late).ravel(), minlength=count))
+
+    splits = []
+    for bit in range(1, bits):
+        pair = steps.reshape(-1, 4, 1 << (bit - 1))[:, 1:3]
+        splits.append(straddling(pair.min(axis=1), pair.max(axis=1)).tolist())
+    broken = straddling(*steps[cover_pairs(bits)]).tolist()
+    return [
+        Symmetry(
+            size,
+            BlockProfile.from_cuts(bits, (b for b, s in enumerate(splits, 1) if s[at])),
+            broken[at],
+        )
+        for at, size in enumerate(sequence.dimensions)
+    ]
+
+
+def _steps(sequence: CodeSequence) -> NDArray[np.int64]:
+    """The number of the step in which each index enters."""
+    return np.searchsorted(sequence.dimensions, np.argsort(sequence.order), side="right")

@@ -1,0 +1,89 @@
+"""Sequences from density evolution, and the SC error rate that it predicts."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.design.channel import SNR_LIMIT_DB, checked_snr
+from polarlab.design.evolution import Floats, gaussian_log_errors, quantised_errors
+from polarlab.errors import InputError, brief, whole_number
+from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+
+METHODS = ("quantised", "gaussian")
+
+_SUITABLE_BLER = 1e-3
+
+
+@lru_cache(maxsize=64)
+def log_errors(bits: int, esn0_db: float, method: str) -> Floats:
+    """The natural logarithm of each channel's error probability."""
+    if method not in METHODS:
+        raise InputError(f"method {brief(method)} is unknown; choose {' or '.join(METHODS)}")
+    approximate = gaussian_log_errors(bits, checked_snr(esn0_db))
+    if method == "gaussian":
+        return approximate
+    errors = quantised_errors(bits, esn0_db)
+    # Where the densities underflow, the approximation still gives an order.
+    return np.where(
+        errors > 1e-280, np.log(np.maximum(errors, 1e-280)), np.minimum(approximate, -645)
+    )
+
+
+def density_sequence(
+    profile: ProfileLike, design_snr: float, method: str = "quantised"
+) -> CodeSequence:
+    """Order the orbits of ≼_s by their mean error probability at Es/N0 = `design_snr` dB.
+
+    An orbit waits for all above it, so every code is s-symmetric. A channel's weight is −log10
+    of its orbit's mean error probability.
+
+    >>> density_sequence([1, 1, 3], design_snr=0).code(16).generators
+    (7,)
+    """
+    import networkx as nx
+
+    from polarlab.order.graphs import symmetric_order
+
+    profile, design_snr = BlockProfile(profile), checked_snr(design_snr, "the design SNR")
+    order, errors = symmetric_order(profile), log_errors(profile.bits, design_snr, method)
+    orbits = {node: list(order.nodes[node]["indices"]) for node in order}
+    means = np.empty(profile.length)
+    for indices in orbits.values():
+        means[indices] = np.logaddexp.reduce(errors[indices]) - np.log(len(indices))
+    ranked = nx.lexicographical_topological_sort(
+        order.reverse(copy=False), lambda n: (means[n], -n)
+    )
+    return CodeSequence(
+        (orbits[node] for node in ranked),
+        profile=profile,
+        weights=-means / np.log(10),
+        parameters={
+            "construction": "de" if method == "quantised" else "ga",
+            "design_snr": f"{design_snr:.9g}",
+        },
+    )
+
+
+def predicted_sc_bler(code: PolarCode, esn0_db: float, method: str = "quantised") -> float:
+    """Predict SC's block error rate as if the information channels failed independently.
+
+    `quantised` describes the min-sum rule, and the quicker `gaussian` the exact one.
+
+    >>> round(predicted_sc_bler(PolarCode(4, [3]), -3), 3)
+    0.023
+    """
+    errors = np.exp(log_errors(code.bits, checked_snr(esn0_db), method)[code.information_mask])
+    return float(-np.expm1(np.log1p(-errors).sum())) + 0.0
+
+
+def suitable_snr(length: int, dimension: int) -> float:
+    """The Es/N0, to 0.1 dB, at which the best K channels give SC a block error rate of 1e-3."""
+    bits, dimension = bits_of_length(length), whole_number("K", dimension, 1, length)
+    low, high = -10 * SNR_LIMIT_DB, 10 * SNR_LIMIT_DB
+    while high - low > 1:
+        middle = (low + high) // 2
+        total = np.exp(np.sort(gaussian_log_errors(bits, middle / 10))[:dimension]).sum()
+        low, high = (middle, high) if total > _SUITABLE_BLER else (low, middle)
+    return high / 10

@@ -1,0 +1,1 @@
+"""Reading designs as other tools and people write them."""

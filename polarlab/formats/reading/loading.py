@@ -1,0 +1,164 @@
+"""From a file to a code or a sequence."""
+
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
+from polarlab.errors import InputError, PolarlabWarning
+from polarlab.formats.design_json import SEQUENCE_FORMAT, design_from_document
+from polarlab.formats.files import PathLike, decode_text, read_bytes
+from polarlab.formats.reading import binary
+from polarlab.formats.reading.content import Content, number
+from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions, choose
+from polarlab.formats.reading.selection import design_numbers, facts_of
+from polarlab.formats.reading.text import parse_text
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """`note` tells what was assumed, if anything."""
+
+    design: PolarCode | CodeSequence
+    note: str | None = None
+
+
+def load(
+    path: PathLike,
+    length: int | None = None,
+    *,
+    layout: str | None = None,
+    role: str | None = None,
+    first_index: int | None = None,
+    bit_order: str | None = None,
+    rank_order: str | None = None,
+    column: str | None = None,
+) -> PolarCode | CodeSequence:
+    """Read a code or a sequence from CSV, .pc, a text list, .npy, .mat or JSON.
+
+    What neither the arguments nor the file state is inferred from the partial order, with a
+    warning that says so. If no reading wins clearly, AmbiguousFileError lists them.
+    """
+    given = Conventions(length, layout, role, first_index, bit_order, rank_order)
+    loaded = read_design(path, given, column)
+    if loaded.note:
+        warnings.warn(loaded.note, PolarlabWarning, stacklevel=2)
+    return loaded.design
+
+
+def read_design(
+    path: PathLike, given: Conventions, column: str | None = None, prefer_sequence: bool = False
+) -> Loaded:
+    raw = read_bytes(path)
+    try:
+        content = _parse(raw)
+        if isinstance(content, CodeSequence):
+            if given.length not in (None, content.length):
+                raise InputError(f"it has N = {content.length}, not {given.length}")
+            return Loaded(content)
+        facts = facts_of(content)
+        reading, is_assumed = choose(
+            design_numbers(content, facts, given, column), given, prefer_sequence
+        )
+        assert reading.design
+        design = _completed(reading.design, content, facts)
+    except AmbiguousFileError as error:
+        raise AmbiguousFileError(f"{path}: {error}", error.readings) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    is_odd = not reading.is_plausible and "format" not in facts
+    return Loaded(design, f"read {path} as {reading}" if is_assumed or is_odd else None)
+
+
+def _parse(raw: bytes) -> Content | CodeSequence:
+    if raw.startswith(b"\x93NUMPY"):
+        return binary.parse_npy(raw)
+    if raw.startswith(b"MATLAB ") and b"MAT-file" in raw[:32]:
+        return binary.parse_mat(raw)
+    text = decode_text(raw)
+    if not re.match(r'\s*\{\s*"', text):
+        return parse_text(text)
+    document = binary.parse_json(text)
+    if "steps" in document:
+        sequence = design_from_document({"format": SEQUENCE_FORMAT, **document})
+        if isinstance(sequence, CodeSequence):
+            return sequence
+    return binary.named_content(document)
+
+
+def _completed(
+    design: PolarCode | CodeSequence, content: Content, facts: dict[str, str]
+) -> PolarCode | CodeSequence:
+    """Add what the file says beyond the channels, and check what it says twice."""
+    if isinstance(design, PolarCode):
+        crc = facts.get("crc", "none")
+        code = design.with_crc(int(value) if (value := number(crc)) is not None else crc)
+        listed = content.columns.get("dimension") if content.is_table else None
+        stated = number(listed.cells[0] if listed else facts.get("dimension", ""))
+        # A mask may be edited on purpose, but a list of another length has lost entries.
+        is_mask = listed is not None and len(listed.cells) == code.length
+        if "format" in facts and stated not in (None, code.dimension) and not is_mask:
+            end = f"{listed.places[-1]}: " if listed else ""
+            raise InputError(
+                f"{end}the list gives K = {code.dimension}, not {stated:g}; is it truncated?"
+            )
+        return code
+    if facts.get("format") != SEQUENCE_FORMAT:
+        return design
+    if content.is_table:
+        _check_ranks(design, content)
+    parameters: dict[str, str] = {
+        name: facts[name] for name in ("construction", "beta", "design_snr") if name in facts
+    }
+    for name, text in parameters.items():
+        if number(text) is not None:
+            parameters[name] = text.replace(",", ".")
+    # The rows are the truth. The parameters bring back the rest, if they still give these rows.
+    with suppress(InputError):
+        rebuilt = design_sequence(length=design.length, **_arguments(parameters, facts))  # type: ignore[arg-type]
+        if "construction" in parameters and (
+            rebuilt == design or (not content.is_table and rebuilt.order == design.order)
+        ):
+            return rebuilt
+    is_foreign = parameters.get("construction") not in CONSTRUCTIONS
+    sequence = CodeSequence(
+        design.steps,
+        profile=facts.get("profile"),
+        weights=_weights(content),
+        parameters=parameters if is_foreign else {},
+    )
+    return sequence if sequence.keeps_profile() else design
+
+
+def _weights(content: Content) -> list[float] | None:
+    with suppress(KeyError, InputError):
+        indices, weights = (content.columns[name].numbers().values for name in ("index", "weight"))
+        return [weight for _, weight in sorted(zip(indices, weights, strict=True))]
+    return None
+
+
+def _arguments(parameters: dict[str, str], facts: dict[str, str]) -> dict[str, object]:
+    arguments: dict[str, object] = {**parameters}
+    if "design_snr" in parameters:
+        arguments["design_snr"] = number(parameters["design_snr"])
+    if "profile" in facts and parameters.get("construction") in ("beta", "de", "ga"):
+        arguments["profile"] = facts["profile"]
+    return arguments
+
+
+def _check_ranks(sequence: CodeSequence, content: Content) -> None:
+    """Our table gives each channel's place twice. If an edit changed only one, say so."""
+    if not {"rank", "dimension"} <= content.columns.keys():
+        return
+    ranks, sizes = (content.columns[name].numbers() for name in ("rank", "dimension"))
+    steps = {
+        size: len(step) for size, step in zip(sequence.dimensions, sequence.steps, strict=True)
+    }
+    for rank, size, place in zip(ranks.values, sizes.values, ranks.places, strict=True):
+        if size not in steps or not size - steps[int(size)] <= rank < size:
+            raise InputError(
+                f"{place}: rank {rank:g} and dimension {size:g} do not fit the other rows"
+            )

@@ -1,0 +1,176 @@
+"""Writing codes, sequences and ensembles in the format that a file's name gives."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
+from polarlab.formats import design_rows
+from polarlab.formats.design_json import design_document
+from polarlab.formats.files import (
+    PathLike,
+    atomic_writer,
+    output_suffix,
+    write_csv,
+    write_json,
+    write_text,
+)
+from polarlab.formats.pgfplots import latex_text
+from polarlab.order.orbits import bit_string
+
+DESIGN_SUFFIXES = (".csv", ".pc", ".npy", ".mat", ".json", ".tex")
+# What of a code to write, and the name that it gets in the file.
+FORMS = {
+    "indices": "information_set",
+    "frozen": "frozen_set",
+    "mask": "information_mask",
+    "frozen-mask": "frozen_mask",
+}
+
+_LATEX_COLUMNS = 16
+
+
+def save(
+    design: PolarCode | CodeSequence,
+    path: PathLike,
+    *,
+    form: str | None = None,
+    first_index: int | None = None,
+    source: CodeSequence | None = None,
+) -> None:
+    """Write CSV, AFF3CT's .pc, .npy, .mat, JSON or a LaTeX table. A failure keeps the old file.
+
+    `form` is `indices`, `frozen`, `mask` or `frozen-mask` for a code; the default is a mask in
+    CSV and indices elsewhere. `first_index` is by default 1 in .mat files and 0 elsewhere.
+    `source` is the sequence that a code came from.
+    """
+    suffix = output_suffix(path, DESIGN_SUFFIXES)
+    first = first_index_for(suffix, first_index)
+    if form not in (None, *FORMS):
+        raise InputError(f"form {brief(form)} is unknown; choose {', '.join(FORMS)}")
+    if suffix == ".pc" and (first or form):
+        raise InputError(
+            "a .pc file is always a sequence counted from 0; drop the options on how to write"
+        )
+    if isinstance(design, CodeSequence):
+        if form:
+            raise InputError(
+                "a sequence is always written as indices, best first; give -K for a code"
+            )
+        _save_sequence(design, path, suffix, first)
+    elif isinstance(design, PolarCode):
+        _save_code(
+            design, path, suffix, form or ("mask" if suffix == ".csv" else "indices"), first, source
+        )
+    else:
+        raise InputError(f"only a code or a sequence can be saved, not {brief(repr(design))}")
+
+
+def first_index_for(suffix: str, first_index: int | None) -> int:
+    return (
+        int(suffix == ".mat")
+        if first_index is None
+        else whole_number("first index", first_index, 0, 1)
+    )
+
+
+def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: int) -> None:
+    order = [index + first for index in sequence.order]
+    if suffix == ".csv":
+        write_csv(path, design_rows.sequence_rows(sequence, first))
+    elif suffix == ".json":
+        write_json(path, design_document(sequence, first))
+    elif suffix == ".mat":
+        facts = design_rows.sequence_facts(sequence, first)
+        write_mat(path, {"sequence": order, "dimensions": sequence.dimensions, **facts})
+    elif suffix == ".tex":
+        write_text(path, _latex(f"{sequence}: best first, from {first}", order))
+    elif suffix == ".npy":
+        write_npy(path, order)
+    else:
+        _write_pc(path, order)
+
+
+def _save_code(
+    code: PolarCode, path: PathLike, suffix: str, form: str, first: int, source: CodeSequence | None
+) -> None:
+    role = "frozen" if form.startswith("frozen") else "information"
+    chosen = code.information_mask != (role == "frozen")
+    is_mask = form.endswith("mask")
+    values = (chosen.astype(int) if is_mask else np.flatnonzero(chosen) + first).tolist()
+    facts = design_rows.code_facts(code, source, first)
+    if suffix == ".csv" and is_mask:
+        rows = (
+            {"index": i + first, "bits": bit_string(i, code.bits), role: flag, **facts}
+            for i, flag in enumerate(values)
+        )
+        write_csv(path, rows)
+    elif suffix == ".csv":
+        if not values:
+            raise InputError("the code has no frozen index to list; write a mask")
+        write_csv(path, ({f"{role}_index": index, **facts} for index in values))
+    elif suffix == ".json":
+        write_json(path, {**facts, FORMS[form]: values})
+    elif suffix == ".mat":
+        write_mat(path, {FORMS[form]: values, **facts})
+    elif suffix == ".tex":
+        what = f"{role} mask" if is_mask else f"{role} indices from {first}"
+        write_text(path, _latex(f"{code} polar code: {what}", values))
+    elif suffix == ".npy":
+        write_npy(path, chosen if is_mask else np.array(values, dtype=np.int64))
+    else:
+        ranking = source.order if source and source.holds(code) else range(code.length)[::-1]
+        _write_pc(path, sorted(ranking, key=lambda index: not code.information_mask[index]))
+    if suffix == ".pc" or (code.crc and suffix == ".npy"):
+        kept = (
+            f"give K = {len(code.information_set)} when you use it"
+            if suffix == ".pc"
+            else "it is not stored"
+        )
+        lacking = (
+            "neither K nor the CRC"
+            if code.crc and suffix == ".pc"
+            else "no CRC"
+            if code.crc
+            else "no K"
+        )
+        warnings.warn(f"a {suffix} file holds {lacking}; {kept}", PolarlabWarning, stacklevel=3)
+
+
+def _write_pc(path: PathLike, best_first: Sequence[int]) -> None:
+    # The format asks for a channel and its σ, which AFF3CT skips when it is given the file.
+    write_text(path, f"{len(best_first)}\nawgn\n1.0\n{' '.join(map(str, best_first))}\n")
+
+
+def write_npy(path: PathLike, array: ArrayLike) -> None:
+    with atomic_writer(path) as file:
+        np.save(file, array, allow_pickle=False)
+
+
+def write_mat(path: PathLike, variables: Mapping[str, object]) -> None:
+    """Numbers go in as doubles, which MATLAB can compute with and index by."""
+    from scipy.io import savemat
+
+    with atomic_writer(path) as file:
+        savemat(
+            file,
+            {
+                k: v if isinstance(v, str) else np.array(v, dtype=float)
+                for k, v in variables.items()
+            },
+        )
+
+
+def _latex(title: str, values: Sequence[int]) -> str:
+    width = max(min(_LATEX_COLUMNS, len(values)), 1)
+    lines = [rf"\begin{{tabular}}{{{'r' * width}}}", r"\hline"]
+    lines += [rf"\multicolumn{{{width}}}{{l}}{{{latex_text(title)}}} \\", r"\hline"]
+    lines += [
+        " & ".join(map(str, values[at : at + width])) + r" \\"
+        for at in range(0, len(values), width)
+    ]
+    return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])

@@ -1,0 +1,1 @@
+"""Designs and ensembles found by simulation."""

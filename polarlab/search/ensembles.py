@@ -1,0 +1,54 @@
+"""The best ensemble for a code: each member is the one that saves most of the frames still lost."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polarlab.codes.blta import AffineMap
+from polarlab.codes.ensemble import draw_ensemble
+from polarlab.codes.polar_code import PolarCode
+from polarlab.decoding.decoders import AEDecoder
+from polarlab.search.judge import Judge
+from polarlab.simulation.experiment import Experiment
+
+_CANDIDATES = 24  # besides the members; a spread draw, whose members are unlike each other
+_LOST_FRAMES = 3  # times the errors of a race
+
+
+def best_ensemble(judge: Judge, code: PolarCode, size: int) -> list[AffineMap]:
+    """Choose greedily. Every prefix of the result is the choice for that smaller size."""
+    pool = draw_ensemble(code, size + _CANDIDATES, judge.settings.ensemble_seed)
+    if len(pool) <= size:
+        return pool
+
+    def experiment(members: list[AffineMap]) -> Experiment:
+        table = [member.permutation() for member in members]
+        return judge.experiment(AEDecoder(code, rule=judge.settings.rule, permutations=table))
+
+    singles = {member: experiment([member]) for member in pool}
+    chosen = [pool.pop(0)]
+    wanted = _LOST_FRAMES * judge.errors
+    lost = np.empty(0, dtype=np.uint64)
+    searched = 0
+    while len(chosen) < size:
+        judge.tick()
+        # Frames that earlier, smaller ensembles saved stay saved, so only new ones are simulated.
+        if len(lost) < wanted:
+            found, searched = judge.runner.failures(
+                experiment(chosen), searched, wanted - len(lost), math.ceil(wanted / judge.bler)
+            )
+            # No member can save a frame on which ML errs too.
+            lost = np.concatenate([lost, found["frame"][~found["likelier"]]])
+        remaining = {member: _still_lost(singles[member], lost) for member in pool}
+        best = min(pool, key=lambda member: len(remaining[member]))
+        pool.remove(best)
+        chosen.append(best)
+        lost = remaining[best]
+    return chosen
+
+
+def _still_lost(single: Experiment, frames: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    errors = single.kernel.block_errors(single.channel, frames)
+    assert errors is not None
+    return np.asarray(errors["frame"], dtype=np.uint64)
