@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := setup.py pyproject.toml $(wildcard cython_ext/*.pyx cython_ext/*.pxi cython_ext/*.h)
 
-.PHONY: run test lint bench sanitize qt-libraries clean
+.PHONY: run test lint bench sanitize package qt-libraries clean
 
 run: $(VENV)/.built
 	@$(BIN)/python -m polarlab.gui.first_run
@@ -34,6 +34,10 @@ sanitize: $(VENV)/.tools
 		--quiet build --build-base build/sanitize --build-lib build/sanitize/lib
 	$(SANITIZED) $(BIN)/python -P -c 'from polarlab import _kernels as k; assert "sanitize" in k.load("int16").__file__'
 	$(SANITIZED) $(BIN)/pytest -n auto --maxprocesses 4 -q --capture=sys -p no:pytest-qt tests/kernels
+
+# Builds a wheel from the sdist and tries it outside the checkout. SOURCE=git+file://… tries that.
+package: $(VENV)/.tools qt-libraries
+	.ci/check-package $(abspath $(BIN))/python $(SOURCE)
 
 qt-libraries: $(VENV)/.built
 	@$(BIN)/python -m polarlab.gui.system

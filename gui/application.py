@@ -34,14 +34,19 @@ def create_application() -> QApplication:
     return application
 
 
-def main(file: Path | None = None) -> int:
-    application = create_application()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+def open_window(file: Path | None = None) -> Window:
     window = Window()
     window.show()
     if file:
         window.documents.open(file)
     gc.freeze()  # the libraries' objects would only make each collection pause longer
+    return window
+
+
+def main(file: Path | None = None) -> int:
+    application = create_application()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = open_window(file)
     status = application.exec()
     if not finish_tasks(_PATIENCE_SECONDS):
         # A thread deep in a library cannot be interrupted, and has nothing to save.

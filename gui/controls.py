@@ -5,9 +5,10 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QSlider, QSpinBox
+from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QSlider, QSpinBox
 
 from polarlab.design.beta import exact_beta, rational_beta
+from polarlab.design.channel import SNR_LIMIT_DB
 from polarlab.design.presets import presets
 from polarlab.errors import InputError
 from polarlab.gui.beta_slider import STEPS, BetaSlider
@@ -17,7 +18,14 @@ from polarlab.gui.profile_editor import ProfileEditor
 from polarlab.gui.widgets import View, choice, column, error_text, number, row, sentence, tipped
 from polarlab.order.profile import MAX_BITS, BlockProfile
 
-_CONSTRUCTION_NAMES = {"beta": "Symmetric β-expansion", "nr": "5G with CRC"}
+_CONSTRUCTION_NAMES = {
+    "beta": "Symmetric β-expansion",
+    "searched": "Searched (N = 64 to 1024)",
+    "de": "Density evolution",
+    "ga": "Gaussian approximation",
+    "rm": "Reed–Muller",
+    "nr": "5G with CRC",
+}
 
 
 class _DimensionBox(QSpinBox):
@@ -53,6 +61,12 @@ class Controls(View):
         self.beta = tipped(QLineEdit(), "In (1, 2]: a decimal, or a formula such as (1+sqrt(5))/2")
         self.beta.setMaximumWidth(80)
         self.beta_slider = BetaSlider(model)
+        self.design_snr = tipped(
+            QDoubleSpinBox(decimals=1, suffix=" dB"), "The Es/N0 to design for"
+        )
+        self.design_snr.setRange(-SNR_LIMIT_DB, SNR_LIMIT_DB)
+        self.design_snr.setSingleStep(0.5)
+        self.design_snr.setKeyboardTracking(False)
         self.dimension = _DimensionBox()
         self.dimension.setToolTip("A K that the sequence lacks rounds up")
         self.dimension.setFixedWidth(80)
@@ -67,7 +81,9 @@ class Controls(View):
         form.addRow("Preset", column(lengths, self.errors["length"]))
         form.addRow("Design", column(self.construction, self.errors["construction"]))
         form.addRow("Profile", column(self.profile, self.blocks, self.errors["profile"]))
-        form.addRow("β", column(row(self.beta, self.beta_slider), self.errors["β"]))
+        self._beta_row = column(row(self.beta, self.beta_slider), self.errors["β"])
+        form.addRow("β", self._beta_row)
+        form.addRow("Es/N0", self.design_snr)
         form.addRow("K", row(self.dimension, self.dimension_slider))
         self._form = form
         self._connect()
@@ -85,6 +101,9 @@ class Controls(View):
         self._when_edited(self.beta, lambda text: model.redesign("β", beta=text.strip()))
         self.beta_slider.valueChanged.connect(
             lambda step: model.redesign("β", beta=rational_beta(1 + Fraction(step, STEPS)).text)
+        )
+        self.design_snr.valueChanged.connect(
+            lambda snr: model.redesign("construction", design_snr=snr)
         )
         self.dimension.valueChanged.connect(model.set_dimension)
         self.dimension_slider.valueChanged.connect(
@@ -127,7 +146,13 @@ class Controls(View):
         settings, payloads = design.settings, design.sequence.reachable()
         for label in self.errors.values():
             label.say("")
-        inputs = (self.bits, self.beta_slider, self.dimension, self.dimension_slider)
+        inputs = (
+            self.bits,
+            self.design_snr,
+            self.beta_slider,
+            self.dimension,
+            self.dimension_slider,
+        )
         blockers = [QSignalBlocker(widget) for widget in inputs]
         tables = [("beta", table.profile, table.beta) for table in presets()]
         current = (settings.construction, settings.profile, settings.beta)
@@ -143,6 +168,10 @@ class Controls(View):
             widget.setEnabled(settings.takes("profile") or settings.construction == FROM_FILE)
         self.beta.setEnabled(settings.takes("beta"))
         self.beta_slider.setEnabled(settings.takes("beta"))
+        self.design_snr.setValue(settings.design_snr)
+        if self._form.isRowVisible(self.design_snr) != settings.takes("design_snr"):
+            self._form.setRowVisible(self.design_snr, settings.takes("design_snr"))
+            self._form.setRowVisible(self._beta_row, not settings.takes("design_snr"))
         self.dimension.reachable = payloads
         self.dimension.setMaximum(design.code.length)
         self.dimension.setValue(design.code.dimension)

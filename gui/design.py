@@ -1,14 +1,17 @@
 """What the window shows, as one immutable value. Each edit makes a new one."""
 
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.beta import exact_beta, is_decimal
+from polarlab.design.channel import checked_snr
 from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
-from polarlab.design.presets import DEFAULT_DIMENSION, DEFAULT_LENGTH, preset
+from polarlab.design.density import suitable_snr
+from polarlab.design.presets import DEFAULT_DIMENSION, DEFAULT_LENGTH, preset, usual_profile
 from polarlab.errors import InputError
 from polarlab.order.profile import BlockProfile, bits_of_length
 
@@ -24,6 +27,7 @@ class Settings:
     construction: str
     profile: BlockProfile
     beta: str
+    design_snr: float = 0.0
 
     def takes(self, parameter: str) -> bool:
         return parameter in CONSTRUCTIONS.get(self.construction, ())
@@ -31,7 +35,8 @@ class Settings:
     @property
     def is_quick(self) -> bool:
         """Whether the sequence can be built between two frames of the screen."""
-        return self.profile.length <= _QUICK_LENGTH and is_decimal(self.beta)
+        is_simple = is_decimal(self.beta) and not self.takes("design_snr")
+        return is_simple and self.profile.length <= _QUICK_LENGTH
 
     def sequence(self) -> CodeSequence:
         taken = {name: getattr(self, name) for name in CONSTRUCTIONS[self.construction]}
@@ -75,31 +80,36 @@ class Design:
         """Build another sequence, and take its code of about the same rate."""
         settings = replace(settings, beta=exact_beta(settings.beta).text)
         wanted = max(round(self.wanted * settings.profile.length / self.code.length), 1)
+        if settings.takes("design_snr") and not self.settings.takes("design_snr"):
+            settings = replace(settings, design_snr=suitable_snr(settings.profile.length, wanted))
         return _at_dimension(settings, settings.sequence(), wanted)
 
     def with_dimension(self, dimension: int) -> "Design":
         return _at_dimension(self.settings, self.sequence, dimension)
 
-    def with_code(self, code: PolarCode) -> "Design":
-        """Show any code. One of another length brings a sequence of its own symmetry along."""
+    def with_code(self, code: PolarCode, keep_order: bool = True) -> "Design":
+        """Show any code. One of another length brings a sequence that suits it along, and
+        without `keep_order` so does one that would split the current orbits."""
         settings, sequence = self.settings, self.sequence
-        if code.length != self.code.length:
-            settings = replace(settings, construction="beta", profile=code.block_profile)
+        fits = keep_order or self.profile.refines(code.block_profile)
+        if code.length != self.code.length or not fits:
+            profile = BlockProfile.from_cuts(
+                code.bits, code.block_profile.cuts | usual_profile(code.length).cuts
+            )
+            settings = replace(settings, construction="beta", profile=profile)
             sequence = settings.sequence()
         return Design(settings, sequence, code, code.dimension)
 
     def with_sequence(self, sequence: CodeSequence) -> "Design":
         """Show a sequence from a file or a search."""
         profile = sequence.profile or BlockProfile.all_ones(bits_of_length(sequence.length))
-        known = sequence.parameters.get("construction") in CONSTRUCTIONS
-        settings = replace(
-            self.settings,
-            construction=sequence.parameters["construction"] if known else FROM_FILE,
-            profile=profile,
-            beta=sequence.parameters.get("beta", self.settings.beta)
-            if known
-            else self.settings.beta,
-        )
+        settings = replace(self.settings, construction=FROM_FILE, profile=profile)
+        given = sequence.parameters
+        if given.get("construction") in CONSTRUCTIONS:
+            with suppress(ValueError):
+                beta = exact_beta(given.get("beta", settings.beta)).text
+                design_snr = checked_snr(float(given.get("design_snr", settings.design_snr)))
+                settings = Settings(given["construction"], profile, beta, design_snr)
         wanted = max(round(self.wanted * sequence.length / self.code.length), 1)
         return _at_dimension(settings, sequence, wanted)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 
-from polarlab.gui.jobs import Job
+from polarlab.gui.jobs import MATPLOTLIB, Job, Task
 from polarlab.gui.widgets import button, sentence
 
 
@@ -52,7 +52,12 @@ def export(
     job = Job(window)
     job.failed.connect(lambda reason: show_error(window, reason))
     job.finished.connect(lambda _: window.statusBar().showMessage(f"Wrote {path}"))  # type: ignore[attr-defined]
-    job.start(lambda _: write(path), must_finish=True)
+
+    def work(_: Task) -> None:
+        with MATPLOTLIB:
+            write(path)
+
+    job.start(work, must_finish=True)
 
 
 def export_button(text: str, action: Callable[[], object]) -> QPushButton:

@@ -6,13 +6,16 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from polarlab.errors import PolarlabError
-from polarlab.formats.reading.loading import load
+from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions
+from polarlab.formats.reading.loading import Loaded, read_design
 from polarlab.formats.writing import DESIGN_SUFFIXES, save
 from polarlab.gui import workspace
 from polarlab.gui.design import Design
 from polarlab.gui.dialogs import ask_open_path, ask_save_path, export, show_error
-from polarlab.gui.jobs import Job
+from polarlab.gui.jobs import Job, Task
 from polarlab.gui.model import Model
+from polarlab.gui.reading_dialog import ReadingDialog
+from polarlab.gui.widgets import sentence
 
 _RECENT_FILES = 8
 
@@ -50,7 +53,7 @@ class Documents(QObject):
         if path is None:
             return
         if path.suffix.lower() != workspace.SUFFIX:
-            self.reading.start(lambda _: (path, load(path)))
+            self._read(path, Conventions())
         elif self.may_discard():
             self.reading.start(lambda _: (path, workspace.load_workspace(path)))
 
@@ -94,13 +97,34 @@ class Documents(QObject):
         )
         return self.save() if answer == buttons.Save else answer == buttons.Discard
 
-    def _take(self, path: Path, content: object) -> None:
-        if isinstance(content, workspace.Workspace):
-            self._adopt(content, path)
-        else:
-            self._model.show(content, "open a design")  # type: ignore[arg-type]
+    def _read(self, path: Path, conventions: Conventions) -> None:
+        def work(_: Task) -> tuple[Path, Loaded | AmbiguousFileError]:
+            try:
+                return path, read_design(path, conventions)
+            except AmbiguousFileError as doubt:
+                return path, doubt
+
+        self.reading.start(work)
+
+    def _take(self, path: Path, content: workspace.Workspace | Loaded | AmbiguousFileError) -> None:
+        if isinstance(content, AmbiguousFileError):
+            dialog = ReadingDialog(
+                self._window, path.name, content.readings, self._model.design.code.length
+            )
+            dialog.accepted.connect(lambda: self._read(path, dialog.conventions))
+            dialog.finished.connect(dialog.deleteLater)
+            dialog.open()
+        elif isinstance(content, Loaded):
+            try:
+                self._model.show(content.design, "open a design")
+            except PolarlabError as error:
+                show_error(self._window, str(error))
+                return
             self._remember(path)
-        self._model.message.emit(f"Opened {path}")
+            self._model.message.emit(sentence(content.note or f"opened {path}"))
+        else:
+            self._adopt(content, path)
+            self._model.message.emit(f"Opened {path}")
 
     def _adopt(self, content: workspace.Workspace, path: Path | None) -> None:
         self._model.history.clear()

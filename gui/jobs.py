@@ -10,19 +10,23 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from polarlab.errors import CancelledError, PolarlabError
 
+# matplotlib's settings and text caches are global, so one task at a time may draw.
+MATPLOTLIB = threading.Lock()
+
 _POLL_MILLISECONDS = 25
 
 
 class Task(threading.Thread):
     """One run of some work, which receives the task to report progress and to see `cancel`."""
 
-    def __init__(self, work: Callable[["Task"], Any], must_finish: bool) -> None:
+    def __init__(self, work: Callable[["Task"], Any], must_finish: bool, delay: float) -> None:
         super().__init__(daemon=not must_finish)
         self.cancel = threading.Event()
         self.news: tuple[str, float | None, Any] | None = None
         self.result: Any = None
         self.error: str | None = None
         self._work = work
+        self._delay = delay
 
     def report(self, text: str, share: float | None = None, partial: Any = None) -> None:
         """Leave news for the window, or end the work if it has been cancelled."""
@@ -32,7 +36,8 @@ class Task(threading.Thread):
 
     def run(self) -> None:
         try:
-            self.result = self._work(self)
+            if not (self._delay and self.cancel.wait(self._delay)):
+                self.result = self._work(self)
         except PolarlabError as error:
             self.error = str(error)
         except Exception as error:
@@ -58,11 +63,16 @@ class Job(QObject):
     def running(self) -> bool:
         return self._task is not None
 
-    def start(self, work: Callable[[Task], Any], *, must_finish: bool = False) -> None:
-        """Run `work`. With `must_finish`, the program waits for it before it exits."""
+    def start(
+        self, work: Callable[[Task], Any], *, must_finish: bool = False, delay: float = 0
+    ) -> None:
+        """Run `work`, after `delay` seconds in which a newer task may replace it.
+
+        With `must_finish`, the program waits for it before it exits.
+        """
         if self._task:
             self._task.cancel.set()
-        self._task = Task(work, must_finish)
+        self._task = Task(work, must_finish, delay)
         self._task.start()
         self._timer.start()
         self.running_changed.emit(True)

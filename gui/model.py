@@ -8,14 +8,17 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
+from polarlab.design.constructions import design_sequence
 from polarlab.errors import InputError
-from polarlab.gui.design import Design
+from polarlab.gui.design import Design, Settings
 from polarlab.gui.jobs import Job
 from polarlab.order.profile import BlockProfile
 from polarlab.simulation.point import Point
 
-# A code, and the name of the decoder that was asked for.
+# A code, and the name of the decoder that was asked for. The name ends in OWN_ENSEMBLE if the
+# code's sequence brought the members along.
 CurveKey = tuple[PolarCode, str]
+OWN_ENSEMBLE = " (searched)"
 
 
 class Model(QObject):
@@ -79,11 +82,30 @@ class Model(QObject):
                 f"The sequence has no K = {dimension}, so K is {design.code.dimension}."
             )
 
-    def show(self, design: PolarCode | CodeSequence, text: str) -> None:
+    def show(self, design: PolarCode | CodeSequence, text: str, keep_order: bool = False) -> None:
         if isinstance(design, PolarCode):
-            self.apply(self.design.with_code(design), text)
+            self.apply(self.design.with_code(design, keep_order), text)
         else:
             self.apply(self.design.with_sequence(design), text)
+
+    def load_construction(self, construction: str, length: int, dimension: int) -> None:
+        """Show a code of a construction with its default parameters."""
+        design = self.design.with_sequence(design_sequence(construction, length=length))
+        self.apply(design.with_dimension(dimension), "load a plotted code")
+
+    def show_example(
+        self,
+        profile: BlockProfile,
+        beta: str | None,
+        code: PolarCode | None,
+        indices: Iterable[int],
+    ) -> None:
+        """Show a counterexample, with its channels marked."""
+        settings = Settings("beta", profile, beta or self.design.settings.beta)
+        design = self.design.with_settings(settings)
+        self.apply(design.with_code(code) if code else design, "show a counterexample")
+        self.marked = frozenset(indices)
+        self.selection_changed.emit()
 
     def toggled(self, index: int, profile: BlockProfile) -> PolarCode:
         """The code that a click on a channel would give, in the order of `profile`."""
@@ -93,7 +115,7 @@ class Model(QObject):
 
     def toggle(self, index: int, profile: BlockProfile) -> None:
         try:
-            self.show(self.toggled(index, profile), f"click on {index}")
+            self.show(self.toggled(index, profile), f"click on {index}", keep_order=True)
         except InputError as error:
             self.message.emit(f"Channel {index} cannot be frozen: {error}.")
 
@@ -102,16 +124,12 @@ class Model(QObject):
             self.selected = index
             self.selection_changed.emit()
 
-    def mark(self, indices: Iterable[int]) -> None:
-        self.marked = frozenset(indices)
-        self.selection_changed.emit()
-
     def set_pinned(self, key: CurveKey, pinned: bool) -> None:
         others = tuple(pin for pin in self.pins if pin != key)
         self.apply(self.design, "pin" if pinned else "unpin", (*others, key) if pinned else others)
 
-    def set_curve(self, key: CurveKey, points: list[Point]) -> None:
-        self.curves[key] = points
+    def set_curves(self, curves: dict[CurveKey, list[Point]]) -> None:
+        self.curves |= curves
         self.results_changed.emit()
 
     def restore(self, design: Design, pins: tuple[CurveKey, ...]) -> None:

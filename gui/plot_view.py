@@ -3,20 +3,27 @@ second and the import far longer."""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QShowEvent,
+)
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.gui import theme
 from polarlab.gui.dialogs import export
-from polarlab.gui.jobs import Job, Task
+from polarlab.gui.jobs import MATPLOTLIB, Job, Task
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,8 +32,6 @@ Draw = Callable[["Figure"], object]
 
 _DPI = 96
 _SETTLE_MILLISECONDS = 120
-# matplotlib's settings and text caches are global.
-MATPLOTLIB = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class _Picture:
     size: tuple[int, int]
     ratio: float
     transform: Any  # from the first axes' data to pixels
+    lines: dict[str, Any]  # the data of each line that has a gid
 
 
 class PlotView(QWidget):
@@ -88,9 +94,21 @@ class PlotView(QWidget):
         left, bottom = self.picture.transform.transform((x, y))
         return QPointF(left, self.picture.size[1] - bottom) / self.picture.ratio
 
+    def nearest_point(
+        self, position: QPointF, names: Iterable[str], reach: float
+    ) -> tuple[str, float] | None:
+        """Name the line with a point within `reach` pixels, and give that point's x."""
+        assert self.picture
+        found = [
+            ((self.position_of(x, y) - position).manhattanLength(), name, float(x))
+            for name in names
+            for x, y in self.picture.lines.get(name, ())
+        ]
+        return min(found)[1:] if found and min(found)[0] <= reach else None
+
     def _schedule(self) -> None:
         self._outdated = True
-        if not self.busy:
+        if self.isVisible() and not self.busy:
             self._timer.start()
 
     def _render(self) -> None:
@@ -121,6 +139,10 @@ class PlotView(QWidget):
                 painter.setPen(QColor(colours.faint))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect().adjusted(24, 0, -24, 0), flags, self._note)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._outdated:
+            self._schedule()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._schedule()
@@ -160,13 +182,15 @@ def _rendered(
             draw(figure)
             pixels, pixel_size = canvas.print_to_buffer()
         transform = figure.axes[0].transData.frozen() if figure.axes else None
-    return _Picture(subject, pixels, pixel_size, ratio, transform)
+        lines = {
+            str(line.get_gid()): line.get_xydata() for axes in figure.axes for line in axes.lines
+        }
+    return _Picture(subject, pixels, pixel_size, ratio, transform, lines)
 
 
 def _save(draw: Draw, path: Path) -> None:
-    with MATPLOTLIB:
-        from polarlab.plots.style import new_figure, save_figure
+    from polarlab.plots.style import new_figure, save_figure
 
-        figure = new_figure()
-        draw(figure)
-        save_figure(figure, path)
+    figure = new_figure()
+    draw(figure)
+    save_figure(figure, path)

@@ -24,6 +24,7 @@ from polarlab.gui.jobs import Job, Task
 from polarlab.gui.model import Model
 
 W = TypeVar("W", bound=QWidget)
+Work = Callable[[Task], Any]
 # In a layout, a string becomes a label and None a stretch.
 Part = QWidget | QLayout | str | None
 
@@ -117,7 +118,7 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
 class JobBar(QWidget):
     """A start button, progress, Cancel and a line of status for one background job."""
 
-    def __init__(self, text: str, tip: str, prepare: Callable[[], Callable[[Task], Any]]) -> None:
+    def __init__(self, text: str, tip: str, prepare: Callable[[], Work]) -> None:
         super().__init__()
         self.job = Job(self)
         self.start = button(text, tip, lambda: self.job.start(prepare()))

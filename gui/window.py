@@ -116,9 +116,9 @@ class Window(QMainWindow):
         self.centre.diagram.previewed.connect(self._show_preview)
 
     def _show_preview(self, text: str) -> None:
-        self.hint.setText(text or HINT)
-        if text:
+        if text and text != self.hint.text():
             self.statusBar().clearMessage()
+        self.hint.setText(text or HINT)
 
     def _show_title(self) -> None:
         name = self.documents.path.stem if self.documents.path else "Untitled"

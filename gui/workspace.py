@@ -15,7 +15,7 @@ from polarlab.errors import InputError, brief, whole_number
 from polarlab.formats.design_json import design_document, design_from_document
 from polarlab.formats.files import read_bytes, write_text
 from polarlab.gui.design import FROM_FILE, Design, Settings
-from polarlab.gui.model import CurveKey
+from polarlab.gui.model import OWN_ENSEMBLE, CurveKey
 from polarlab.order.profile import BlockProfile
 from polarlab.simulation.point import Point
 
@@ -72,14 +72,17 @@ def _workspace(document: dict[str, Any]) -> Workspace:
     if stored["construction"] not in (*CONSTRUCTIONS, FROM_FILE):
         raise InputError(f"construction {brief(stored['construction'])} is unknown")
     settings = Settings(
-        stored["construction"], BlockProfile(stored["profile"]), exact_beta(stored["beta"]).text
+        stored["construction"],
+        BlockProfile(stored["profile"]),
+        exact_beta(stored["beta"]).text,
+        checked_snr(stored["design_snr"]),
     )
     sequence, code = _part(CodeSequence, document["sequence"]), _part(PolarCode, document["code"])
     for length in (sequence.length, code.length):
         settings.profile.require_length(length)
     curves, pins = {}, {}
     for curve in document["curves"]:
-        parse_decoder(curve["decoder"])
+        parse_decoder(curve["decoder"].removesuffix(OWN_ENSEMBLE))
         key = (_part(PolarCode, curve["code"]), curve["decoder"])
         curves[key] = [_point(point) for point in curve["points"]]
         if curve["pin"] is not None:

@@ -1,7 +1,5 @@
 """The diagram with its tool bar and legend, kept in step with the model."""
 
-from pathlib import Path
-
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QLineEdit, QToolButton
 
@@ -10,7 +8,6 @@ from polarlab.gui.diagram.legend import Legend
 from polarlab.gui.diagram.picture import State, geometry
 from polarlab.gui.dialogs import export
 from polarlab.gui.model import Model
-from polarlab.gui.plot_view import MATPLOTLIB
 from polarlab.gui.widgets import View, choice, column, row, tipped
 from polarlab.order.graphs import symmetric_order
 from polarlab.order.layout import MAX_DRAWN_NODES, node_count
@@ -23,6 +20,7 @@ class DiagramView(View):
         super().__init__(model)
         self.diagram = Diagram(model)
         self.legend = Legend()
+        self._marked = model.marked
         self.order = choice(
             "A node for each orbit of the profile, or for each channel",
             [("Orbits (≼ₛ)", False), ("Channels (≼)", True)],
@@ -78,15 +76,23 @@ class DiagramView(View):
 
     def export(self) -> None:
         profile, code = self.profile, self.model.design.code
-
-        def write(path: Path) -> None:
-            with MATPLOTLIB:
-                save_diagram(symmetric_order(profile), path, code)
-
-        export(self, "hasse", DIAGRAM_SUFFIXES, write)
+        export(
+            self,
+            "hasse",
+            DIAGRAM_SUFFIXES,
+            lambda path: save_diagram(symmetric_order(profile), path, code),
+        )
 
     def _show_selection(self) -> None:
         model, shape = self.model, self.diagram.shape
+        is_new, self._marked = model.marked != self._marked, model.marked
+        if (
+            is_new
+            and shape
+            and len(set(shape.place_of_index[list(model.marked)])) < len(model.marked)
+        ):
+            self.order.setCurrentIndex(1)  # a counterexample within one orbit needs its channels
+            shape = self.diagram.shape
         if shape and shape.profile == self.profile:
             selected = [] if model.selected is None else [int(shape.place_of_index[model.selected])]
             if selected and self.diagram.rings["selected"] != set(selected):

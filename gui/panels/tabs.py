@@ -11,6 +11,11 @@ from polarlab.gui.model import Model
 PANELS = (
     ("error_rates", "BLER", "Block error rate against SNR"),
     ("sequence", "Sequence", "The channels, best first"),
+    ("weights", "Weights", "The weights against β, their crossings and their derivation"),
+    ("catalogue", "Codes", "The catalogue of all codes with this symmetry"),
+    ("thresholds", "SNR", "The SNR that BLER 1e-3 requires, against K"),
+    ("proofs", "Proofs", "The paper's claims, checked by exhaustive search"),
+    ("search", "Search", "Better designs, found by simulation"),
 )
 
 

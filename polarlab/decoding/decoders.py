@@ -224,18 +224,24 @@ class DecoderSettings:
             return self.name
         return "ae-sc-8" if code.follows_partial_order and not code.crc else "scl-8"
 
+    def own_ensemble(self, code: PolarCode, source: CodeSequence | None) -> tuple[AffineMap, ...]:
+        """The members that `source` brings along, if they are wanted and there are enough."""
+        family, size = parse_decoder(self.name_for(code))
+        own = source.ensembles.get(len(code.information_set), ()) if source else ()
+        is_wanted = family == "ae-sc" and self.draw is None
+        return own[:size] if own and is_wanted and len(own) >= min(size, code.sc_classes) else ()
+
     def build(
         self, code: PolarCode, source: CodeSequence | None = None, *, quiet: bool = False
     ) -> Decoder:
         """`quiet` shrinks an ensemble to the number of SC classes without a warning."""
         family, size = parse_decoder(self.name_for(code))
         if family == "ae-sc":
-            fitted = min(size, code.sc_classes) if code.follows_partial_order else size
-            own = source.ensembles.get(len(code.information_set), ()) if source else ()
-            if self.draw is None and 0 < fitted <= len(own):
-                table = [member.permutation() for member in own[:fitted]]
+            if own := self.own_ensemble(code, source):
+                table = [member.permutation() for member in own]
                 return AEDecoder(code, rule=self.rule, permutations=table)
-            size = fitted if quiet else size
+            if quiet and code.follows_partial_order:
+                size = min(size, code.sc_classes)
             return AEDecoder(code, size, self.ensemble_seed, self.rule, draw=self.draw or "spread")
         return SCLDecoder(code, size, self.rule) if family == "scl" else SCDecoder(code, self.rule)
 

@@ -89,7 +89,7 @@ def searched_sequence(length: int) -> CodeSequence:
     path = data_path(f"searched-{1 << bits_of_length(length)}.json")
     if not path.exists():
         raise InputError(
-            f"searched sequences exist for N = 64 to 1024, not {length}; polarlab search finds others"
+            f"searched sequences exist for N = 64 to 1024, not {length}; try polarlab search"
         )
     document = json.loads(path.read_text(encoding="utf-8"))
     return sequence_of({**document, "parameters": {"construction": "searched"}})

@@ -5,6 +5,9 @@ from itertools import pairwise
 from math import lcm
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.beta import Beta, exact_beta
 from polarlab.order.orbits import orbit_nodes
@@ -52,6 +55,14 @@ def beta_expressions(profile: ProfileLike) -> list[Any]:
     import sympy
 
     return block_means(BlockProfile(profile), sympy.Symbol("beta"))
+
+
+def weight_shares(
+    profile: BlockProfile, indices: NDArray[np.int64], betas: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Each index's weight at each β, as a share of the largest weight, in floats for plotting."""
+    means = np.array(block_means(profile, betas))
+    return np.asarray((indices[:, None] >> np.arange(profile.bits) & 1) @ means / means.sum(axis=0))
 
 
 def weight_formula(index: int, profile: BlockProfile) -> str:

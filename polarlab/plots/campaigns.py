@@ -1,6 +1,9 @@
 """Saving a campaign's results in the format that a file's name gives."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from polarlab.formats import pgfplots
 from polarlab.formats.files import (
@@ -13,6 +16,9 @@ from polarlab.formats.files import (
 )
 from polarlab.simulation.campaign import Result
 from polarlab.simulation.published import curves_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RESULT_SUFFIXES = (".csv", ".json", *FIGURE_SUFFIXES, ".tex", ".dat")
 
@@ -29,7 +35,11 @@ def save_results(results: Sequence[Result], path: PathLike, *, published: bool =
     elif suffix == ".json":
         write_json(path, {"results": rows})
     elif suffix in FIGURE_SUFFIXES:
-        _save_figure(results, path, published)
+        from polarlab.plots.style import new_figure, save_figure
+
+        figure = new_figure(8, 5.2) if published else new_figure()
+        draw_results(figure, results, published=published)
+        save_figure(figure, path)
     else:
         _save_pgfplots(results, path, as_picture=suffix == ".tex")
 
@@ -41,17 +51,17 @@ def _name(result: Result) -> str:
     return result.label if result.label.startswith(code) else f"{code} {result.label}"
 
 
-def _save_figure(results: Sequence[Result], path: PathLike, published: bool) -> None:
+def draw_results(
+    figure: Figure, results: Sequence[Result], *, published: bool = False, relative: bool = False
+) -> None:
     from polarlab.plots.error_rates import draw_error_rates
-    from polarlab.plots.style import new_figure, save_figure
     from polarlab.plots.thresholds import draw_thresholds
 
-    figure = new_figure(8, 5.2) if published else new_figure()
     if first := results[0].threshold:
-        draw_thresholds(figure, curves_of(result_rows(results)), first.bler, published=published)
+        curves = curves_of(result_rows(results))
+        draw_thresholds(figure, curves, first.bler, published=published, relative=relative)
     else:
         draw_error_rates(figure, {_name(result): result.points for result in results})
-    save_figure(figure, path)
 
 
 def _save_pgfplots(results: Sequence[Result], path: PathLike, as_picture: bool) -> None:

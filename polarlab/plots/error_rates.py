@@ -4,16 +4,20 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
-from polarlab.plots.style import add_grid, colour, marker, plain
+from polarlab.plots.style import NEUTRAL, add_grid, colour, marker, plain
+from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.point import Point
+from polarlab.simulation.snr import rate_loss_db
 
 Curves = Mapping[str, Sequence[Point]]
 
 
-def draw_error_rates(figure: Figure, curves: Curves, *, per_bit: bool = False) -> None:
+def draw_error_rates(
+    figure: Figure, curves: Curves, *, per_bit: bool = False, with_bound: bool = False
+) -> None:
     """Draw labelled curves with their intervals, and the ML bound of the first.
 
-    The axis is Es/N0, or with `per_bit` Eb/N0.
+    The axis is Es/N0, or with `per_bit` Eb/N0. `with_bound` adds the first code's meta-converse.
     """
     axes = figure.add_subplot()
     axes.set_yscale("log")
@@ -38,4 +42,15 @@ def draw_error_rates(figure: Figure, curves: Curves, *, per_bit: bool = False) -
         if number == 0 and (bounded := [point for point in ordered if point.ml_errors]):
             bounds = [point.ml_bound for point in bounded]
             axes.plot(snrs(bounded), bounds, ".:", color=shade, label="its ML lower bound")
+    if with_bound and (first := next(iter(curves.values()))):
+        length, dimension = first[0].length, first[0].dimension
+        floor = min(min(point.bler_high for point in first), 1e-2)
+        rates = [
+            rate for rate in (0.3, 0.1, 0.03, *(10.0**-k for k in range(2, 9))) if rate > floor / 10
+        ]
+        shift = rate_loss_db(length, dimension) * per_bit
+        limits = [meta_converse(length, dimension, rate) + shift for rate in rates]
+        axes.plot(
+            limits, rates, "--", color=NEUTRAL, label=f"meta-converse for ({length}, {dimension})"
+        )
     axes.legend(fontsize="small", loc="lower left")

@@ -1,10 +1,11 @@
 """The SNR that a target error rate requires, against K."""
 
+from typing import Any
+
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from polarlab.plots.style import COLOURS, NEUTRAL, add_grid, colour, marker, plain
 from polarlab.simulation.bounds import meta_converse
@@ -23,70 +24,84 @@ def bound_curve(length: int, low: float, high: float, bler: float) -> dict[float
 
 
 def draw_thresholds(
-    figure: Figure, curves: Curves, bler: float, *, published: bool = False
-) -> Axes:
+    figure: Figure,
+    curves: Curves,
+    bler: float,
+    *,
+    published: bool = False,
+    relative: bool = False,
+    marked: int | None = None,
+) -> None:
     """Draw each label in one colour for all lengths, with the meta-converse of each length.
 
-    With `published`, the paper's points for those lengths lie beneath.
+    `published` lays the paper's points beneath, `relative` subtracts the meta-converse, and
+    `marked` is a K to point out.
     """
-    axes = figure.add_subplot(xlabel="Dimension $K$", ylabel=f"$E_s/N_0$ (dB) for BLER {bler:g}")
-    labels = list(dict.fromkeys([*(_NAMES if published else ()), *(label for label, _ in curves)]))
-    lengths = sorted({length for _, length in curves})
+    what = "Gap to the meta-converse" if relative else "$E_s/N_0$"
+    axes = figure.add_subplot(xlabel="Dimension $K$", ylabel=f"{what} (dB) at BLER {bler:g}")
+    named = {
+        (_NAMES.get(label, label), length): points for (label, length), points in curves.items()
+    }
+    labels = list(
+        dict.fromkeys([*(_NAMES.values() if published else ()), *(key[0] for key in named)])
+    )
+    lengths = sorted({length for _, length in named})
     keys: dict[str, Line2D] = {}
+
+    def plot(length: int, points: dict[float, float], **style: Any) -> Line2D:
+        dimensions = sorted(points)
+        heights = [
+            points[k] - (meta_converse(length, k, bler) if relative else 0) for k in dimensions
+        ]
+        return axes.plot(dimensions, heights, **style)[0]
+
+    for (label, length), points in named.items():
+        number = labels.index(label)
+        size = 0 if published and len(lengths) > 1 else 3 if len(points) < 60 else 1.5
+        keys[label] = plot(
+            length, points, color=colour(number), lw=1, marker=marker(number), ms=size, gid=label
+        )
+    hollow: dict[str, Any] = {"ls": "", "marker": "o", "ms": 4, "mfc": "none", "mew": 0.5}
     for length in lengths:
-        drawn = [k for (_, own), points in curves.items() if own == length for k in points]
-        for name, shade in zip(_NAMES, COLOURS, strict=False) if published else ():
-            points = published_curves().get((name, length), {})
-            drawn += points
-            axes.plot(
-                list(points),
-                list(points.values()),
-                "o",
-                color=shade,
-                ms=3.5,
-                mfc="none",
-                mew=0.5,
-                alpha=0.7,
+        drawn = [k for (_, own), points in named.items() if own == length for k in points]
+        for name, shade in zip(_NAMES, COLOURS, strict=False):
+            if published and (points := published_curves().get((name, length), {})):
+                drawn += points
+                plot(length, points, color=shade, alpha=0.7, zorder=1.5, **hollow)
+                keys["published"] = Line2D([], [], color=NEUTRAL, **hollow)
+        if not relative:
+            bound = bound_curve(length, min(drawn), max(drawn), bler)
+            keys["meta-converse"] = plot(
+                length, bound, color=NEUTRAL, ls="--", lw=0.9, marker="_" * (len(bound) == 1)
             )
-            keys["published"] = Line2D([], [], color=NEUTRAL, marker="o", ms=3.5, mfc="none", ls="")
-        bound = bound_curve(length, min(drawn), max(drawn), bler)
-        (keys["meta-converse"],) = axes.plot(
-            list(bound),
-            list(bound.values()),
-            "--",
-            color=NEUTRAL,
-            lw=0.9,
-            marker="_" * (len(bound) == 1),
-        )
         if len(lengths) > 1:
-            axes.annotate(
+            axes.text(
+                max(drawn),
+                1.01,
                 f"$N$ = {length}",
-                max(bound.items()),
-                (0, 22),
-                textcoords="offset points",
+                transform=axes.get_xaxis_transform(),
                 ha="center",
-                size="x-small",
+                size="small",
             )
-    for (label, _), points in curves.items():
-        number, ordered = labels.index(label), sorted(points.items())
-        (keys[_NAMES.get(label, label)],) = axes.plot(
-            *zip(*ordered, strict=True),
-            color=colour(number),
-            lw=1,
-            marker=marker(number),
-            ms=3 * (len(ordered) < 35 or (len(curves) < 4 and not published)),
-        )
+    if marked is not None:
+        keys[f"K = {marked}"] = axes.axvline(marked, color=COLOURS[4], lw=1.2, zorder=1)
     if len(lengths) > 1:
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter(ScalarFormatter())
         axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.margins(y=0.08)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     add_grid(axes)
-    order = sorted(keys, key=lambda name: name in ("published", "meta-converse"))
-    axes.legend(
-        [keys[name] for name in order],
-        [plain(name) for name in order],
-        fontsize="small",
-        loc="upper left",
-    )
-    return axes
+    entries = (list(keys.values()), list(map(plain, keys)))
+    if relative:
+        axes.set_ylim(bottom=0)
+        figure.legend(
+            *entries,
+            loc="outside upper center",
+            ncols=3,
+            fontsize="small",
+            frameon=False,
+            columnspacing=1,
+        )
+    else:
+        axes.legend(*entries, fontsize="small", loc="upper left")

@@ -4,25 +4,16 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.design.breakpoints import MAX_DIFFERENCES, breakpoints, difference_count
-from polarlab.design.expansion import block_means
+from polarlab.design.expansion import weight_shares
 from polarlab.order.layout import require_drawable
 from polarlab.order.orbits import orbit_nodes
 from polarlab.order.profile import BlockProfile
 from polarlab.plots.style import COLOURS, NEUTRAL
 
 _MOST_CROSSINGS = 600
-
-
-def weight_shares(
-    profile: BlockProfile, indices: NDArray[np.int64], betas: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """Each index's weight at each β, as a share of the largest weight."""
-    means = np.array(block_means(profile, betas))
-    return np.asarray((indices[:, None] >> np.arange(profile.bits) & 1) @ means / means.sum(axis=0))
 
 
 def draw_weights(

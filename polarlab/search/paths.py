@@ -41,7 +41,7 @@ class PathSearch:
         self._codes: dict[int, PolarCode] = {}
 
     def run(self, max_step: int, keep: Callable[[CodeSequence, float], None]) -> CodeSequence:
-        """`keep` receives the best path so far, completed by the guide, and the share that is done."""
+        """`keep` receives the best path so far, completed by the guide, and the share done."""
         dimension = self._order.dimension
         # Start a little early, so that the first wanted code is free too.
         lead_in = [each for each in self._guide if dimension(each) < self._low - max_step] or [0]

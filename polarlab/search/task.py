@@ -16,6 +16,7 @@ from polarlab.design.expansion import beta_sequence
 from polarlab.design.presets import presets, usual_profile
 from polarlab.errors import InputError, brief, real_number, whole_number
 from polarlab.order.lattice import lattice
+from polarlab.order.orbits import index_set_label
 from polarlab.order.profile import BlockProfile, ProfileLike
 from polarlab.search import racing
 from polarlab.search.comparison import Gain, mean_gain
@@ -51,6 +52,14 @@ class Finding:
     results: list[Result]
     finished: bool
     codes_tried: int
+
+    @property
+    def summary(self) -> str:
+        design = self.design
+        if isinstance(design, PolarCode):
+            return f"The {design} code with generators {index_set_label(design.generators, 8)}"
+        beta = f" and β = {design.parameters['beta']}" if "beta" in design.parameters else ""
+        return f"A sequence with profile {design.profile}{beta}"
 
 
 @dataclass(frozen=True)

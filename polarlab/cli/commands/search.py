@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from polarlab.cli import INTERRUPTED
 from polarlab.cli.measuring import Count, Measuring, bler_option, campaign_options, tolerance_option
@@ -26,12 +25,8 @@ from polarlab.cli.selection import Selection, search_options
 from polarlab.codes.polar_code import PolarCode
 from polarlab.design.presets import usual_profile
 from polarlab.errors import InputError
-from polarlab.formats.design_json import design_document
-from polarlab.formats.ensembles import ensemble_document
-from polarlab.formats.files import write_json
+from polarlab.formats.findings import FINDING_SUFFIXES, finding_document, save_finding
 from polarlab.formats.ranges import parse_range
-from polarlab.formats.writing import DESIGN_SUFFIXES, save
-from polarlab.order.orbits import index_set_label
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
 from polarlab.search.task import GOALS, Finding, Search
 
@@ -62,7 +57,7 @@ from polarlab.search.task import GOALS, Finding, Search
 @bler_option
 @tolerance_option
 @campaign_options
-@output_option(DESIGN_SUFFIXES)
+@output_option(FINDING_SUFFIXES)
 @output_option(RESULT_SUFFIXES, "--check-output", "check_outputs", subject="the check as ")
 @json_option
 def command(
@@ -106,16 +101,12 @@ def command(
 
     with measuring.runner() as runner, progress_bar() as show, _gentle_interrupt() as stop:
         finding = search.run(runner, show, stop)
-    document = _document(finding)
     if as_json:
-        print_json({**document, "results": result_rows(finding.results)})
+        print_json({**finding_document(finding), "results": result_rows(finding.results)})
     else:
         _print_finding(finding)
     for path in outputs:
-        if path.suffix.lower() == ".json":
-            write_json(path, document)
-        else:
-            save(finding.design, path)
+        save_finding(finding, path)
         wrote(path)
     for path in check_outputs:
         save_results(finding.results, path)
@@ -142,32 +133,12 @@ def _gentle_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _document(finding: Finding) -> dict[str, object]:
-    """A design file that also tells how good the design is."""
-    document = design_document(finding.design)
-    if finding.ensemble:
-        document["ensemble"] = ensemble_document(
-            np.array([m.permutation() for m in finding.ensemble])
-        )
-    gain = {name: round(value, 4) for name, value in vars(finding.gain).items()}
-    report = {
-        "finished": finding.finished,
-        "codes_tried": finding.codes_tried,
-        "reference": finding.reference,
-    }
-    return {**document, "search": {**report, "gain_db": gain}}
-
-
 def _print_finding(finding: Finding) -> None:
-    design = finding.design
-    if isinstance(design, PolarCode):
-        pairs = [
-            ("Found", f"the {design} code with generators {index_set_label(design.generators)}")
-        ]
-        if found := finding.results[0].threshold:
-            pairs.append(("Es/N0", f"{found.esn0_db:.3f} dB ({found.low:.3f} to {found.high:.3f})"))
-    else:
-        pairs = [("Found", str(design)), ("Dimensions", " ".join(map(str, design.dimensions)))]
+    design, pairs = finding.design, [("Found", finding.summary)]
+    if not isinstance(design, PolarCode):
+        pairs.append(("Dimensions", " ".join(map(str, design.dimensions))))
+    elif found := finding.results[0].threshold:
+        pairs.append(("Es/N0", f"{found.esn0_db:.3f} dB ({found.low:.3f} to {found.high:.3f})"))
     pairs += [
         ("Gain", f"{finding.gain} on fresh noise, with its 95% interval"),
         ("Against", finding.reference),

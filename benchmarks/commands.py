@@ -1,0 +1,56 @@
+"""Whole commands, from the start of the process to its end."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+from common import judged
+
+
+def measure_command(line: str) -> tuple[float, float]:
+    """Return the seconds that a command takes, and its peak memory in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        arguments = [sys.executable, "-m", "polarlab", *line.split()]
+        process = subprocess.Popen(
+            arguments, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"polarlab {line} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / (
+        1024 if sys.platform == "linux" else 1024**2
+    )
+
+
+def _timed(limits: dict[str, float]) -> Iterator[bool]:
+    for line, limit in limits.items():
+        seconds, megabytes = measure_command(line)
+        yield (
+            judged(f"{line} ({megabytes:.0f} MB), seconds", seconds, most=limit)
+            and megabytes < 2000
+        )
+
+
+def commands() -> Iterator[bool]:
+    """Commands that should answer at once, or nearly."""
+    return _timed(
+        {
+            "design -N 1024": 1,
+            "threshold -N 128 -K 60": 2,
+            "catalogue -n 9 --count": 10,
+            "weights --profile 1,1,1,1,1,1,4": 10,
+            "verify -n 6": 30,
+            "reproduce --quick --no-store": 120,
+            "search -N 128 --no-store": 60,
+        }
+    )
+
+
+def long_commands() -> Iterator[bool]:
+    """Commands that take minutes."""
+    return _timed({"verify -n 7": 600, "reproduce --no-store": 2700})

@@ -1,0 +1,34 @@
+"""A search's result as a design file."""
+
+import numpy as np
+
+from polarlab.formats.design_json import design_document
+from polarlab.formats.ensembles import ensemble_document
+from polarlab.formats.files import PathLike, output_suffix, write_json
+from polarlab.formats.writing import DESIGN_SUFFIXES, save
+from polarlab.search.task import Finding
+
+# JSON comes first, because only it keeps the ensembles.
+FINDING_SUFFIXES = tuple(dict.fromkeys((".json", *DESIGN_SUFFIXES)))
+
+
+def finding_document(finding: Finding) -> dict[str, object]:
+    """A design file that also tells how good the design is."""
+    document = design_document(finding.design)
+    if finding.ensemble:
+        permutations = np.array([member.permutation() for member in finding.ensemble])
+        document["ensemble"] = ensemble_document(permutations)
+    report = {
+        "finished": finding.finished,
+        "codes_tried": finding.codes_tried,
+        "reference": finding.reference,
+        "gain_db": {name: round(value, 4) for name, value in vars(finding.gain).items()},
+    }
+    return {**document, "search": report}
+
+
+def save_finding(finding: Finding, path: PathLike) -> None:
+    if output_suffix(path, FINDING_SUFFIXES) == ".json":
+        write_json(path, finding_document(finding))
+    else:
+        save(finding.design, path)

@@ -1,0 +1,175 @@
+import threading
+from itertools import pairwise
+
+import networkx as nx
+import pytest
+
+import polarlab as pl
+from polarlab.data import read_table
+from polarlab.search.comparison import mean_gain
+from polarlab.search.judge import Rating
+from polarlab.search.paths import PathSearch
+from polarlab.simulation.experiment import Experiment
+
+QUICK = {"bler": 1e-2, "errors": 100, "check_points": 6, "tolerance": 0.1}
+
+
+class Formula:
+    """A judge with exact ratings, so that the search can be compared with a shortest path."""
+
+    def measure(self, codes, share):
+        pass
+
+    def promising(self, codes):
+        return codes
+
+    def rating(self, code):
+        return Rating(sum(index**2 for index in code.information_set) % 97 / 97, 0)
+
+
+@pytest.mark.parametrize("width", [None, 50])
+def test_the_path_is_the_shortest_in_the_lattice(width):
+    profile, judge = [1] * 5, Formula()
+    lattice = nx.DiGraph()
+    for code in pl.catalogue(profile):
+        lattice.add_weighted_edges_from(
+            (code, c, judge.rating(c).gap) for c in pl.larger_codes(code, profile)
+        )
+    first, last = pl.PolarCode(32, [31]), pl.PolarCode(32, range(32))
+    found = PathSearch(judge, pl.beta_sequence(profile, 1.1), 2, 32, width).run(1, lambda *_: None)
+    cost = sum(judge.rating(found.code(k)).gap for k in range(2, 33))
+    assert cost == pytest.approx(nx.dijkstra_path_length(lattice, first, last))
+
+
+def test_the_beam_is_as_good_as_the_exact_search_at_64():
+    options = {
+        **QUICK,
+        "errors": 400,
+        "check_points": 40,
+        "tolerance": 0.05,
+        "decoder": pl.DecoderSettings("ae-sc-8", draw="spread"),
+    }
+    exact, beam = (
+        pl.Search(profiles=[[1, 1, 1, 3]], width=width, **options).run() for width in (None, 2)
+    )
+    assert exact.finished and beam.finished
+    assert beam.gain.mean == pytest.approx(exact.gain.mean, abs=exact.gain.high - exact.gain.mean)
+
+
+def test_the_best_beta_beats_a_poor_reference():
+    """Table II's β suits ensembles; under plain SC a larger one is better."""
+    finding = pl.Search(
+        "beta", [[1, 1, 1, 1, 1, 3]], decoder=pl.DecoderSettings("sc"), **QUICK
+    ).run()
+    assert finding.gain.low > 0 and 1.13 < float(finding.design.parameters["beta"]) < 1.3
+
+
+def test_the_best_code_near_60_is_the_known_one():
+    finding = pl.Search("code", [[1, 1, 1, 4]], (57, 61), **{**QUICK, "bler": 1e-3}).run()
+    assert finding.design.generators == (27,) and len(finding.ensemble) == 8
+
+
+def test_a_greedy_ensemble_beats_chance_on_fresh_noise():
+    code = pl.preset(256).sequence().code(128)
+    finding = pl.Search("ensemble", code=code, decoder=pl.DecoderSettings("ae-sc-4"), **QUICK).run()
+    assert len({code.absorbed_group.coset(member) for member in finding.ensemble}) == 4
+    decoders = [
+        pl.AEDecoder(code, permutations=[member.permutation() for member in finding.ensemble])
+    ]
+    decoders += [pl.AEDecoder(code, 4, seed, draw="uniform") for seed in range(8)]
+    chosen, *drawn = (pl.simulate(each, -0.5, errors=2000, seed=9).bler for each in decoders)
+    assert chosen < 0.95 * sum(drawn) / len(drawn)
+
+
+def test_the_check_uses_no_noise_of_the_search(monkeypatch):
+    stage, keys, run = [""], {}, Experiment.run
+
+    def watched(self, *arguments):
+        keys.setdefault(self.channel.key, set()).add(stage[0].startswith("checking"))
+        return run(self, *arguments)
+
+    monkeypatch.setattr(Experiment, "run", watched)
+    pl.Search(profiles=[[1, 1, 3]], **QUICK).run(
+        progress=lambda text, _: stage.__setitem__(0, text)
+    )
+    assert {frozenset(uses) for uses in keys.values()} == {frozenset([True]), frozenset([False])}
+
+
+def test_stopping_gives_a_whole_sequence():
+    stop = threading.Event()
+    finding = pl.Search(profiles=[[1, 1, 1, 4]], width=2, **QUICK).run(
+        progress=lambda text, share: text.startswith("beam") and share > 0.3 and stop.set(),
+        stop=stop,
+    )
+    assert not finding.finished and finding.results
+    assert all(
+        found.violations == 0 and found.block_profile[-1] >= 4
+        for found in pl.sequence_symmetry(finding.design)
+    )
+
+
+def test_command_resumes_and_its_file_keeps_the_ensembles(cli, monkeypatch):
+    line = "search --profile 1,1,1,3 --profile 1,2,3 -K 20:30 --bler 1e-2 --errors 50 --json -o best.json"
+    first = cli(line).json
+    with monkeypatch.context() as patch:
+        patch.setattr(Experiment, "run", None)
+        assert cli(line).json == first
+    sequence = pl.load("best.json")
+    size = min(sequence.ensembles)
+    assert pl.DecoderSettings().build(sequence.code(size), sequence).permutations[1].tolist() == (
+        sequence.ensembles[size][1].permutation().tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("--profile 1,5", "forces a step of 10"),
+        ("--profile 1,3 --profile 1,1,3", "covers 5 bits"),
+        ("-N 64 -K 60:70", "outside"),
+        ("ensemble -N 64 -K 19 --decoder sc", "ae-sc-M"),
+        ("beta -N 64 --beta 1.1", "no finished design"),
+        ("", "give a profile"),
+    ],
+)
+def test_refusals(cli, line, reason):
+    assert cli(f"search {line}").refused(reason)
+
+
+def test_mean_gain():
+    def rows(*points):
+        return [
+            {"dimension": k, "esn0_db": snr, "low": snr - 0.1, "high": snr + 0.1}
+            for k, snr in points
+        ]
+
+    gain = mean_gain(rows((0, 0), (10, 1)), rows((0, 0.5), (4, 0.9), (10, 1.5)), 2, 8)
+    assert gain.mean == pytest.approx(0.5) and 0.07 < gain.high - gain.mean < 0.1
+
+
+@pytest.mark.parametrize(
+    ("length", "gain"), [(64, 0), (128, 0), (256, 0.03), (512, 0.08), (1024, 0.2)]
+)
+def test_shipped_sequences(length, gain):
+    sequence = pl.design_sequence("searched", length=length)
+    assert (
+        sequence.profile[-1] >= 3
+        and max(b - a for a, b in pairwise((0, *sequence.dimensions))) <= 6
+    )
+    assert all(
+        f.violations == 0 and sequence.profile.refines(f.block_profile)
+        for f in pl.sequence_symmetry(sequence)
+    )
+    for size, members in sequence.ensembles.items():
+        code = sequence.code(size)
+        assert all(member in code.automorphism_group for member in members)
+        assert len(set(map(code.absorbed_group.coset, members))) == min(8, code.sc_classes)
+
+    rows = [row for row in read_table("comparison.csv") if int(row["length"]) == length]
+    ours, theirs = (
+        [row for row in rows if row["curve"] == name] for name in ("searched", "table-2")
+    )
+    assert mean_gain(ours, theirs, length // 8, 7 * length // 8).mean >= gain
+    row = ours[len(ours) // 2]
+    decoder = pl.DecoderSettings().build(sequence.code(int(row["dimension"])), sequence)
+    assert 0.6e-3 < pl.simulate(decoder, float(row["esn0_db"]), seed=5).bler < 1.6e-3
