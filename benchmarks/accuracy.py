@@ -25,9 +25,8 @@ def tails() -> Iterator[bool]:
             -math.expm1(math.log1p(-p) / 128) for p in (point.bler_low, point.bler, point.bler_high)
         )
         met = low <= 10.0**-exponent <= high
-        print(
-            f"{'ok  ' if met else 'MISS'}  Q = 1e-{exponent}: {middle:.3g} ({low:.3g} to {high:.3g})"
-        )
+        measured = f"{middle:.3g} ({low:.3g} to {high:.3g})"
+        print(f"{'ok  ' if met else 'MISS'}  Q = 1e-{exponent}: {measured}")
         yield met
 
 

@@ -98,8 +98,10 @@ def lengths() -> Iterator[bool]:
 def memory() -> Iterator[bool]:
     """Peak memory of the whole process."""
     for length, dimension, esn0_db in ((128, 60, 1.34), (1024, 506, 0.96)):
-        line = f"simulate -N {length} -K {dimension} --decoder sc --esn0 {esn0_db} --errors 1e9 --max-frames"
-        few, many = (measure_command(f"{line} {frames}")[1] for frames in ("1e6", "1e8"))
+        line = f"simulate -N {length} -K {dimension} --decoder sc --esn0 {esn0_db} --errors 1e9"
+        few, many = (
+            measure_command(f"{line} --max-frames {frames}")[1] for frames in ("1e6", "1e8")
+        )
         print(f"N = {length}: {few:.0f} MB for 1e6 frames, {many:.0f} MB for 1e8")
         yield judged("their ratio", many / few, most=1.2)
 

@@ -65,9 +65,8 @@ def main(table_path: str, figure_path: str) -> None:
         print(f"N = {length}: gain {mean_gain(*curves.values(), length // 8, 7 * length // 8)}")
         for (name, own), colour in zip(curves.items(), (COLOURS[2], COLOURS[0]), strict=True):
             gaps = gaps_to_5g(own, length)
-            print(
-                f"  {name} behind 5G: mean {fmean(gaps.values()):+.2f}, worst {max(gaps.values()):+.2f}"
-            )
+            mean, worst = fmean(gaps.values()), max(gaps.values())
+            print(f"  {name} behind 5G: mean {mean:+.2f}, worst {worst:+.2f}")
             axes.plot(list(gaps), list(gaps.values()), color=colour, lw=1, label=NAMES[name])
         axes.axhline(0, color=COLOURS[1], lw=1, label="5G, CA-SCL-8")
         axes.set(title=f"$N$ = {length}", xlabel="$K$")

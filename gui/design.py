@@ -81,7 +81,7 @@ class Design:
         settings = replace(settings, beta=exact_beta(settings.beta).text)
         wanted = max(round(self.wanted * settings.profile.length / self.code.length), 1)
         if settings.takes("design_snr") and not self.settings.takes("design_snr"):
-            settings = replace(settings, design_snr=suitable_snr(settings.profile.length, wanted))
+            settings = replace(settings, design_snr=suitable_snr(settings.profile, wanted))
         return _at_dimension(settings, settings.sequence(), wanted)
 
     def with_dimension(self, dimension: int) -> "Design":

@@ -13,7 +13,7 @@ Index = QModelIndex | QPersistentModelIndex
 Cells = Callable[[int], Sequence[object]]
 
 _ROOT = QModelIndex()
-_SAMPLED_ROWS = 12
+_SAMPLED_ROWS = 16
 _WIDEST_COLUMN = 260
 
 

@@ -45,6 +45,7 @@ from .order.orbits import orbits as orbits
 from .order.profile import BlockProfile as BlockProfile
 from .order.relations import comparable as comparable
 from .order.relations import precedes as precedes
+from .plots.hasse import save_diagram as save_diagram
 from .proofs.conjectures import check_conjecture as check_conjecture
 from .proofs.verification import verify as verify
 from .search.task import Search as Search

@@ -26,9 +26,9 @@ def test_predictions_match_simulation(length, dimension):
     sequence = pl.design_sequence("de", length=length, dimension=dimension)
     code = sequence.code(sequence.round_up(dimension))
     for rule, method in (("min-sum", "quantised"), ("exact", "gaussian")):
-        esn0_db = float(sequence.parameters["design_snr"]) - 0.2 * (rule == "exact")
+        esn0_db = float(sequence.parameters["design_snr"])
         point = pl.simulate(pl.SCDecoder(code, rule), esn0_db)
-        assert 3e-4 < point.bler < 6e-3
+        assert 3e-4 < point.bler < 5e-3
         assert 1 / 1.5 < pl.predicted_sc_bler(code, esn0_db, method) / point.bler < 1.5
 
 

@@ -109,7 +109,7 @@ def test_stopping_gives_a_whole_sequence():
 
 
 def test_command_resumes_and_its_file_keeps_the_ensembles(cli, monkeypatch):
-    line = "search --profile 1,1,1,3 --profile 1,2,3 -K 20:30 --bler 1e-2 --errors 50 --json -o best.json"
+    line = "search --profile 1,1,1,3 --profile 1,2,3 -K 20:30 --bler 1e-2 --json -o best.json"
     first = cli(line).json
     with monkeypatch.context() as patch:
         patch.setattr(Experiment, "run", None)

@@ -86,7 +86,7 @@ def test_commands(cli):
     assert cli("bound -N 128 -K 60 --json").json["esn0_db"] == pytest.approx(
         pl.meta_converse(128, 60), abs=1e-4
     )
-    assert "not applicable" in cli("bound -N 1024 -K 1").out
+    assert "not applicable" in cli("bound -N 65536 -K 1").out
     assert cli("bound -N 128 -K 129").refused("outside 1..128")
     assert cli("threshold -N 128 -K 60 --bler 0.9").refused("target BLER")
     assert cli("threshold -N 128 -K 60 --tolerance 0").refused("tolerance")

@@ -124,10 +124,15 @@ def progress_bar() -> Iterator[ProgressCallback]:
         task = bar.add_task("", total=None)
 
         began = shown = time.monotonic()
+        reached = 0.0
         pause = 0.05 if console.is_terminal else _LOG_SECONDS
 
         def update(description: str, share: float | None) -> None:
-            nonlocal shown
+            nonlocal began, shown, reached
+            if share is not None and share < reached - 0.2:  # a new stage, with a pace of its own
+                began = time.monotonic()
+                bar.reset(task)
+            reached = share or 0
             if time.monotonic() - shown < pause:
                 return
             shown = time.monotonic()

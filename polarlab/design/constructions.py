@@ -61,10 +61,11 @@ def design_sequence(
                 preset(length).beta if beta is None else beta,
             )
         case "de" | "ga":
+            profile = BlockProfile(profile or usual_profile(length))
             if design_snr is None:
-                design_snr = suitable_snr(length, length // 2 if dimension is None else dimension)
+                design_snr = suitable_snr(profile, length // 2 if dimension is None else dimension)
             method = "quantised" if construction == "de" else "gaussian"
-            return density_sequence(profile or usual_profile(length), design_snr, method)
+            return density_sequence(profile, design_snr, method)
         case "rm":
             return reed_muller_sequence(length)
         case "nr":

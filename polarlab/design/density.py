@@ -9,7 +9,8 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.design.channel import SNR_LIMIT_DB, checked_snr
 from polarlab.design.evolution import Floats, gaussian_log_errors, quantised_errors
 from polarlab.errors import InputError, brief, whole_number
-from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.orbits import orbit_nodes
+from polarlab.order.profile import BlockProfile, ProfileLike
 
 METHODS = ("quantised", "gaussian")
 
@@ -78,12 +79,15 @@ def predicted_sc_bler(code: PolarCode, esn0_db: float, method: str = "quantised"
     return float(-np.expm1(np.log1p(-errors).sum())) + 0.0
 
 
-def suitable_snr(length: int, dimension: int) -> float:
-    """The Es/N0, to 0.1 dB, at which the best K channels give SC a block error rate of 1e-3."""
-    bits, dimension = bits_of_length(length), whole_number("K", dimension, 1, length)
+def suitable_snr(profile: BlockProfile, dimension: int) -> float:
+    """The Es/N0, to 0.1 dB, at which the best orbits of K channels give SC a BLER near 1e-3."""
+    dimension, nodes = whole_number("K", dimension, 1, profile.length), orbit_nodes(profile)
     low, high = -10 * SNR_LIMIT_DB, 10 * SNR_LIMIT_DB
     while high - low > 1:
         middle = (low + high) // 2
-        total = np.exp(np.sort(gaussian_log_errors(bits, middle / 10))[:dimension]).sum()
-        low, high = (middle, high) if total > _SUITABLE_BLER else (low, middle)
+        errors = np.exp(gaussian_log_errors(profile.bits, middle / 10))
+        means = np.bincount(nodes, errors)[nodes] / np.bincount(nodes)[nodes]
+        low, high = (
+            (middle, high) if np.sort(means)[:dimension].sum() > _SUITABLE_BLER else (low, middle)
+        )
     return high / 10
