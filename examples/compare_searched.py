@@ -1,4 +1,4 @@
-"""Measure the searched sequences against Table II and 5G. It takes about ten minutes on two cores.
+"""Measure the searched sequences against Table II and 5G. It takes about five minutes on two cores.
 
 Usage: python examples/compare_searched.py comparison.csv comparison.png
 """
@@ -13,7 +13,7 @@ import polarlab as pl
 from polarlab.formats.files import write_csv
 from polarlab.plots.style import COLOURS, add_grid, save_figure
 from polarlab.search.comparison import mean_gain
-from polarlab.simulation.published import BASELINE_CURVE, published_curves
+from polarlab.simulation.published import BASELINE_CURVE, curves_of, published_curves
 from polarlab.simulation.store import default_store
 
 LENGTHS = (64, 128, 256, 512, 1024)
@@ -33,24 +33,35 @@ def measure() -> list[dict]:
     series = []
     for length in LENGTHS:
         found, table = pl.design_sequence("searched", length=length), pl.preset(length).sequence()
-        chance = pl.DecoderSettings("ae-sc-8", ensemble_seed=SEED, draw="uniform")
-        series += [
-            pl.Series("searched", found, pl.DecoderSettings("ae-sc-8"), around_the_middle(found)),
-            pl.Series("table-2", table, chance, around_the_middle(table), ensemble_per_code=True),
-        ]
+        series.append(
+            pl.Series("searched", found, pl.DecoderSettings("ae-sc-8"), around_the_middle(found))
+        )
+        for draw in (1, 2):  # two random ensembles a code, so that their scatter is known
+            chance = pl.DecoderSettings("ae-sc-8", ensemble_seed=draw * SEED, draw="uniform")
+            series.append(
+                pl.Series(
+                    f"table-2 {draw}",
+                    table,
+                    chance,
+                    around_the_middle(table),
+                    ensemble_per_code=True,
+                )
+            )
     with pl.Runner(store=default_store()) as runner:
-        results = pl.Campaign(series, tolerance=0.04, seed=SEED).run(runner)
-    return [row for result in results for row in result.rows()]
+        results = pl.Campaign(series, seed=SEED).run(runner)
+    return [
+        {**row, "curve": result.label.split()[0]} for result in results for row in result.rows()
+    ]
 
 
-def gaps_to_5g(rows: list[dict], length: int) -> dict[int, float]:
+def gaps_to_5g(rows: list[dict], length: int) -> dict[float, float]:
     """Subtract the published 5G curve, interpolated between its points."""
     published = sorted(published_curves()[BASELINE_CURVE, length].items())
+    (ours,) = curves_of(rows).values()
     return {
-        row["dimension"]: row["esn0_db"]
-        - np.interp(row["dimension"], *zip(*published, strict=True))
-        for row in rows
-        if length // 8 <= row["dimension"] <= min(7 * length // 8, published[-1][0])
+        k: esn0_db - np.interp(k, *zip(*published, strict=True))
+        for k, esn0_db in sorted(ours.items())
+        if length // 8 <= k <= min(7 * length // 8, published[-1][0])
     }
 
 

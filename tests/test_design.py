@@ -10,7 +10,6 @@ from strategies import profiles
 
 import polarlab as pl
 from polarlab.data import read_table
-from polarlab.design.algebraic import to_expression
 from polarlab.design.beta import exact_beta
 
 betas = st.fractions(Fraction(101, 100), 2, max_denominator=100)
@@ -84,7 +83,7 @@ def test_decimals_are_exact(value):
 )
 def test_beta_text_reads_back(value):
     beta = exact_beta(value)
-    assert exact_beta(beta.text) == exact_beta(to_expression(beta)) == beta
+    assert exact_beta(beta.text) == beta
     assert beta.text[0] not in "=+-@"
 
 

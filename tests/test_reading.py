@@ -6,6 +6,7 @@ import json
 import pickle
 import warnings
 from contextlib import suppress
+from itertools import zip_longest
 from random import Random
 
 import numpy as np
@@ -67,7 +68,7 @@ CODE_FILES = {
     "numpy savetxt": saved(np.savetxt, ~MASK, header="made by hand"),
     "numpy column": str(INDICES[:, None]),
     "script": f"import numpy as np\nN = 128\nfrozen = np.array({FROZEN.tolist()})  # 60 of them\n",
-    "c array": f"const int frozen_bits[128] = {{{joined((~MASK).astype(int), ', ')}}};",
+    "c array": f"const int frozen_bits[N] = {{{joined((~MASK).astype(int), ', ')}}};",
     "matlab script": f"% set\nA = [{joined(INDICES[:30] + 1)} ...\n  {joined(INDICES[30:] + 1)}];",
     "matlab range": f"A = [{joined(INDICES[:-15] + 1)} 114:128];",
     "matlab display": (
@@ -75,6 +76,14 @@ CODE_FILES = {
         f"  Columns 41 through 68\n\n {joined(INDICES[40:] + 1, '   ')}\n"
     ),
     "bit reversed": lines(sorted(reversed_bits(INDICES, 128))),
+    "label": "info: " + joined(INDICES),
+    "label and brackets": f"Information set: {INDICES.tolist()}",
+    "wrapped assignment": f"A = {joined(INDICES[:4], ', ')},\n{joined(INDICES[4:], ', ')}",
+    "both lists": f"frozen = {FROZEN.tolist()}\ninfo = {INDICES.tolist()}",
+    "lists side by side": "frozen,info\n"
+    + lines(zip_longest(FROZEN, INDICES, fillvalue=""), "{0[0]},{0[1]}"),
+    "numbered list": "index,A\n" + lines(enumerate(INDICES), "{0[0]},{0[1]}"),
+    "words": "index,type\n" + lines(enumerate(np.where(MASK, "info", "frozen")), "{0[0]},{0[1]}"),
     "bit string": joined(MASK.astype(int), ""),
     "decimal commas": lines(MASK.astype(int), "{},00"),
     "decimal commas in a row": joined([f"{flag},0" for flag in MASK.astype(int)], ";"),
@@ -99,6 +108,8 @@ SEQUENCE_FILES = {
     "3gpp": "reliability,index\n" + lines(enumerate(SEQUENCE.order[::-1]), "{0[0]},{0[1]}"),
     "matlab": f"Q = [{joined(np.array(SEQUENCE.order[::-1]) + 1)}];",
     "reversed": str(reversed_bits(SEQUENCE.order, 128)),
+    "unnamed scores": "index,Z\n"
+    + lines(enumerate(1 / (1 + np.array(SEQUENCE.weights))), "{0[0]},{0[1]}"),
     "ranks": lines(np.argsort(SEQUENCE.order)),
     "weights": lines(SEQUENCE.weights).replace(".", ","),
 }
@@ -148,6 +159,11 @@ def test_real_sequences_and_their_codes_are_recognised(read, length):
     for dimension in range(length // 4, 3 * length // 4, length // 16):
         code = sequence.code(dimension, crc=None)
         assert read(str(code.information_mask.tolist())) == code
+
+
+def test_a_longer_sequence_serves_a_shorter_length(read):
+    table = lines(enumerate(pl.nr_sequence(1024).order[::-1]), "{0[0]};{0[1]}")
+    assert read(table, 64) == pl.nr_sequence(64)
 
 
 def test_what_was_assumed_is_said(cli, tmp_path):
@@ -260,6 +276,11 @@ def test_no_truncation_of_our_csv_goes_unnoticed(read, tmp_path, form):
         ("a = [1, 2]\nb = [3]", "lists a, b; choose one with --column"),
         ('{"information_set": [3,', "line 1: the JSON is damaged"),
         ('{"format": "polarlab-code-9", "information_set": [1]}', "newer polarlab"),
+        ("index,a,b\n0,1,2\n1,3,4", "lists a, b; choose one with --column"),
+        ("A = 14\n15\n", "in the list"),
+        ("info = [7, 6, 5, 3, 4, 2, 1, 0][:4]", "slice"),
+        ('{"N": 8, "K": 4, "info": [5, 6, 7]}', "says K = 4, but the list gives 3"),
+        ("frozen = [0, 1, 2]\ninfo = [3, 5, 6, 7]", "contradict"),
         ("", "no numbers"),
         ("just words", "no numbers"),
         (pickle.dumps([1, 2, 3], protocol=4), "neither text"),

@@ -148,11 +148,16 @@ def test_bad_arguments(arguments):
         ("0:0.3:0.1", [0, 0.1, 0.2, 0.3]),
         ("-2:0:1", [-2, -1, 0]),
         ("-2:1:0.5", [-2, -1.5, -1, -0.5, 0, 0.5, 1]),
-        ("-1:1:2", [-1, 0, 1, 2]),
+        ("-1:0.5:0", [-1, -0.5, 0]),
     ],
 )
 def test_snr_lists(text, values):
     assert parse_snrs(text) == values
+
+
+def test_a_range_that_fits_both_ways_says_how_it_was_read():
+    with pytest.warns(pl.PolarlabWarning, match="START:STEP:STOP"):
+        assert parse_snrs("-2:1:2") == [-2, -1, 0, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,9 @@ class Panel(View):
     def _take(self, finding: Finding) -> None:
         self.finding = finding
         early = "" if finding.finished else " The search was cut short; a rerun gets further."
-        self.outcome.say(f"{finding.summary} gains {finding.gain} over {finding.reference}.{early}")
+        self.outcome.say(
+            f"{finding.summary} is {finding.gain} nearer the bound than {finding.reference}.{early}"
+        )
         for widget in self.results:
             widget.setEnabled(True)
 

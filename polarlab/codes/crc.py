@@ -16,7 +16,7 @@ _STANDARD = {6: 0b110_0001, 11: 0b1110_0010_0001}  # TS 38.212, section 5.1
 class CRC:
     """A generator polynomial. Bit k of `polynomial` is the coefficient of x^k.
 
-    >>> CRC(0b1100001) == parse_crc(6) == parse_crc("x^6+x^5+1") == parse_crc("0x61")
+    >>> CRC(0b1100001) == parse_crc(6) == parse_crc("x^6+x^5+1")
     True
     """
 
@@ -61,7 +61,10 @@ CRCLike = CRC | int | str | None
 
 
 def parse_crc(value: CRCLike) -> CRC | None:
-    """Read `none`, 6 or 11 (the 5G CRCs), `x^8+x^2+x+1`, or hexadecimal with the leading term."""
+    """Read `none`, 6 or 11 (the 5G CRCs), or a polynomial such as `x^8+x^2+x+1`.
+
+    Hexadecimal is refused, because some write it with the leading term and some without.
+    """
     if value is None or isinstance(value, CRC):
         return value
     text = "".join(str(value).lower().split()).replace("**", "^")
@@ -70,8 +73,6 @@ def parse_crc(value: CRCLike) -> CRC | None:
     for degree, polynomial in _STANDARD.items():
         if text in (str(degree), f"crc-{degree}", f"crc{degree}"):
             return CRC(polynomial)
-    if re.fullmatch(r"0x[0-9a-f]{1,16}", text):
-        return CRC(int(text, 16))
     terms = [{"1": "x^0", "x": "x^1"}.get(term, term) for term in text.split("+")]
     if all(re.fullmatch(r"x\^[0-9]{1,2}", term) for term in terms):
         powers = {int(term[2:]) for term in terms}

@@ -66,6 +66,8 @@ class CodeSequence:
         construction = parameters.pop("construction", "sequence")
         if construction == "beta" and "beta" in parameters:
             return f"{self.profile}, β = {parameters['beta']}"
+        if "design_snr" in parameters:
+            return f"{self.profile}, {construction} at {parameters['design_snr']} dB"
         return "5G" if construction == "nr" else construction
 
     def default_crc(self, dimension: int) -> CRC | None:

@@ -85,11 +85,6 @@ def roots_in_range(polynomial: tuple[int, ...]) -> list[Beta]:
     return roots
 
 
-def to_expression(beta: Beta) -> sympy.Expr:
-    """The same number in sympy: a rational or a CRootOf."""
-    return sympy.CRootOf(sympy.Poly(beta.polynomial, X), beta.place, radicals=False)
-
-
 def _fraction(number: sympy.Rational) -> Fraction:
     return Fraction(int(number.p), int(number.q))
 

@@ -68,14 +68,15 @@ def density_sequence(
 
 
 def predicted_sc_bler(code: PolarCode, esn0_db: float, method: str = "quantised") -> float:
-    """Predict SC's block error rate as if the information channels failed independently.
+    """Predict SC's block error rate as if the payload's channels failed independently.
 
     `quantised` describes the min-sum rule, and the quicker `gaussian` the exact one.
 
     >>> round(predicted_sc_bler(PolarCode(4, [3]), -3), 3)
     0.023
     """
-    errors = np.exp(log_errors(code.bits, checked_snr(esn0_db), method)[code.information_mask])
+    payload = list(code.information_set[: code.dimension])  # a CRC comes last, and SC ignores it
+    errors = np.exp(log_errors(code.bits, checked_snr(esn0_db), method)[payload])
     return float(-np.expm1(np.log1p(-errors).sum())) + 0.0
 
 

@@ -31,8 +31,9 @@ def table(curves: Mapping[str, Rows], columns: Sequence[str]) -> str:
     lines = [f"# curve {number}: {' '.join(label.split())}" for number, label in enumerate(curves)]
     lines.append(" ".join(["curve", *columns]))
     for number, rows in enumerate(curves.values()):
-        lines += [f"{number} {_cells(row, columns)}" for row in rows]
-    return "\n".join([*lines, ""])
+        # pgfplots lifts the pen at an empty line.
+        lines += [*(f"{number} {_cells(row, columns)}" for row in rows), ""]
+    return "\n".join(lines)
 
 
 def picture(curves: Mapping[str, Rows], columns: Sequence[str], options: str) -> str:

@@ -78,7 +78,7 @@ def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
             measured = [
                 k for each in series if each.design.length == length for k in each.payloads()
             ]
-            series = [*series, baseline_series(length, measured)]
+            series = [*series, baseline_series(length, measured, series[0].decoder.rule)]
     if (grid := settings.pop("esn0", None)) is not None:
         settings["esn0_db"] = parse_snrs(_listed(grid))
     for name in ("errors", "max_frames"):
@@ -100,6 +100,8 @@ def series_of(
         if isinstance(design, PolarCode):
             raise InputError("a single code has only one K; leave K out")
         template = replace(template, dimensions=chosen_dimensions(dimensions, template.payloads()))
+    for dimension in template.dimensions or ():
+        template.code(dimension)  # says so if it rounds up
     if not template.payloads():
         raise InputError("the design has no code in that range of K")
     first = template.code(template.payloads()[0])

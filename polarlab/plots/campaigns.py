@@ -71,7 +71,7 @@ def _save_pgfplots(results: Sequence[Result], path: PathLike, as_picture: bool) 
     snr = "{$E_s/N_0$ (dB)}"
     if results[0].threshold:
         columns = ["dimension", "esn0_db", "low", "high", "ebn0_db"]
-        options = f"xlabel={{$K$}}, ylabel={snr}, legend pos=north west"
+        options = f"xlabel={{$K$}}, ylabel={snr}, legend pos=south east"
     else:
         columns = ["esn0_db", "bler", "bler_low", "bler_high", "ebn0_db", "ber", "ml_bound"]
         options = f"xlabel={snr}, ylabel={{BLER}}, ymode=log, legend pos=south west"

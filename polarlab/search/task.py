@@ -36,6 +36,7 @@ _EXACT_CODES = 150  # up to this many codes in the range, every one is simulated
 _YARDSTICK_POINTS = 12
 _FRESH_NOISE = 1 << 40  # added to the seed
 _NEAR = 3
+_REFERENCE_DRAWS = 12
 
 Progress = Callable[[str, float | None], None]
 
@@ -43,7 +44,8 @@ Progress = Callable[[str, float | None], None]
 @dataclass(frozen=True)
 class Finding:
     """`results` are thresholds of the design and of its reference, on noise that the search never
-    saw, and `gain` compares them. `finished` is false if the search was stopped early."""
+    saw, and `gain` compares their gaps to the meta-converse.
+    `finished` is false if the search was stopped early."""
 
     design: CodeSequence | PolarCode
     ensemble: tuple[AffineMap, ...]
@@ -325,17 +327,12 @@ class _Run:
                 ensembles=self._ensembles,
             )
             found = Series(FOUND, best, search.decoder, self._check_dimensions(best))
-        chance = replace(search.decoder, draw="uniform")
-        reference = Series(
-            REFERENCE,
-            self._reference,
-            chance,
-            self._check_dimensions(self._reference),
-            ensemble_per_code=True,
-        )
         results = self._measure(
-            [found, reference], "checking on fresh noise", search.seed + _FRESH_NOISE
+            [found, *self._reference_draws()], "checking on fresh noise", search.seed + _FRESH_NOISE
         )
+        results = [
+            each if each.label == FOUND else replace(each, label=REFERENCE) for each in results
+        ]
 
         # Codes of different K compare by their distance from the bound.
         rows: dict[str, list[dict[str, object]]] = {FOUND: [], REFERENCE: []}
@@ -355,6 +352,24 @@ class _Run:
         )
         described = name + " with uniformly drawn ensembles" * (search.ensemble_size > 1)
         return Finding(best, ensemble, described, gain, results, finished, codes_tried)
+
+    def _reference_draws(self) -> list[Series]:
+        """The reference under several random ensembles, since one may be far from their mean."""
+        search, dimensions = self._search, self._check_dimensions(self._reference)
+        count = (
+            max(2, _REFERENCE_DRAWS // len(dimensions or [0])) if search.ensemble_size > 1 else 1
+        )
+        seeds = (search.decoder.ensemble_seed + (draw << 17) for draw in range(count))
+        return [
+            Series(
+                str(seed),
+                self._reference,
+                replace(search.decoder, draw="uniform", ensemble_seed=seed),
+                dimensions,
+                ensemble_per_code=True,
+            )
+            for seed in seeds
+        ]
 
     def _check_dimensions(self, design: CodeSequence | PolarCode) -> list[int] | None:
         if isinstance(design, PolarCode):

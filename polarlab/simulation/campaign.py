@@ -48,6 +48,10 @@ class Series:
     crc: CRCLike = DEFAULT_CRC
     ensemble_per_code: bool = False
 
+    @property
+    def source(self) -> CodeSequence | None:
+        return self.design if isinstance(self.design, CodeSequence) else None
+
     def payloads(self) -> list[int]:
         if isinstance(self.design, PolarCode):
             return [self.code(0).dimension]
@@ -65,15 +69,14 @@ class Series:
         return replace(self.decoder, ensemble_seed=self.decoder.ensemble_seed + extra)
 
     def build(self, dimension: int) -> Decoder:
-        source = self.design if isinstance(self.design, CodeSequence) else None
-        return self.settings(dimension).build(self.code(dimension), source, quiet=True)
+        return self.settings(dimension).build(self.code(dimension), self.source, quiet=True)
 
 
-def baseline_series(length: int, dimensions: Sequence[int] | None = None) -> Series:
+def baseline_series(length: int, dimensions: Sequence[int], rule: str) -> Series:
     """The 5G codes under CRC-aided SCL-8, at those of `dimensions` that leave room for the CRC."""
     sequence = nr.nr_sequence(length)
-    possible = [k for k in sequence.reachable() if dimensions is None or k in dimensions]
-    return Series(BASELINE_LABEL, sequence, DecoderSettings("scl-8"), possible)
+    possible = [k for k in sequence.reachable() if k in dimensions]
+    return Series(BASELINE_LABEL, sequence, DecoderSettings("scl-8", rule), possible)
 
 
 @dataclass(frozen=True)
@@ -199,12 +202,18 @@ class Campaign:
         code = series.code(dimension)
         if not self.match_5g or series.label == BASELINE_LABEL or not code.follows_partial_order:
             return None
-        baseline = baseline_series(code.length, [dimension])
+        baseline = baseline_series(code.length, [dimension], series.decoder.rule)
         if not baseline.payloads():
             return None
         target = self._threshold(runner, baseline.build(dimension), None)
         return smallest_matching_ensemble(
-            runner, code, series.settings(dimension), target, self.seed, self.precision
+            runner,
+            code,
+            series.source,
+            series.settings(dimension),
+            target,
+            self.seed,
+            self.precision,
         )
 
 

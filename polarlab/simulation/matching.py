@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.decoders import DecoderSettings
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.point import Point, binomial_interval
@@ -26,6 +27,7 @@ class Match:
 def smallest_matching_ensemble(
     runner: Runner,
     code: PolarCode,
+    source: CodeSequence | None,
     settings: DecoderSettings,
     baseline: Threshold,
     seed: int,
@@ -37,7 +39,7 @@ def smallest_matching_ensemble(
         decoder = DecoderSettings(
             f"ae-sc-{size}", settings.rule, settings.ensemble_seed, settings.draw
         )
-        experiment = Experiment(decoder.build(code), round(esn0_db, 3), seed, precision)
+        experiment = Experiment(decoder.build(code, source), round(esn0_db, 3), seed, precision)
         return runner.measure(experiment, _ERRORS, round(_ERRORS / baseline.bler))
 
     def no_match(verdict: str) -> Match:

@@ -47,13 +47,12 @@ class Deviation:
 def curves_of(
     rows: Iterable[Mapping[str, Any]], length: str = "length", dimension: str = "dimension"
 ) -> Curves:
-    """Arrange threshold rows by curve and N, then by K."""
-    curves: Curves = {}
+    """Arrange threshold rows by curve and N, then by K. Rows that repeat a K are averaged."""
+    curves: dict[tuple[str, int], dict[float, list[float]]] = {}
     for row in rows:
-        curves.setdefault((row["curve"], int(row[length])), {})[float(row[dimension])] = float(
-            row["esn0_db"]
-        )
-    return curves
+        points = curves.setdefault((row["curve"], int(row[length])), {})
+        points.setdefault(float(row[dimension]), []).append(float(row["esn0_db"]))
+    return {key: {k: fmean(snrs) for k, snrs in points.items()} for key, points in curves.items()}
 
 
 @cache

@@ -1,11 +1,12 @@
 """Signal-to-noise ratios in dB: checking, converting and reading lists of them."""
 
 import math
+import warnings
 from fractions import Fraction
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.design.channel import checked_snr
-from polarlab.errors import InputError, brief, real_number
+from polarlab.errors import InputError, PolarlabWarning, brief, real_number
 
 MAX_POINTS = 1000
 
@@ -66,6 +67,12 @@ def _span(text: str, numbers: list[Fraction]) -> list[Fraction]:
     if not fits:
         raise InputError(f"the range {brief(text)} must rise, as in 0:3:0.5")
     _, count, step = max(fits, key=lambda fit: (fit[1] > 1, fit))
+    if step != third and third > 0 and second - start >= third:
+        warnings.warn(
+            f"read the range {text} as START:STEP:STOP, which fits better",
+            PolarlabWarning,
+            stacklevel=3,
+        )
     if count > MAX_POINTS:
         raise InputError(f"the range {brief(text)} is past the limit of {MAX_POINTS} SNRs")
     return [start + step * place for place in range(count)]

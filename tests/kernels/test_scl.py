@@ -12,7 +12,7 @@ CODES = {
     "5g-32": (pl.nr_sequence(32).code(12), -1),
     "5g-128": (pl.nr_sequence(128).code(64), -1.5),
     "no-crc": (pl.preset(64).sequence().code(48), 0),
-    "crc-24": (pl.nr_sequence(64).code(16, crc="0x1864CFB"), 0),
+    "crc-24": (pl.nr_sequence(64).code(16, crc=pl.CRC(0x1864CFB)), 0),
     "scattered": (pl.PolarCode(32, [0, 3, 4, 9, 10, 11, 16, 17, 22, 29]), 0),
     "tiny": (pl.PolarCode(2, [0, 1]), 0),
 }

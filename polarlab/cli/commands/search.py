@@ -140,7 +140,7 @@ def _print_finding(finding: Finding) -> None:
     elif found := finding.results[0].threshold:
         pairs.append(("Es/N0", f"{found.esn0_db:.3f} dB ({found.low:.3f} to {found.high:.3f})"))
     pairs += [
-        ("Gain", f"{finding.gain} on fresh noise, with its 95% interval"),
+        ("Gain", f"{finding.gain} in the gap to the meta-converse; 95% interval, fresh noise"),
         ("Against", finding.reference),
         ("Codes raced", str(finding.codes_tried)),
     ]

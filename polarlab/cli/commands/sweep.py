@@ -1,5 +1,6 @@
 """`polarlab sweep`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from polarlab.cli.output import json_option, output_option, print_json, print_ta
 from polarlab.cli.selection import Selection, family_options
 from polarlab.errors import InputError
 from polarlab.formats.plans import campaign_of, read_plan, series_of
+from polarlab.formats.ranges import parse_range
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
 
 # The columns of the table: heading, key and format.
@@ -54,7 +56,9 @@ _MATCHES = [("5G", "baseline_esn0_db", ".3f"), ("matches 5G", "verdict", "s")]
 @click.option("--match-5g", is_flag=True, help="Find the smallest ensemble that matches 5G.")
 @bler_option
 @tolerance_option
-@click.option("--esn0", metavar="DB", help="Measure curves on this grid, such as -2:1:0.5.")
+@click.option(
+    "--esn0", metavar="DB", multiple=True, help="Measure curves on this grid, such as -2:1:0.5."
+)
 @errors_option
 @max_frames_option
 @campaign_options
@@ -83,7 +87,11 @@ def command(
 
     settings |= {"seed": measuring.seed, "precision": measuring.precision}
     given = {name: value for name, value in settings.items() if is_given(name)}
+    if "esn0" in given:
+        given["esn0"] = list(given["esn0"])
     if plan is None:
+        if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
+            selection = replace(selection, dimension=parse_range("K", dimensions)[0])
         chosen = [measuring.decoder(name) for name in dict.fromkeys(decoders) or [None]]
         campaign = campaign_of(
             series_of(selection.design, chosen, dimensions, selection.crc), given

@@ -81,6 +81,8 @@ def named_content(values: Mapping[str, Any]) -> Content:
             value = value.item() if is_fact else np.atleast_1d(value.squeeze()).tolist()
         if isinstance(value, str | int | float):
             content.facts[name if name in ("N", "K") else key] = str(value)
+        elif isinstance(value, dict):
+            content.unused.add(key)
         elif isinstance(value, list) and len(value) > MAX_NUMBERS:
             raise too_many()
         elif isinstance(value, list):

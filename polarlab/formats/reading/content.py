@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from polarlab.errors import InputError, brief
 from polarlab.formats.reading.conventions import Conventions, Numbers
@@ -11,6 +11,7 @@ from polarlab.formats.reading.conventions import Conventions, Numbers
 MAX_NUMBERS = 2 * 65536  # an index and a value for each channel
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_ROLE_CELLS = {"frozen": False, "info": True, "information": True, "data": True}
 _TRUTHS = {
     **dict.fromkeys(("true", "yes", "wahr", "vrai", "verdadero", "vero"), 1.0),
     **dict.fromkeys(("false", "no", "falsch", "faux", "falso"), 0.0),
@@ -24,7 +25,16 @@ class Column:
     cells: Sequence[str]
     places: Sequence[str]
 
+    def trimmed(self) -> "Column":
+        """Drop the empty cells at the end."""
+        count = max((row + 1 for row, cell in enumerate(self.cells) if cell), default=0)
+        return Column(self.cells[:count], self.places[:count])
+
     def numbers(self, stated: Conventions | None = None) -> Numbers:
+        roles = [_ROLE_CELLS.get(cell.lower()) for cell in self.cells]
+        if roles and None not in roles:
+            stated = replace(stated or Conventions(), layout="mask", role="information")
+            return Numbers([float(bool(role)) for role in roles], self.places, stated)
         values = [number(cell) for cell in self.cells]
         for value, cell, place in zip(values, self.cells, self.places, strict=True):
             if value is None:
@@ -48,6 +58,7 @@ class Content:
     facts: dict[str, str] = field(default_factory=dict)
     stated: Conventions = field(default_factory=Conventions)
     is_table: bool = False
+    unused: set[str] = field(default_factory=set)
 
 
 def number(cell: str) -> float | None:

@@ -278,6 +278,8 @@ def channel_count(numbers: Numbers, stated: int | None) -> int:
         return count
     end = f"{numbers.places[-1]}: " if count else ""
     expected = f"N = {stated}" if stated else "a power of two"
+    if stated and count > stated:
+        raise InputError(f"{end}the list has {count} entries, more than N = {stated}")
     raise InputError(f"{end}the list ends after {count} entries, not {expected}; is it truncated?")
 
 

@@ -3,7 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -16,6 +16,8 @@ from polarlab.formats.reading.content import Content, number
 from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions, choose
 from polarlab.formats.reading.selection import design_numbers, facts_of
 from polarlab.formats.reading.text import parse_text
+
+_CRC_SIZES = (0, 6, 8, 11, 16, 24, 32)
 
 
 @dataclass(frozen=True)
@@ -55,22 +57,54 @@ def read_design(
     raw = read_bytes(path)
     try:
         content = _parse(raw)
-        if isinstance(content, CodeSequence):
-            if given.length not in (None, content.length):
-                raise InputError(f"it has N = {content.length}, not {given.length}")
-            return Loaded(content)
-        facts = facts_of(content)
-        reading, is_assumed = choose(
-            design_numbers(content, facts, given, column), given, prefer_sequence
-        )
-        assert reading.design
-        design = _completed(reading.design, content, facts)
+        try:
+            loaded = _interpret(content, given, column, prefer_sequence)
+        except InputError:
+            if not (shortened := _shortened(content, given, column)):
+                raise
+            loaded = shortened
     except AmbiguousFileError as error:
         raise AmbiguousFileError(f"{path}: {error}", error.readings) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return Loaded(loaded.design, loaded.note and f"read {path} as {loaded.note}")
+
+
+def _interpret(
+    content: Content | CodeSequence, given: Conventions, column: str | None, prefer_sequence: bool
+) -> Loaded:
+    if isinstance(content, CodeSequence):
+        if given.length not in (None, content.length):
+            raise InputError(f"it has N = {content.length}, not {given.length}")
+        return Loaded(content)
+    facts = facts_of(content)
+    reading, is_assumed = choose(
+        design_numbers(content, facts, given, column), given, prefer_sequence
+    )
+    assert reading.design
+    design = _completed(reading.design, content, facts)
+    if "ensemble" in content.unused:
+        return Loaded(design, "a code; give the file as --ensemble too, to use its ensemble")
     is_odd = not reading.is_plausible and "format" not in facts
-    return Loaded(design, f"read {path} as {reading}" if is_assumed or is_odd else None)
+    return Loaded(design, str(reading) if is_assumed or is_odd else None)
+
+
+def _shortened(
+    content: Content | CodeSequence, given: Conventions, column: str | None
+) -> Loaded | None:
+    """Another tool's sequence serves every shorter length too, as 5G's does."""
+    if (
+        given.length
+        and isinstance(content, Content)
+        and "format" not in content.facts | content.columns
+    ):
+        with suppress(InputError):
+            whole = _interpret(content, replace(given, length=None), column, prefer_sequence=False)
+            if isinstance(whole.design, CodeSequence) and whole.design.length > given.length:
+                steps = ([i for i in step if i < given.length] for step in whole.design.steps)
+                note = f"{whole.note or 'a sequence'}, and kept the indices below {given.length}"
+                return Loaded(CodeSequence(filter(None, steps)), note)
+    return None
 
 
 def _parse(raw: bytes) -> Content | CodeSequence:
@@ -104,6 +138,12 @@ def _completed(
             end = f"{listed.places[-1]}: " if listed else ""
             raise InputError(
                 f"{end}the list gives K = {code.dimension}, not {stated:g}; is it truncated?"
+            )
+        # Other tools' K may or may not include a CRC that the file does not mention.
+        size, payload = len(code.information_set), number(facts.get("K", ""))
+        if payload is not None and size - payload not in _CRC_SIZES:
+            raise InputError(
+                f"it says K = {payload:g}, but the list gives {size}; is it truncated?"
             )
         return code
     if facts.get("format") != SEQUENCE_FORMAT:

@@ -12,6 +12,7 @@ from polarlab.formats.reading.conventions import (
     channel_count,
     checked_indices,
 )
+from polarlab.order.profile import MAX_BITS
 
 # Columns that repeat one value in every row of our own tables.
 _BINDING = ("format", "length", "first_index", "crc")
@@ -66,14 +67,17 @@ def design_numbers(
     stated = names.stated_by(name).over(stated)
     if stated.role:
         stated = replace(stated, rank_order=None)
-    numbers = columns[name].numbers(stated)
-    is_per_row = content.is_table and counter not in (None, name) and stated.layout != "indices"
-    if not is_per_row or counter is None:
-        return numbers
-    if counter != "counter" and not names.is_sequence(name):
-        is_mask = stated.role or set(numbers.values) <= {0, 1}
-        numbers = replace(numbers, stated=replace(stated, layout="mask" if is_mask else "scores"))
-    return _in_order_of(columns[counter], numbers, given.length or stated.length)
+    if content.is_table and counter not in (None, name) and stated.layout != "indices":
+        return _by_row(content, str(counter), name, stated, given)
+    # Lists side by side in a table may differ in length.
+    numbers = (columns[name].trimmed() if len(_role_lists(content)) > 1 else columns[name]).numbers(
+        stated
+    )
+    return numbers if column else _confirmed(numbers, content, name)
+
+
+def _role_lists(content: Content) -> list[str]:
+    return [name for name in content.columns if names.stated_by(name).role]
 
 
 def _main_list(content: Content, counter: str | None, wanted: str | None) -> str:
@@ -86,17 +90,17 @@ def _main_list(content: Content, counter: str | None, wanted: str | None) -> str
         return names.normalised(wanted)
     others = [name for name in columns if name != counter]
     ranks = [name for name in others if name.startswith("rank")]
+    if counter and content.is_table:
+        # Beside a column that numbers every row, the design is in one of the columns that vary.
+        others = [name for name in others if name != "bits" and len(set(columns[name].cells)) > 1]
+        fallback = others if others and _numbers_rows(columns[counter]) else [counter]
+    else:
+        fallback = [counter] if counter else others
     for candidates in (
-        [name for name in others if names.stated_by(name).role][:1],
+        _role_lists(content)[:1],
         ranks or [name for name in others if names.is_score(name) or names.is_sequence(name)],
         ["values"] * (counter == "counter"),
-        others
-        * (
-            len(others) == 1
-            and content.is_table
-            and set(map(number, columns[others[0]].cells)) == {0, 1}
-        ),
-        [counter] if counter else others,
+        fallback,
     ):
         if len(candidates) == 1:
             return candidates[0]
@@ -107,20 +111,52 @@ def _main_list(content: Content, counter: str | None, wanted: str | None) -> str
     raise InputError("it holds no list of numbers")
 
 
-def _in_order_of(counter: Column, numbers: Numbers, length: int | None) -> Numbers:
-    """Sort a table's rows by the column that numbers them."""
-    counts = counter.numbers()
+def _numbers_rows(column: Column) -> bool:
+    values, count = set(map(number, column.cells)), len(column.cells)
+    return values in (set(range(count)), set(range(1, count + 1)))
+
+
+def _by_row(
+    content: Content, counter: str, name: str, stated: Conventions, given: Conventions
+) -> Numbers:
+    """Take a table's column in the order of the column that numbers its rows."""
+    numbers = content.columns[name].numbers(stated)
+    stated, is_mask = numbers.stated, set(numbers.values) <= {0, 1}
+    is_score = names.is_score(name) or name == "dimension"
+    if counter != "counter" and not names.is_sequence(name) and (is_mask or is_score):
+        stated = replace(stated, layout="mask" if is_mask and not is_score else "scores")
+    is_per_channel = stated.layout is not None or counter == "counter"
+    counts, length = content.columns[counter].numbers(), given.length or stated.length
     first = int(0 not in counts.values)
-    if length is None:
-        checked_indices(counts, first, 1 << 16)
-    indices = checked_indices(counts, first, length or channel_count(counts, None))
-    channel_count(counts, length)
-    order = sorted(range(len(indices)), key=indices.__getitem__)
-    return Numbers(
-        [numbers.values[row] for row in order],
-        [numbers.places[row] for row in order],
-        numbers.stated,
+    checked_indices(counts, first, length or 1 << MAX_BITS)
+    rows = checked_indices(
+        counts, first, channel_count(counts, length) if is_per_channel else len(counts.values)
     )
+    order = sorted(range(len(rows)), key=rows.__getitem__)
+    return Numbers(
+        [numbers.values[row] for row in order], [numbers.places[row] for row in order], stated
+    )
+
+
+def _confirmed(numbers: Numbers, content: Content, name: str) -> Numbers:
+    """A file with both an information and a frozen list must agree with itself, and tells N."""
+    for other in _role_lists(content):
+        if names.stated_by(other).role != numbers.stated.role:
+            own, second = (
+                list(numbers.values),
+                list(content.columns[other].trimmed().numbers().values),
+            )
+            both = sorted(own + second)
+            if both and both == [both[0] + k for k in range(len(both))] and both[0] in (0, 1):
+                return replace(
+                    numbers, stated=numbers.stated.over(Conventions(len(both), "indices"))
+                )
+            is_mask = [set(values) <= {0, 1} and len(values) > 2 for values in (own, second)]
+            if is_mask[0] == is_mask[1] and own != [1 - flag for flag in second]:
+                raise InputError(
+                    f"its lists {name} and {other} contradict each other; choose one with --column"
+                )
+    return numbers
 
 
 def _whole(facts: dict[str, str], name: str) -> int | None:

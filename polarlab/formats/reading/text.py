@@ -20,11 +20,14 @@ _COMMENT = r"#(?![A-Z/0]{2,5}[!?]|N/A|NV\b)|%|//"
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 # A line that opens a list, perhaps after a name and a constructor: `info = np.array([14, …`.
 _OPENING = re.compile(
-    r"\s*(?:[\w:<> ]*?\b(\w+)\s*(?:\[\d*\])?\s*=\s*)?(?:[\w.]+\()?([\[{(])"
+    r"\s*(?:([A-Za-z_][\w:<> ]{0,80}?)\s*(?:\[\w*\])?\s*[=:]\s*)?(?:[\w.]+\()?([\[{(])"
     r"(?=[\s\[(]*(?:[-+.\d\]]|np\.|true|false|$))",
     re.IGNORECASE,
 )
 _ASSIGNMENT = re.compile(r"\s*(\w+)\s*=\s*([0-9]*)\s*;?\s*")
+# A label in front of nothing but numbers: `info: 3 5 6 7`.
+_LABELLED = re.compile(r"\s*([A-Za-z_][A-Za-z_ ]{0,80}?)\s*[=: ]\s*([0-9][0-9\s,;]*)")
+_PARAMETERS = {"n", "k", "l", "m", "r", "length", "dimension", "rate", "crc", "snr", "beta", "seed"}
 _MATLAB_NOISE = re.compile(
     r"\s*(Columns? \d+( (through|and) \d+)?:?|\d+[×x]\d+ \w+ (array|\w+ vector))\s*"
 )
@@ -130,7 +133,9 @@ def _bracketed(lines: Lines) -> Content | None:
     name = ""
     for place, line in pending:
         if opening := _OPENING.match(line):
-            key = names.normalised(opening[1] or name)
+            label = opening[1] or name
+            # In `const int frozen[N]`, only the last word is the name.
+            key = names.normalised(label if names.is_known(label) else label.rpartition(" ")[2])
             if key in content.columns:
                 raise InputError(f"line {place}: a second list begins; keep one, or name them")
             inside = _enclosed((place, line[opening.end() :]), pending, opening[2])
@@ -152,8 +157,10 @@ def _enclosed(first: tuple[int, str], rest: Iterator[tuple[int, str]], opener: s
         for bracket in re.finditer(re.escape(opener) + "|" + re.escape(_CLOSERS[opener]), line):
             depth += 1 if bracket[0] == opener else -1
             if depth == 0:
-                if re.match(r"\s*[-+*]", line[bracket.end() :]):
-                    raise InputError(f"line {place}: arithmetic on the list is not supported")
+                if re.match(r"[)\s]*[-+*/[(]", line[bracket.end() :]):
+                    raise InputError(
+                        f"line {place}: a slice of the list, or arithmetic on it, is not supported"
+                    )
                 return [*inside, (place, line[: bracket.start()])]
         inside.append((place, line))
         try:
@@ -189,13 +196,24 @@ def _bare(lines: Lines) -> Content:
     lines = [
         (p, re.split(_COMMENT, line)[0]) for p, line in lines if not _MATLAB_NOISE.fullmatch(line)
     ]
-    while lines and (lines[0][1].strip() == ",0" or _is_title(lines[0])):
-        title = lines.pop(0)[1]
-        has_row_labels = title.strip() == ",0"  # pandas' header for an unnamed column
-        if assignment := _ASSIGNMENT.fullmatch(title):
-            content.facts |= {assignment[1]: assignment[2]} if assignment[2] else {}
-            title = assignment[1]
+    while lines:
+        place, first = lines[0]
+        assignment, labelled = _ASSIGNMENT.fullmatch(first), _LABELLED.fullmatch(first)
+        if labelled and (names.is_known(labelled[1]) or len(_words([(place, labelled[2])])) > 2):
+            name, lines[0] = names.normalised(labelled[1]), (place, labelled[2])
+            break
+        if labelled and "=" in first and labelled[1].lower() not in _PARAMETERS:
+            raise InputError(
+                f"line {place}: is {brief(first)} in the list? Bracket the list, or put # in front"
+            )
+        if first.strip() != ",0" and not _is_title(lines[0]):
+            break
+        has_row_labels = first.strip() == ",0"  # pandas' header for an unnamed column
+        if assignment and assignment[2]:
+            content.facts[assignment[1]] = assignment[2]
+        title = assignment[1] if assignment else first
         name = names.normalised(title) if names.is_known(title) else ""
+        del lines[0]
     if not lines:
         raise InputError("it holds no numbers")
     rows = _cells(lines)
