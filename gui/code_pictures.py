@@ -87,7 +87,7 @@ class ChannelStrip(_Picture):
                 for index in range(rows * columns):
                     painter.drawRect(self.cell(index))
             if self.model.selected is not None:
-                painter.setPen(QPen(QColor(shades.generator), 2))
+                painter.setPen(QPen(QColor(shades.text), 2))
                 painter.drawRect(self.cell(self.model.selected))
 
 
@@ -115,7 +115,7 @@ class GeneratorPicture(_Picture):
                 height = self.height() / code.dimension
                 middle = (code.information_set.index(self.model.selected) + 0.5) * height
                 painter.setOpacity(0.7)
-                painter.setPen(QPen(QColor(shades.generator), max(height, 2)))
+                painter.setPen(QPen(QColor(shades.information), max(height, 2)))
                 painter.drawLine(QPointF(0, middle), QPointF(self.width(), middle))
 
 

@@ -89,7 +89,7 @@ class CodeView(View):
         remarks = ["It is not a code of the sequence."] * (design.source is None)
         remarks += ["The facts below leave the CRC out."] * bool(code.crc)
         self.remark.say(" ".join(remarks))
-        pairs = [f"{worse} ≼ {better}" for worse, better in code.violations]
+        pairs = [f"{worse}\xa0≼\xa0{better}" for worse, better in code.violations]
         self.warning.say(
             f"It breaks {len(pairs)} of the order's covers: {index_set_label(pairs, 3)[1:-1]}."
             if pairs

@@ -4,8 +4,9 @@ from bisect import bisect_left
 from collections.abc import Callable
 from fractions import Fraction
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QSlider, QSpinBox
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QSizePolicy, QSlider, QSpinBox
 
 from polarlab.design.beta import exact_beta, rational_beta
 from polarlab.design.channel import SNR_LIMIT_DB
@@ -86,7 +87,21 @@ class Controls(View):
         form.addRow("Es/N0", self.design_snr)
         form.addRow("K", row(self.dimension, self.dimension_slider))
         self._form = form
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
+        for field in (self.bits, self.profile, self.beta, self.design_snr, self.dimension):
+            field.installEventFilter(self)
         self._connect()
+
+    def eventFilter(self, field: QObject, event: QEvent) -> bool:
+        """Leave Undo and Redo to the window, unless the field is being edited."""
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+            return False
+        editor = field if isinstance(field, QLineEdit) else field.findChild(QLineEdit)
+        is_history = (
+            event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)
+            and event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        )
+        return bool(is_history and editor and not editor.isModified())
 
     def _connect(self) -> None:
         model = self.model
@@ -178,5 +193,7 @@ class Controls(View):
         self.dimension_slider.setRange(0, len(payloads) - 1)
         self.dimension_slider.setPageStep(max(len(payloads) // 16, 1))
         self.dimension_slider.setValue(bisect_left(payloads, design.code.dimension))
+        for editor in self.findChildren(QLineEdit):
+            editor.setModified(False)
         for blocker in blockers:
             blocker.unblock()

@@ -6,6 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 
+from polarlab.codes.sequence import CodeSequence
+from polarlab.formats.writing import DESIGN_SUFFIXES, save
 from polarlab.gui.jobs import MATPLOTLIB, Job, Task
 from polarlab.gui.widgets import button, sentence
 
@@ -62,3 +64,9 @@ def export(
 
 def export_button(text: str, action: Callable[[], object]) -> QPushButton:
     return button(f"Export {text}…", f"Write the {text} to a file", action)
+
+
+def export_sequence(parent: QWidget, sequence: CodeSequence) -> None:
+    export(
+        parent, f"sequence-{sequence.length}", DESIGN_SUFFIXES, lambda path: save(sequence, path)
+    )

@@ -80,11 +80,6 @@ class Documents(QObject):
         name = f"code-{code.length}-{code.dimension}"
         export(self._window, name, DESIGN_SUFFIXES, lambda path: save(code, path, source=source))
 
-    def export_sequence(self) -> None:
-        sequence = self._model.design.sequence
-        name = f"sequence-{sequence.length}"
-        export(self._window, name, DESIGN_SUFFIXES, lambda path: save(sequence, path))
-
     def may_discard(self) -> bool:
         if not self.unsaved:
             return True
@@ -108,9 +103,7 @@ class Documents(QObject):
 
     def _take(self, path: Path, content: workspace.Workspace | Loaded | AmbiguousFileError) -> None:
         if isinstance(content, AmbiguousFileError):
-            dialog = ReadingDialog(
-                self._window, path.name, content.readings, self._model.design.code.length
-            )
+            dialog = ReadingDialog(self._window, path.name, content.readings)
             dialog.accepted.connect(lambda: self._read(path, dialog.conventions))
             dialog.finished.connect(dialog.deleteLater)
             dialog.open()

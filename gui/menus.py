@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from polarlab.codes.polar_code import PolarCode
 from polarlab.formats import snippets
 from polarlab.gui.diagram.interaction import ZOOM_STEP
+from polarlab.gui.dialogs import export_sequence
 from polarlab.gui.model import Model
 from polarlab.gui.panels.tabs import PANELS
 from polarlab.gui.theme import THEMES
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 _GUIDE = """\
 A node is an orbit of channels; better ones lie higher.
+Its label gives the bits, least significant first; -2- is any two ones
+within a block. Its indices stand below.
 
 Hover: details, and what a click would change
 Click: add it with all above, or freeze it with all below
@@ -94,7 +97,12 @@ def _file_menu(window: Window, menu: QMenu) -> None:
     action(menu, "Save workspace &as…", lambda: documents.save(rename=True), "Ctrl+Shift+S")
     menu.addSeparator()
     action(menu, "&Export code…", documents.export_code, "Ctrl+E")
-    action(menu, "Export se&quence…", documents.export_sequence, "Ctrl+Shift+E")
+    action(
+        menu,
+        "Export se&quence…",
+        lambda: export_sequence(window, window.model.design.sequence),
+        "Ctrl+Shift+E",
+    )
     action(menu, "Export &diagram…", window.centre.export)
     menu.addSeparator()
     action(menu, "Qu&it", window.close, "Ctrl+Q")

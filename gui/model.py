@@ -104,6 +104,7 @@ class Model(QObject):
         settings = Settings("beta", profile, beta or self.design.settings.beta)
         design = self.design.with_settings(settings)
         self.apply(design.with_code(code) if code else design, "show a counterexample")
+        self.message.emit("The diagram shows the counterexample. Undo brings your design back.")
         self.marked = frozenset(indices)
         self.selection_changed.emit()
 

@@ -1,6 +1,6 @@
 """The bits of an index, in blocks that a click on a gap splits or joins."""
 
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -16,6 +16,7 @@ class ProfileEditor(QWidget):
         self.profile = BlockProfile([1])
         self._gap = 1
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setFixedHeight(self.fontMetrics().height() + 8)
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -24,9 +25,6 @@ class ProfileEditor(QWidget):
             "The bits of an index, least significant first. Click a gap to split or join blocks;\n"
             "or choose it with the arrow keys and press Space."
         )
-
-    def sizeHint(self) -> QSize:
-        return QSize(160, self.fontMetrics().height() + 8)
 
     def set_profile(self, profile: BlockProfile) -> None:
         self.profile = profile

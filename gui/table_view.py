@@ -13,7 +13,7 @@ Index = QModelIndex | QPersistentModelIndex
 Cells = Callable[[int], Sequence[object]]
 
 _ROOT = QModelIndex()
-_SAMPLED_ROWS = 16
+_SAMPLED_ROWS = 30
 _WIDEST_COLUMN = 260
 
 
@@ -79,10 +79,10 @@ class TableView(QTableView):
         self.rows.beginResetModel()
         self.rows.count, self.rows.cells, self.rows.cache = count, cells, {}
         self.rows.endResetModel()
-        sample = [self.rows.texts(row) for row in range(0, count, max(count // _SAMPLED_ROWS, 1))]
+        sample = [self.rows.texts(row) for row in range(0, count, count // _SAMPLED_ROWS + 1)]
         for place, texts in enumerate(zip(self.rows.header, *sample, strict=True)):
             widest = max(map(self.fontMetrics().horizontalAdvance, texts))
-            self.setColumnWidth(place, min(widest + 16, _WIDEST_COLUMN))
+            self.setColumnWidth(place, min(widest + 12, _WIDEST_COLUMN))
 
     def point_at(self, row: int | None) -> None:
         """Select a row and bring it into view, without reporting it as chosen."""

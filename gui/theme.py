@@ -63,11 +63,13 @@ def apply_theme(name: str) -> None:
     palette = QPalette(QColor(chosen.window))
     role = QPalette.ColorRole
     for roles, colour in {
-        (role.Base, role.HighlightedText): chosen.canvas,
+        (role.Base,): chosen.canvas,
+        (role.HighlightedText,): LIGHT.canvas,
+        (role.Highlight,): LIGHT.information,
         (role.AlternateBase, role.ToolTipBase): chosen.window,
         (role.Text, role.WindowText, role.ButtonText, role.ToolTipText): chosen.text,
         (role.PlaceholderText,): chosen.faint,
-        (role.Highlight, role.Accent, role.Link): chosen.information,
+        (role.Accent, role.Link): chosen.information,
         (role.BrightText,): chosen.error,
     }.items():
         for each in roles:

@@ -113,6 +113,7 @@ class Window(QMainWindow):
             for job in (self.model.building, self.documents.reading):
                 job.running_changed.connect(widget.setVisible)
         self.model.message.connect(lambda text: bar.showMessage(text, _MESSAGE_MILLISECONDS))
+        self.model.history.indexChanged.connect(bar.clearMessage)
         self.centre.diagram.previewed.connect(self._show_preview)
 
     def _show_preview(self, text: str) -> None:
@@ -127,7 +128,8 @@ class Window(QMainWindow):
 
     def _restore_layout(self) -> None:
         screen = self.screen().availableGeometry()
-        self.resize(min(screen.width(), 1600), min(screen.height(), 960))
+        # Leave room for the frame, which is unknown until the window is shown.
+        self.resize(min(screen.width() - 12, 1600), min(screen.height() - 48, 960))
         self.reset_layout()
         for key, restore in (("geometry", self.restoreGeometry), ("layout", self.restoreState)):
             if isinstance(stored := self.settings.value(key), QByteArray):

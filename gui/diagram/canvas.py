@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsScene, QGraphicsVie
 
 from polarlab.gui.design import Design
 from polarlab.gui.diagram.labels import GAP, fitting_labels, line_height
-from polarlab.gui.diagram.painting import line_pen, node_style, weight_colour
+from polarlab.gui.diagram.painting import ORBIT_COLOURS, line_pen, node_style, weight_colour
 from polarlab.gui.diagram.picture import Geometry, State
 from polarlab.gui.theme import colours
 from polarlab.order.orbits import orbit_nodes
@@ -50,7 +50,7 @@ class Canvas(QGraphicsView):
         self._looks: list[object] = []
         self._radii: NDArray[np.float64] = np.empty(0)
         self._edge_lines: list[QLineF] = []
-        self._orbit_lines: list[QLineF] = []
+        self._orbit_lines: list[list[QLineF]] = []
         self._labels: list[list[str]] | None = None
 
     def set_shape(self, shape: Geometry | None, note: str = "") -> None:
@@ -79,13 +79,18 @@ class Canvas(QGraphicsView):
         violations = np.array(design.code.violations, dtype=np.int64).reshape(-1, 2)
         self.broken = shape.place_of_index[violations]
         orbits = orbit_nodes(design.profile)[shape.nodes][shape.edges]
-        self._orbit_lines = self._lines(shape.edges[orbits[:, 0] == orbits[:, 1]])
+        # Neighbouring orbits get different colours.
+        inner = orbits[:, 0] == orbits[:, 1]
+        tints = np.unique(orbits[inner, 0], return_inverse=True)[1] % len(ORBIT_COLOURS)
+        self._orbit_lines = [
+            self._lines(shape.edges[inner][tints == k]) for k in range(len(ORBIT_COLOURS))
+        ]
         shares = design.sequence.standings()[shape.nodes].tolist() if by_weight else None
         for place, (item, state) in enumerate(zip(self._items, self.states, strict=True)):
             look = (state, shades, shares and shares[place])
             if look != self._looks[place]:
                 self._looks[place] = look
-                pen, brush = node_style(state, shades)
+                pen, brush = node_style(state, shades, by_weight)
                 item.setPen(pen)
                 item.setBrush(weight_colour(shares[place]) if shares else brush)
         self.viewport().update()
@@ -157,9 +162,24 @@ class Canvas(QGraphicsView):
             clearance = self._radii[place] + GAP
             left = x - clearance - width if self.shape.points[place, 0] < 0 else x + clearance
             box = QRectF(left, y - height / 2, width, height)
-            if self._labels or not any(box.intersects(other) for other, _ in boxes):
+            if (
+                self._labels
+                or place in self.rings["selected"]
+                or self._is_clear(box, pixels, boxes)
+            ):
                 boxes.append((box, lines))
         return boxes
+
+    def _is_clear(
+        self, box: QRectF, pixels: NDArray[np.float64], taken: list[tuple[QRectF, list[str]]]
+    ) -> bool:
+        """Tell whether a label lies within the view, and covers no node and no other label."""
+        clearances = np.abs(pixels - (box.center().x(), box.center().y())) - self._radii[:, None]
+        covers_node = (clearances < (box.width() / 2, box.height() / 2)).all(axis=1).any()
+        is_inside = QRectF(self.viewport().rect()).contains(box)
+        return (
+            is_inside and not covers_node and not any(box.intersects(other) for other, _ in taken)
+        )
 
     def _pixels(self) -> NDArray[np.float64]:
         assert self.shape
@@ -212,8 +232,9 @@ class Canvas(QGraphicsView):
         if self.shape is None:
             return
         painter.save()
-        painter.setPen(line_pen(shades.marked, 2 * self._radii.max() + 5, 0.25))
-        painter.drawLines(self._orbit_lines)
+        for tint, lines in zip(ORBIT_COLOURS, self._orbit_lines, strict=False):
+            painter.setPen(line_pen(tint, 1.4 * self._radii.max() + 1, 0.45))
+            painter.drawLines(lines)
         painter.setRenderHint(
             QPainter.RenderHint.Antialiasing, len(self._edge_lines) < _SMOOTH_EDGES
         )
@@ -255,11 +276,11 @@ class Canvas(QGraphicsView):
     def _draw_rings(self, painter: QPainter) -> None:
         shades, pixels = colours(), self._pixels()
         for name, pen in {
-            "preview": line_pen(shades.generator, 4, 0.55),
-            "marked": line_pen(shades.marked, 4),
+            "preview": line_pen(shades.text, 1.3, style=Qt.PenStyle.DotLine),
+            "marked": line_pen(shades.marked, 3.5),
             "selected": line_pen(shades.text, 2),
         }.items():
             painter.setPen(pen)
             for place in self.rings[name]:
-                radius = self._radii[place] + 2.5
+                radius = self._radii[place] + 2
                 painter.drawEllipse(QPointF(*pixels[place]), radius, radius)

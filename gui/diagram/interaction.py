@@ -1,9 +1,9 @@
 """What mouse and keyboard do on the diagram."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from polarlab.design.expansion import weight_formula
 from polarlab.errors import InputError
@@ -26,13 +26,14 @@ class Diagram(Canvas):
         self._pressed: QPointF | None = None
         self._dragged = False
         self._hovered: int | None = None
+        self._tip = ""
 
     def preview(self, place: int | None) -> None:
         """Show what a click on a node would do."""
         self._hovered = place
         if place is None or self.shape is None:
             self.set_rings("preview", ())
-            self.viewport().setToolTip("")
+            self._set_tip("")
             self.viewport().unsetCursor()
             self.previewed.emit("")
             return
@@ -48,9 +49,26 @@ class Diagram(Canvas):
         except InputError:
             changed, outcome = np.empty(0, dtype=int), "Freezing this would leave no payload"
         self.set_rings("preview", self.shape.place_of_index[changed].tolist())
-        self.viewport().setToolTip(plain_tip(f"{self._describe(place)}\n{outcome}"))
+        self._set_tip(plain_tip(f"{self._describe(place)}\n{outcome}"))
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.previewed.emit(outcome)
+
+    def _set_tip(self, text: str) -> None:
+        if self._tip and text != self._tip:
+            QToolTip.hideText()
+        self._tip = text
+
+    def _pop_tip(self) -> None:
+        if self._hovered is not None and self._tip:
+            corner = self.position_of(self._hovered).toPoint() + QPoint(14, 4)
+            QToolTip.showText(self.viewport().mapToGlobal(corner), self._tip, self.viewport())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        # A graphics view would ask its items for a tooltip, and they have none.
+        if event.type() == QEvent.Type.ToolTip:
+            self._pop_tip()
+            return True
+        return super().viewportEvent(event)
 
     def _describe(self, place: int) -> str:
         assert self.shape
@@ -95,6 +113,7 @@ class Diagram(Canvas):
         self._pressed = None
         place = self.place_at(event.position())
         if is_click and self.shape:
+            self.preview(place)
             self.model.select(None if place is None else self.shape.nodes[place])
             if (
                 place is not None
@@ -110,6 +129,9 @@ class Diagram(Canvas):
     def leaveEvent(self, event: QEvent) -> None:
         self.preview(None)
 
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.preview(None)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, shape, selected = Qt.Key, self.shape, self.model.selected
         arrows = (key.Key_Up, key.Key_Down, key.Key_Left, key.Key_Right)
@@ -120,6 +142,7 @@ class Diagram(Canvas):
                 place = self._neighbour(int(shape.place_of_index[selected]), event.key())
             self.model.select(shape.nodes[place])
             self.preview(place)
+            self._pop_tip()
         elif shape and selected is not None and event.key() in (key.Key_Space, key.Key_Return):
             self._toggle(int(shape.place_of_index[selected]))
         elif event.key() == key.Key_Escape:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QSize
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from polarlab.gui.diagram.painting import line_pen, node_style, weight_colour
+from polarlab.gui.diagram.painting import ORBIT_COLOURS, line_pen, node_style, weight_colour
 from polarlab.gui.diagram.picture import State
 from polarlab.gui.theme import colours
 
@@ -27,13 +27,15 @@ class Legend(QWidget):
     ) -> None:
         shades = colours()
         names = {**_NAMES, **({State.SPLIT: "split orbit"} if split else {})}
-        self._entries = [(name, *node_style(state, shades)) for state, name in names.items()]
+        self._entries = [
+            (name, *node_style(state, shades, by_weight)) for state, name in names.items()
+        ]
         if by_weight:
-            self._entries[:2] = [
+            self._entries += [
                 (name, QPen(QColor(shades.faint)), QBrush(weight_colour(share)))
-                for name, share in (("best", 1), ("middle", 0.5), ("worst", 0))
+                for name, share in (("least weight", 0), ("most weight", 1))
             ]
-        self._entries += [("one orbit", line_pen(shades.marked, 9, 0.3), None)] * orbits
+        self._entries += [("one orbit a band", line_pen(ORBIT_COLOURS[0], 9, 0.45), None)] * orbits
         self._entries += [("broken cover", line_pen(shades.error, 3.5), None)] * broken
         self._entries += [("counterexample", line_pen(shades.marked, 3), QBrush())] * marked
         self.updateGeometry()

@@ -8,18 +8,21 @@ from PySide6.QtGui import QBrush, QColor, QPen
 from polarlab.gui.diagram.picture import State
 from polarlab.gui.theme import Colours
 
-# Five stops of viridis, whose lightness rises steadily.
-_WEIGHT_STOPS = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")
+ORBIT_COLOURS = ("#CC79A7", "#56B4E9", "#F0E442", "#009E73", "#9B8AFB", "#E69F00", "#999999")
+# One hue, so that the rings stay apart from it.
+_WEIGHT_STOPS = ("#F2F0F7", "#CBC9E2", "#9E9AC8", "#756BB1", "#54278F")
 
 
 @cache
-def node_style(state: State, shades: Colours) -> tuple[QPen, QBrush]:
+def node_style(state: State, shades: Colours, by_weight: bool = False) -> tuple[QPen, QBrush]:
     outline, width, fill = {
-        State.FROZEN: (shades.faint, 1.0, shades.frozen),
+        State.FROZEN: (shades.edge if by_weight else shades.faint, 1.0, shades.frozen),
         State.ADDABLE: (shades.addable, 2.4, shades.canvas),
         State.SPLIT: (shades.error, 1.6, shades.information),
         State.GENERATOR: (shades.generator, 2.8, shades.information),
-        State.INFORMATION: (shades.information, 1.0, shades.information),
+        State.INFORMATION: (shades.text, 2.0, shades.canvas)
+        if by_weight
+        else (shades.information, 1.0, shades.information),
     }[state]
     pattern = Qt.BrushStyle.Dense4Pattern if state is State.SPLIT else Qt.BrushStyle.SolidPattern
     return QPen(QColor(outline), width), QBrush(QColor(fill), pattern)
@@ -34,10 +37,12 @@ def weight_colour(share: float) -> QColor:
     return QColor(red, green, blue)
 
 
-def line_pen(colour: str, width: float, opacity: float = 1.0) -> QPen:
+def line_pen(
+    colour: str, width: float, opacity: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine
+) -> QPen:
     shade = QColor(colour)
     shade.setAlphaF(opacity)
-    pen = QPen(shade, width)
+    pen = QPen(shade, width, style)
     pen.setCosmetic(True)
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)
     return pen

@@ -17,10 +17,11 @@ from polarlab.gui.model import Model
 from polarlab.gui.table_view import TableView
 from polarlab.gui.widgets import JobBar, View, Work, column, number, row, tipped
 from polarlab.order.counting import count_codes
+from polarlab.order.layout import node_count
 from polarlab.order.profile import BlockProfile
 
 _MOST_ROWS = 2000
-_NEAR = 6
+_FEW_NODES = 100  # larger orders have too many codes to show other K beside the current one
 
 Filters = tuple[BlockProfile, str, int, str]
 
@@ -71,14 +72,10 @@ class Panel(View):
         )
 
     def refresh(self) -> None:
-        code = self.model.design.code
-        is_listed = (
-            self._listed is not None
-            and self._listed[0] == self.model.design.profile
-            and code in self.codes
-        )
+        code, profile = self.model.design.code, self.model.design.profile
+        is_listed = self._listed is not None and self._listed[0] == profile and code in self.codes
         if self.follow.isChecked() and not is_listed:
-            reach = _NEAR if code.length > 128 else code.length // 4
+            reach = code.length // 4 if node_count(profile) <= _FEW_NODES else 0
             self.dimensions.setText(
                 f"{max(code.dimension - reach, 1)}:{min(code.dimension + reach, code.length)}"
             )

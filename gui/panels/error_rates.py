@@ -118,17 +118,21 @@ class Panel(View):
             else None
         )
 
-    def curves(self) -> dict[str, list[Point]]:
-        """The curves on display, by label. The current code's comes first."""
+    def curves(self) -> dict[str, tuple[int, list[Point]]]:
+        """The curves on display by label, each with a style that stays its own."""
         own, known = self.key, self.model.curves
-        labels = {pin: f"{_label(pin)}, pinned" for pin in self.model.pins}
+        entries = {
+            pin: (2 + place % 4, f"{_label(pin)}, pinned")
+            for place, pin in enumerate(self.model.pins)
+        }
         if own in known and (baseline := self.baseline_key):
-            labels[baseline] = f"5G {_label(baseline)}"
-        curves: dict[str, list[Point]] = {}
-        for key, label in ({own: ""} | labels | {own: _label(own)}).items():
+            entries[baseline] = (1, f"5G {_label(baseline)}")
+        entries[own] = (0, _label(own))
+        curves: dict[str, tuple[int, list[Point]]] = {}
+        for key, (style, label) in sorted(entries.items(), key=lambda entry: entry[1][0]):
             if key in known:
                 twins = sum(name.startswith(label) for name in curves)
-                curves[label + f" ({twins + 1})" * bool(twins)] = known[key]
+                curves[label + f" ({twins + 1})" * bool(twins)] = (style, known[key])
         return curves
 
     def refresh(self) -> None:
@@ -144,14 +148,19 @@ class Panel(View):
         self.unpin.setVisible(bool(labels))
         for widget in self.exports:
             widget.setEnabled(bool(curves))
+        prompt = f"Press Check BLER to simulate the {key[0]} code."
         if not curves:
-            self.plot.show_note(f"Press Check BLER to simulate the {key[0]} code.")
+            self.plot.show_note(prompt)
             return
+        styles = [style for style, _ in curves.values()]
+        points = {label: points for label, (_, points) in curves.items()}
 
         def draw(figure: Figure) -> None:
             from polarlab.plots.error_rates import draw_error_rates
 
-            draw_error_rates(figure, curves, per_bit=per_bit, with_bound=with_bound)
+            draw_error_rates(figure, points, per_bit=per_bit, with_bound=with_bound, styles=styles)
+            if styles[0]:
+                figure.suptitle(prompt, size="medium")
 
         self.plot.show_plot((key, model.pins), draw)
 
@@ -171,7 +180,9 @@ class Panel(View):
 
     def _export_table(self) -> None:
         curves = self.curves()
-        rows = ({"curve": name, **p.as_dict()} for name, points in curves.items() for p in points)
+        rows = (
+            {"curve": name, **p.as_dict()} for name, (_, points) in curves.items() for p in points
+        )
         export(self, "bler", (".csv",), lambda path: write_csv(path, rows))
 
 

@@ -70,7 +70,6 @@ class Panel(View):
         )
         self.outcome = Text()
         self.plot = PlotView()
-        self.plot.show_note("The result appears here, measured on noise that the search never saw.")
         self.load = button("Load", "Show the result in the diagram", self._load)
         self.results = [
             self.load,
@@ -80,14 +79,22 @@ class Panel(View):
         self.setLayout(
             column(form, self.run, self.outcome, self.plot, row(self.enough, None, *self.results))
         )
-        self.finding: Finding | None = None
+        self.findings: dict[object, Finding] = {}
         self._stop = threading.Event()
-        for widget in (self.enough, *self.results):
-            widget.setEnabled(False)
-        self.outcome.hide()
+        self.enough.setEnabled(False)
         self.goal.currentIndexChanged.connect(self.invalidate)
         self.run.job.running_changed.connect(self.enough.setEnabled)
-        self.run.job.finished.connect(self._take)
+        self.run.job.finished.connect(lambda outcome: self._take(*outcome))
+
+    @property
+    def _subject(self) -> object:
+        """What a result is for. It is shown only beside that."""
+        goal, code = self.goal.currentData(), self.model.design.code
+        return goal, code if goal == "ensemble" else code.length
+
+    @property
+    def finding(self) -> Finding | None:
+        return self.findings.get(self._subject)
 
     def refresh(self) -> None:
         design, goal = self.model.design, self.goal.currentData()
@@ -99,6 +106,7 @@ class Panel(View):
         self.profiles.setPlaceholderText(",".join(map(str, design.profile)))
         for field in (self.profiles, self.dimensions):
             field.setEnabled(goal != "ensemble")
+        self._show_finding()
 
     def _prepare(self) -> Work:
         goal, budget = self.goal.currentData(), self.budget.value()
@@ -108,28 +116,39 @@ class Panel(View):
         )
         decoder = DecoderSettings(self.decoder.currentData() or "ae-sc-8")
         code = self.model.design.code if goal == "ensemble" else None
+        subject = self._subject
         self._stop = stop = threading.Event()
 
-        def work(task: Task) -> Finding:
+        def work(task: Task) -> tuple[object, Finding]:
             from polarlab.search.task import Search
 
             span = None if code else parse_range("K", dimensions)
             search = Search(goal, profiles.split(";"), span, code, decoder, budget=budget)
             with Runner(store=default_store(), cancel=task.cancel) as runner:
-                return search.run(
+                return subject, search.run(
                     runner, lambda text, share: task.report(text.capitalize(), share), stop
                 )
 
         return work
 
-    def _take(self, finding: Finding) -> None:
-        self.finding = finding
+    def _take(self, subject: object, finding: Finding) -> None:
+        self.findings[subject] = finding
+        self.invalidate()
+
+    def _show_finding(self) -> None:
+        finding = self.finding
+        for widget in self.results:
+            widget.setEnabled(finding is not None)
+        if finding is None:
+            self.outcome.say("")
+            self.plot.show_note(
+                "The result appears here, measured on noise that the search never saw."
+            )
+            return
         early = "" if finding.finished else " The search was cut short; a rerun gets further."
         self.outcome.say(
-            f"{finding.summary} is {finding.gain} nearer the bound than {finding.reference}.{early}"
+            f"{finding.summary}. Gain over {finding.reference}: {finding.gain}.{early}"
         )
-        for widget in self.results:
-            widget.setEnabled(True)
 
         def draw(figure: Figure) -> None:
             from polarlab.plots.campaigns import draw_results

@@ -2,8 +2,7 @@
 
 from bisect import bisect_right
 
-from polarlab.formats.writing import DESIGN_SUFFIXES, save
-from polarlab.gui.dialogs import export, export_button
+from polarlab.gui.dialogs import export_button, export_sequence
 from polarlab.gui.model import Model
 from polarlab.gui.table_view import TableView
 from polarlab.gui.widgets import View, column, faint, row
@@ -13,10 +12,12 @@ from polarlab.order.orbits import bit_string, orbit_label
 class Panel(View):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.table = TableView(("Rank", "Index", "Bits", "Orbit", "Weight", "From size", "State"))
+        self.table = TableView(("Rank", "Index", "State", "Enters at", "Weight", "Orbit", "Bits"))
         self.caption = faint()
         hint = faint("Click a row to select its channel; double-click to end the code there.")
-        exports = row(hint, export_button("sequence", self._export))
+        exports = row(
+            hint, export_button("sequence", lambda: export_sequence(self, model.design.sequence))
+        )
         exports.setStretch(0, 1)
         self.setLayout(column(self.caption, self.table, exports))
         self.table.chosen.connect(lambda rank: model.select(model.design.sequence.order[rank]))
@@ -34,14 +35,16 @@ class Panel(View):
             return (
                 rank,
                 index,
-                bit_string(index, code.bits),
-                orbit_label(index, profile),
-                f"{sequence.weights[index]:.4f}" if sequence.weights else "",
-                sequence.dimensions[bisect_right(sequence.dimensions, rank)],
                 "● info" if code.information_mask[index] else "○ frozen",
+                sequence.dimensions[bisect_right(sequence.dimensions, rank)],
+                f"{sequence.weights[index]:.4f}" if sequence.weights else "",
+                orbit_label(index, profile),
+                bit_string(index, code.bits),
             )
 
         self.table.fill(sequence.length, cells)
+        self.table.setColumnHidden(4, not sequence.weights)
+        self.table.setColumnHidden(5, max(profile) == 1)
         edge = self.table.rows.index(len(code.information_set) - 1, 0)
         self.table.scrollTo(edge, TableView.ScrollHint.PositionAtCenter)
         self._show_selection()
@@ -57,9 +60,3 @@ class Panel(View):
         design = self.model.design
         check = design.sequence.default_crc(rank + 1)
         self.model.set_dimension(max(rank + 1 - (check.degree if check else 0), 1))
-
-    def _export(self) -> None:
-        sequence = self.model.design.sequence
-        export(
-            self, f"sequence-{sequence.length}", DESIGN_SUFFIXES, lambda path: save(sequence, path)
-        )

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QTabWidget
 
 from polarlab.gui.model import Model
 
@@ -26,8 +26,8 @@ class Tabs(QTabWidget):
         self._panels: dict[str, Any] = {}
         self.setDocumentMode(True)
         for place, (_, title, tip) in enumerate(PANELS):
-            holder = QWidget()
-            QVBoxLayout(holder).setContentsMargins(0, 0, 0, 0)
+            holder = QScrollArea(widgetResizable=True)  # for very small screens
+            holder.setFrameShape(QScrollArea.Shape.NoFrame)
             self.addTab(holder, title)
             self.setTabToolTip(place, f"{tip} (Ctrl+{place + 1})")
         self.currentChanged.connect(lambda place: self.open(PANELS[place][0]))
@@ -37,9 +37,8 @@ class Tabs(QTabWidget):
         """Bring a panel to the front, and return it."""
         place = [module for module, _, _ in PANELS].index(name)
         holder = self.widget(place)
-        layout = holder and holder.layout()
-        if name not in self._panels and layout:
+        if name not in self._panels and isinstance(holder, QScrollArea):
             self._panels[name] = importlib.import_module(f"{__package__}.{name}").Panel(self._model)
-            layout.addWidget(self._panels[name])
+            holder.setWidget(self._panels[name])
         self.setCurrentIndex(place)
         return self._panels[name]

@@ -56,11 +56,11 @@ class Panel(View):
         )
         self.plot = PlotView()
         hint = faint("Click a point to load its code.")
-        exports = row(
-            hint,
+        self.exports = [
             export_button("table", self._export),
             export_button("figure", lambda: self.plot.export("required-snr")),
-        )
+        ]
+        exports = row(hint, *self.exports)
         exports.setStretch(0, 1)
         self.setLayout(
             column(row("Decoder", self.decoder, None, self.relative), self.run, self.plot, exports)
@@ -92,6 +92,8 @@ class Panel(View):
         design, relative = self.model.design, self.relative.isChecked()
         length, dimension = design.code.length, design.code.dimension
         curves = {(curve.label, length): curve.points for curve in self.curves()}
+        for widget in self.exports:
+            widget.setEnabled(bool(curves))
         if not curves:
             self.plot.show_note(
                 f"The paper has no curves for N = {length}. Press Measure to find this sequence's."

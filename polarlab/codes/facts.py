@@ -23,11 +23,11 @@ _LABELS = {
 }
 _CATALOGUE_KEYS = {
     "K": "dimension",
-    "Distance": "minimum_distance",
-    "Lightest words": "minimum_weight_count",
+    "d": "minimum_distance",
+    "Words at d": "minimum_weight_count",
     "SC classes": "sc_classes",
-    "Profile": "block_profile",
     "Generators": "generators",
+    "Profile": "block_profile",
 }
 CATALOGUE_COLUMNS = tuple(_CATALOGUE_KEYS)
 
@@ -73,7 +73,9 @@ def _fact(code: PolarCode, key: str, label: str) -> Fact:
         case None:
             return Fact(key, label, None, "none")
         case int():
-            return Fact(key, label, value, f"{value:,}" if value >= 10_000 else str(value))
+            return Fact(
+                key, label, value, str(value) if key in ("length", "dimension") else f"{value:,}"
+            )
         case float():
             return Fact(key, label, value, f"{value:.4f}")
         case BlockProfile():

@@ -130,6 +130,8 @@ def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
                 writer.writeheader()
             writer.writerow({name: _inert(value) for name, value in row.items()})
         text.detach()
+        if writer is None:
+            raise InputError(f"the table has no rows, so {Path(path).name} was not written")
 
 
 def _inert(value: object) -> object:

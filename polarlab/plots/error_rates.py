@@ -13,11 +13,17 @@ Curves = Mapping[str, Sequence[Point]]
 
 
 def draw_error_rates(
-    figure: Figure, curves: Curves, *, per_bit: bool = False, with_bound: bool = False
+    figure: Figure,
+    curves: Curves,
+    *,
+    per_bit: bool = False,
+    with_bound: bool = False,
+    styles: Sequence[int] = (),
 ) -> None:
     """Draw labelled curves with their intervals, and the ML bound of the first.
 
     The axis is Es/N0, or with `per_bit` Eb/N0. `with_bound` adds the first code's meta-converse.
+    `styles` numbers the curves' colours, and number 0 is then the first.
     """
     axes = figure.add_subplot()
     axes.set_yscale("log")
@@ -28,7 +34,8 @@ def draw_error_rates(
     def snrs(points: Sequence[Point]) -> list[float]:
         return [point.ebn0_db if per_bit else point.esn0_db for point in points]
 
-    for number, (label, points) in enumerate(curves.items()):
+    styles = styles or range(len(curves))
+    for number, (label, points) in zip(styles, curves.items(), strict=True):
         ordered = sorted(points, key=lambda point: point.esn0_db)
         seen = [point for point in ordered if point.block_errors]
         shade = colour(number)
@@ -42,7 +49,7 @@ def draw_error_rates(
         if number == 0 and (bounded := [point for point in ordered if point.ml_errors]):
             bounds = [point.ml_bound for point in bounded]
             axes.plot(snrs(bounded), bounds, ".:", color=shade, label="its ML lower bound")
-    if with_bound and (first := next(iter(curves.values()))):
+    if with_bound and styles[0] == 0 and (first := next(iter(curves.values()))):
         length, dimension = first[0].length, first[0].dimension
         floor = min(min(point.bler_high for point in first), 1e-2)
         rates = [

@@ -2,6 +2,7 @@
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from polarlab.formats.files import FIGURE_SUFFIXES, PathLike, atomic_writer, output_suffix
@@ -16,7 +17,10 @@ _MAX_PIXELS = 10_000
 
 
 def colour(number: int) -> str:
-    return COLOURS[number % len(COLOURS)]
+    """The two blues change places on a dark background."""
+    is_dark = sum(to_rgb(matplotlib.rcParams["axes.facecolor"])) < 1.5
+    shades = (COLOURS[-1], *COLOURS[1:-1], COLOURS[0]) if is_dark else COLOURS
+    return shades[number % len(shades)]
 
 
 def marker(number: int) -> str:

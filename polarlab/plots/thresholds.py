@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
-from polarlab.plots.style import COLOURS, NEUTRAL, add_grid, colour, marker, plain
+from polarlab.plots.style import NEUTRAL, add_grid, colour, marker, plain
 from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.published import BASELINE_CURVE, ENSEMBLE_CURVE, Curves, published_curves
 
@@ -61,13 +61,13 @@ def draw_thresholds(
         keys[label] = plot(
             length, points, color=colour(number), lw=1, marker=marker(number), ms=size, gid=label
         )
-    hollow: dict[str, Any] = {"ls": "", "marker": "o", "ms": 4, "mfc": "none", "mew": 0.5}
+    hollow: dict[str, Any] = {"ls": "", "marker": "o", "ms": 4, "mfc": "none", "mew": 0.6}
     for length in lengths:
         drawn = [k for (_, own), points in named.items() if own == length for k in points]
-        for name, shade in zip(_NAMES, COLOURS, strict=False):
+        for number, name in enumerate(_NAMES):
             if published and (points := published_curves().get((name, length), {})):
                 drawn += points
-                plot(length, points, color=shade, alpha=0.7, zorder=1.5, **hollow)
+                plot(length, points, color=colour(number), zorder=1.5, **hollow)
                 keys["published"] = Line2D([], [], color=NEUTRAL, **hollow)
         if not relative:
             bound = bound_curve(length, min(drawn), max(drawn), bler)
@@ -84,7 +84,7 @@ def draw_thresholds(
                 size="small",
             )
     if marked is not None:
-        keys[f"K = {marked}"] = axes.axvline(marked, color=COLOURS[4], lw=1.2, zorder=1)
+        keys[f"K = {marked}"] = axes.axvline(marked, color=colour(4), lw=1.2, zorder=1)
     if len(lengths) > 1:
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter(ScalarFormatter())

@@ -93,7 +93,9 @@ CLAIMS = {
             "indices.",
             weight_claims.compatibility,
         ),
-        Claim("lemma-1", "β_{s,l} never falls as l rises.", weight_claims.lemma_1),
+        Claim(
+            "lemma-1", "A bit's weight never falls as its position rises.", weight_claims.lemma_1
+        ),
         Claim(
             "lemma-2", "If i ≼ j, then the weight of i is at most that of j.", weight_claims.lemma_2
         ),
@@ -126,7 +128,7 @@ CLAIMS = {
         ),
         Claim(
             "slip-1",
-            "Line 3 of Algorithm 1, which sums from l to l + s_k, gives β_{s,l}.",
+            "Line 3 of Algorithm 1, which sums from l to l + s_k, gives the block's mean.",
             slips.printed_sum,
             expected=False,
         ),

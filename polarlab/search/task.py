@@ -61,7 +61,7 @@ class Finding:
         if isinstance(design, PolarCode):
             return f"The {design} code with generators {index_set_label(design.generators, 8)}"
         beta = f" and β = {design.parameters['beta']}" if "beta" in design.parameters else ""
-        return f"A sequence with profile {design.profile}{beta}"
+        return f"An N = {design.length} sequence with profile {design.profile}{beta}"
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ def assert_shows(user, code):
     view, diagram = user.window.code_view, user.diagram
     assert user.code == code and view.title.text().startswith(f"{code} code")
     assert user.controls.dimension.value() == code.dimension
-    assert view.values["minimum_distance"].text() == str(code.with_crc(None).minimum_distance)
+    assert view.values["minimum_distance"].text() == f"{code.with_crc(None).minimum_distance:,}"
     for indices, state in zip(diagram.shape.members, diagram.states, strict=True):
         held = set(code.information_mask[list(indices)])
         assert held == {

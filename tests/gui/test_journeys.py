@@ -4,9 +4,9 @@ import json
 
 import pandas as pd
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent, QHelpEvent
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox, QToolTip
 
 import polarlab as pl
 from polarlab.gui import theme
@@ -28,6 +28,23 @@ def drop(user, path):
     QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(600, 300), *details))
     QApplication.sendEvent(user.window, QDropEvent(QPointF(600, 300), *details))
     user.wait(lambda: not user.window.documents.reading.running)
+
+
+def hover_text(user, index):
+    viewport, position = user.diagram.viewport(), user.node(index)
+    QApplication.sendEvent(
+        viewport, QHelpEvent(QEvent.Type.ToolTip, position, viewport.mapToGlobal(position))
+    )
+    return QToolTip.text()
+
+
+def test_undo_works_from_a_field(user):
+    user.press("Ctrl+0")
+    for field, text in ((user.controls.dimension, "17"), (user.controls.beta, "1.5")):
+        before = user.model.design
+        user.type(field, text)
+        user.qtbot.keyClick(field, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        assert user.model.design is before
 
 
 def test_preset_move_k_export_reopen(start, tmp_path):
@@ -54,7 +71,7 @@ def test_preview_click_undo_redo(user):
     before = user.code
     user.qtbot.mouseMove(user.diagram.viewport(), user.node(28))
     user.wait(lambda: user.window.hint.text() == "A click adds 10 channels: K 60 → 70")
-    assert "β² + (β³ + β⁴ + β⁵ + β⁶)/2 = " in user.diagram.viewport().toolTip()
+    user.wait(lambda: "β² + (β³ + β⁴ + β⁵ + β⁶)/2 = " in hover_text(user, 28))
     user.click_node(28)
     assert user.code == pl.PolarCode.from_generators(128, [27, 28])
     user.press("Ctrl+Z")
@@ -125,7 +142,7 @@ def test_bler_check_then_cancel(user):
     user.choose(panel.floor, 0)
     user.click(panel.run.start)
     user.wait(lambda: not panel.run.job.running and panel.plot.picture and not panel.plot.busy)
-    ours, baseline = panel.curves().values()
+    (_, ours), (_, baseline) = panel.curves().values()
     assert ours[1] == pl.simulate(pl.AEDecoder(user.code), ours[1].esn0_db, max_frames=10_000)
     assert ours[-1].bler <= 1e-2 >= baseline[-1].bler
 
@@ -164,7 +181,7 @@ def test_a_foreign_file_with_violations(user, tmp_path):
         (22, 26),
         (25, 26),
     ]
-    assert "22 ≼ 26" in user.window.code_view.warning.text()
+    assert "22\xa0≼\xa026" in user.window.code_view.warning.text()
 
 
 def test_an_ambiguous_file_offers_a_choice(user, tmp_path):
@@ -173,7 +190,7 @@ def test_an_ambiguous_file_offers_a_choice(user, tmp_path):
     drop(user, tmp_path / "frozen.txt")
     dialog = user.dialog(ReadingDialog)
     assert dialog.choices.item(0).text().startswith("frozen indices from 0")
-    user.qtbot.keyClick(dialog.length, Qt.Key.Key_Up)
+    assert dialog.length.currentText() == "64"
     user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Open))
     user.wait(lambda: user.code == code)
 

@@ -121,10 +121,8 @@ def _list(
         for path in outputs:
             if path.suffix.lower() == ".json":
                 write_json(path, document)
-            elif codes:
-                write_csv(path, map(fact_row, watched()))
             else:
-                raise InputError("no code passes the filters, so there is nothing to write")
+                write_csv(path, map(fact_row, watched()))
     if as_json:
         print_json(document)
     elif not outputs:
