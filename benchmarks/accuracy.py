@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from statistics import fmean
+from statistics import fmean, median
 
 from common import judged
 from scipy import stats
@@ -48,3 +48,36 @@ def coverage() -> Iterator[bool]:
     yield judged(
         "repetition code", fmean(each.low <= truth <= each.high for each in found), least=0.92
     )
+
+
+def ensembles() -> Iterator[bool]:
+    """BLER × 1000 of AE-SC-8 at points of the paper's Fig. 2: median and range over 20 seeds."""
+    points = ((64, 19, -1.596), (128, 60, -0.128), (256, 146, 0.664), (1024, 506, -0.212))
+    for length, dimension, esn0_db in points:
+        code = pl.preset(length).sequence().code(dimension)
+        for draw in ("spread", "uniform"):
+            decoders = [pl.AEDecoder(code, seed=seed, draw=draw) for seed in range(20)]
+            rates = [
+                1000 * pl.simulate(d, esn0_db, errors=300, seed=k).bler
+                for k, d in enumerate(decoders)
+            ]
+            spread = f"{median(rates):.2f} ({min(rates):.2f} to {max(rates):.2f})"
+            print(f"{code} {draw}: {spread}; seeds 0 to 4: {median(rates[:5]):.2f}")
+    yield from ()
+
+
+def predictions() -> Iterator[bool]:
+    """Density evolution's SC error rate over the simulated one, near 1e-3."""
+    for length, dimension in (
+        (128, 29),
+        (128, 60),
+        (128, 104),
+        (1024, 100),
+        (1024, 506),
+        (1024, 900),
+    ):
+        sequence = pl.design_sequence("de", length=length, dimension=dimension)
+        decoder = pl.SCDecoder(sequence.code(sequence.round_up(dimension)))
+        point = pl.simulate(decoder, pl.threshold(decoder).esn0_db, errors=400, seed=1)
+        ratio = pl.predicted_sc_bler(decoder.code, point.esn0_db) / point.bler
+        yield judged(str(decoder.code), ratio, least=1 / 1.5, most=1.5)

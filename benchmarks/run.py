@@ -15,6 +15,8 @@ FURTHER = [
     accuracy.tails,
     accuracy.repetition,
     accuracy.coverage,
+    accuracy.ensembles,
+    accuracy.predictions,
     commands.commands,
     commands.long_commands,
     window.window,

@@ -14,7 +14,7 @@ Cells = Callable[[int], Sequence[object]]
 
 _ROOT = QModelIndex()
 _SAMPLED_ROWS = 30
-_WIDEST_COLUMN = 260
+_WIDEST_COLUMN = 300
 
 
 class _Rows(QAbstractTableModel):

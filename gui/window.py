@@ -95,6 +95,8 @@ class Window(QMainWindow):
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
         dock.setWidget(content)
+        # The style's own title buttons vanish in the dark theme; the View menu does their job.
+        dock.setTitleBarWidget(QLabel(title, margin=3, indent=6))
         return dock
 
     def _build_status_bar(self) -> None:

@@ -76,9 +76,8 @@ class Panel(View):
         is_listed = self._listed is not None and self._listed[0] == profile and code in self.codes
         if self.follow.isChecked() and not is_listed:
             reach = code.length // 4 if node_count(profile) <= _FEW_NODES else 0
-            self.dimensions.setText(
-                f"{max(code.dimension - reach, 1)}:{min(code.dimension + reach, code.length)}"
-            )
+            low, high = max(code.dimension - reach, 1), min(code.dimension + reach, code.length)
+            self.dimensions.setText(f"{low}:{high}" if reach else str(low))
         if self._filters != self._listed:
             self.run.job.start(self._prepare(), delay=0.2)
         self.table.point_at(self.codes.index(code) if code in self.codes else None)

@@ -45,6 +45,7 @@ class Panel(View):
         self.table.fill(sequence.length, cells)
         self.table.setColumnHidden(4, not sequence.weights)
         self.table.setColumnHidden(5, max(profile) == 1)
+        self.table.setColumnHidden(6, max(profile) > 1 and code.bits > 8)  # no room for both
         edge = self.table.rows.index(len(code.information_set) - 1, 0)
         self.table.scrollTo(edge, TableView.ScrollHint.PositionAtCenter)
         self._show_selection()

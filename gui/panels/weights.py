@@ -47,7 +47,7 @@ class Panel(View):
         self.plot = PlotView()
         self.plot.setToolTip("Click to set β there and select the nearest orbit")
         self.range = faint()
-        self.table = TableView(("β", "Ties", "Minimal polynomial"))
+        self.table = TableView(("β", "Minimal polynomial", "Ties"))
         self.table.setToolTip("Click a row to set β to exactly that value")
         self.typeset = PlotView()
         self.remark = faint()
@@ -114,8 +114,11 @@ class Panel(View):
             len(points),
             lambda at: (
                 f"{float(points[at].beta):.6f}",
+                points[at]
+                .beta.polynomial_text.replace("**", "^")
+                .replace("*", "")
+                .replace(" ", ""),
                 points[at].summary,
-                points[at].beta.polynomial_text.replace("**", "^").replace("*", ""),
             ),
         )
         lines = _typeset_lines(analysis.derivation, int(self.width() / _CHARACTER_PIXELS) - 10)

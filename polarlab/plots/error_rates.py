@@ -9,6 +9,8 @@ from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.point import Point
 from polarlab.simulation.snr import rate_loss_db
 
+_FEWEST_ML_ERRORS = 5  # fewer would only draw noise
+
 Curves = Mapping[str, Sequence[Point]]
 
 
@@ -46,7 +48,9 @@ def draw_error_rates(
             limits = [point.bler_high for point in clean]
             note = "no errors: upper limit" if number == 0 else None
             axes.plot(snrs(clean), limits, "v", color=shade, fillstyle="none", label=note)
-        if number == 0 and (bounded := [point for point in ordered if point.ml_errors]):
+        if number == 0 and (
+            bounded := [point for point in ordered if point.ml_errors >= _FEWEST_ML_ERRORS]
+        ):
             bounds = [point.ml_bound for point in bounded]
             axes.plot(snrs(bounded), bounds, ".:", color=shade, label="its ML lower bound")
     if with_bound and styles[0] == 0 and (first := next(iter(curves.values()))):
