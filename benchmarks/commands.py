@@ -1,30 +1,29 @@
 """Whole commands, from the start of the process to its end."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 
 from common import judged
+
+# A child's ru_maxrss starts at its parent's size, so a small launcher stands in between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run([sys.executable, "-m", "polarlab", *sys.argv[1:]], capture_output=True, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def measure_command(line: str) -> tuple[float, float]:
     """Return the seconds that a command takes, and its peak memory in MB."""
     with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
-        arguments = [sys.executable, "-m", "polarlab", *line.split()]
-        process = subprocess.Popen(
-            arguments, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        printed = subprocess.check_output(
+            [sys.executable, "-c", _LAUNCHER, *line.split()], cwd=folder
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(f"polarlab {line} failed")
-    return time.perf_counter() - began, usage.ru_maxrss / (
-        1024 if sys.platform == "linux" else 1024**2
-    )
+    seconds, peak = map(float, printed.split())
+    return seconds, peak / (1024 if sys.platform == "linux" else 1024**2)
 
 
 def _timed(limits: dict[str, float]) -> Iterator[bool]:

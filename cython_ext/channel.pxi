@@ -51,13 +51,12 @@ cdef void transmit(
         word = work.spare[chunk]
         for bit in range(bits):
             rows[chunk * CHUNK + bit] = negate_where(
-                (word & all_masks(1)) == all_masks(1),
+                unpack(word, <int>bit),
                 receive(
                     amplitude + deviation * noise[0][i + bit],
                     amplitude + deviation * noise[HALVES - 1][i + bit],
                 ),
             )
-            word = word >> 1
 
 
 cdef void sent_advantage(

@@ -82,6 +82,9 @@ cdef class Kernel:
             raise ValueError("the tables do not fit the length")
         require_positions(check_positions, length)
         require_positions(permutations, length)
+        self.plan.starts_with_identity = self.plan.members and all(
+            [self.plan.permutations[i] == i for i in range(length)]
+        )
 
     def decode(self, bytes values not None):
         """Decode frames of N LLRs each, and return packed u for each."""

@@ -23,6 +23,11 @@ cdef inline void pack(
         packed[chunk] = word
 
 
+cdef inline mask unpack(mask word, int bit) noexcept nogil:
+    cdef int top = 8 * sizeof(mask_lane) - 1
+    return (word << (top - bit)) >> top
+
+
 cdef void transform(Py_ssize_t chunks, const mask* source, mask* target) noexcept nogil:
     """Multiply by G_N, which is its own inverse. `target` may be `source`."""
     cdef Py_ssize_t chunk, span = 1

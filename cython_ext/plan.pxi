@@ -23,6 +23,7 @@ cdef struct Plan:
     const uint16_t* check_positions
     Py_ssize_t members  # 0 without an ensemble
     const uint16_t* permutations
+    bint starts_with_identity
     Py_ssize_t list_size  # 0 without a list
     Py_ssize_t width  # vectors that hold one value for each path
     bint exact

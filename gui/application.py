@@ -30,7 +30,7 @@ def create_application() -> QApplication:
     qInstallMessageHandler(previous)
     application.setStyle("Fusion")
     # Background threads hand the interpreter back sooner, which keeps the window fluid.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.0001)
     return application
 
 

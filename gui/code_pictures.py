@@ -106,7 +106,10 @@ class GeneratorPicture(_Picture):
             if code.length > _LONGEST_MATRIX:
                 self.draw_note(painter, f"Shown up to N = {_LONGEST_MATRIX}")
                 return
-            image = _two_colour_image(code.generator_matrix, shades.canvas, shades.text)
+            # An odd stride keeps the pattern, which an even one would lock onto.
+            stride = code.length // 400 | 1
+            matrix = code.generator_matrix[::stride, ::stride]
+            image = _two_colour_image(matrix, shades.canvas, shades.text)
             if code.length > self.width():
                 smooth = Qt.TransformationMode.SmoothTransformation
                 image = image.scaled(self.size() * self.devicePixelRatioF(), mode=smooth)

@@ -1,6 +1,8 @@
 """Work off the UI thread. Threads never touch Qt: a timer collects what they leave."""
 
+import gc
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +16,7 @@ from polarlab.errors import CancelledError, PolarlabError
 MATPLOTLIB = threading.Lock()
 
 _POLL_MILLISECONDS = 25
+_LIBRARY_MODULES = 50
 
 
 class Task(threading.Thread):
@@ -35,6 +38,7 @@ class Task(threading.Thread):
         self.news = (text, share, partial)
 
     def run(self) -> None:
+        modules = len(sys.modules)
         try:
             if not (self._delay and self.cancel.wait(self._delay)):
                 self.result = self._work(self)
@@ -43,6 +47,8 @@ class Task(threading.Thread):
         except Exception as error:
             logging.getLogger("polarlab").exception("background work failed")
             self.error = f"internal error: {error!r}"
+        if len(sys.modules) > modules + _LIBRARY_MODULES:
+            gc.freeze()  # a library's objects would only make each collection pause longer
 
 
 class Job(QObject):

@@ -3,6 +3,7 @@ second and the import far longer."""
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,7 +32,8 @@ if TYPE_CHECKING:
 Draw = Callable[["Figure"], object]
 
 _DPI = 96
-_SETTLE_MILLISECONDS = 120
+_SETTLE_MILLISECONDS = 150
+_LONGEST_WAIT = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class PlotView(QWidget):
         self._subject: Hashable = None
         self._note = ""
         self._outdated = False
+        self._waiting_since = 0.0
         self._job = Job(self)
         self._job.finished.connect(self._receive)
         self._job.failed.connect(self.show_note)
@@ -108,7 +111,11 @@ class PlotView(QWidget):
 
     def _schedule(self) -> None:
         self._outdated = True
-        if self.isVisible() and not self.busy:
+        now = time.monotonic()
+        if not self._timer.isActive():
+            self._waiting_since = now
+        # Wait for a slider to rest, but keep a growing curve moving.
+        if self.isVisible() and not self._job.running and now - self._waiting_since < _LONGEST_WAIT:
             self._timer.start()
 
     def _render(self) -> None:

@@ -3,9 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QToolTip
 
 from polarlab.gui.widgets import plain_tip
 
@@ -39,8 +46,6 @@ class _Rows(QAbstractTableModel):
     def data(self, index: Index, role: int = 0) -> Any:
         if role == _DISPLAY:
             return self.texts(index.row())[index.column()]
-        if role == _TOOLTIP:
-            return plain_tip(self.texts(index.row())[index.column()])
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -50,7 +55,6 @@ class _Rows(QAbstractTableModel):
 
 
 _DISPLAY = Qt.ItemDataRole.DisplayRole.value
-_TOOLTIP = Qt.ItemDataRole.ToolTipRole.value
 
 
 class TableView(QTableView):
@@ -64,7 +68,6 @@ class TableView(QTableView):
         self.setModel(self.rows)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -84,6 +87,11 @@ class TableView(QTableView):
             widest = max(map(self.fontMetrics().horizontalAdvance, texts))
             self.setColumnWidth(place, min(widest + 12, _WIDEST_COLUMN))
 
+    def update_cells(self, cells: Cells) -> None:
+        """Change the content, but keep the rows, the columns' widths and the selection."""
+        self.rows.cells, self.rows.cache = cells, {}
+        self.viewport().update()
+
     def point_at(self, row: int | None) -> None:
         """Select a row and bring it into view, without reporting it as chosen."""
         if row is None:
@@ -91,6 +99,40 @@ class TableView(QTableView):
         else:
             self.selectRow(row)
             self.scrollTo(self.rows.index(row, 0))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint plain text. Qt's own way calls into Python seven times for each cell."""
+        metrics, palette, viewport = self.fontMetrics(), self.palette(), self.viewport()
+        height, digit = self.verticalHeader().defaultSectionSize(), metrics.horizontalAdvance("0")
+        baseline = (height + metrics.capHeight()) // 2
+        columns = [
+            (place, self.columnViewportPosition(place) + 4, self.columnWidth(place) - 6)
+            for place in range(len(self.rows.header))
+            if not self.isColumnHidden(place)
+        ]
+        selected = {index.row() for index in self.selectionModel().selectedRows()}
+        first = max(self.rowAt(0), 0)
+        with QPainter(viewport) as painter:
+            for row in range(first, min(first + viewport.height() // height + 2, self.rows.count)):
+                top, texts = self.rowViewportPosition(row), self.rows.texts(row)
+                if row in selected or row % 2:
+                    fill = palette.highlight() if row in selected else palette.alternateBase()
+                    painter.fillRect(0, top, viewport.width(), height, fill)
+                painter.setPen(
+                    (palette.highlightedText() if row in selected else palette.text()).color()
+                )
+                for place, left, width in columns:
+                    text = texts[place]
+                    if len(text) * digit > width:
+                        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
+                    painter.drawText(left, top + baseline, text)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (index := self.indexAt(event.pos())).isValid():
+            whole = self.rows.texts(index.row())[index.column()]
+            QToolTip.showText(event.globalPos(), plain_tip(whole), self)
+            return True
+        return super().viewportEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()

@@ -5,12 +5,20 @@ labels keep their size in pixels.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QFontDatabase, QFontMetricsF, QPainter, QResizeEvent, QTransform
+from PySide6.QtGui import (
+    QColor,
+    QFontDatabase,
+    QFontMetricsF,
+    QPainter,
+    QPixmap,
+    QResizeEvent,
+    QTransform,
+)
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsScene, QGraphicsView
 
 from polarlab.gui.design import Design
@@ -19,6 +27,7 @@ from polarlab.gui.diagram.painting import ORBIT_COLOURS, line_pen, node_style, w
 from polarlab.gui.diagram.picture import Geometry, State
 from polarlab.gui.theme import colours
 from polarlab.order.orbits import orbit_nodes
+from polarlab.order.profile import BlockProfile
 
 _WIDEST_SLOT = 260
 _TALLEST_RANK = 90
@@ -51,6 +60,8 @@ class Canvas(QGraphicsView):
         self._radii: NDArray[np.float64] = np.empty(0)
         self._edge_lines: list[QLineF] = []
         self._orbit_lines: list[list[QLineF]] = []
+        self._orbits_of: BlockProfile | None = None
+        self._layers: dict[object, tuple[object, QPixmap]] = {}
         self._labels: list[list[str]] | None = None
 
     def set_shape(self, shape: Geometry | None, note: str = "") -> None:
@@ -79,6 +90,7 @@ class Canvas(QGraphicsView):
         violations = np.array(design.code.violations, dtype=np.int64).reshape(-1, 2)
         self.broken = shape.place_of_index[violations]
         orbits = orbit_nodes(design.profile)[shape.nodes][shape.edges]
+        self._orbits_of = design.profile
         # Neighbouring orbits get different colours.
         inner = orbits[:, 0] == orbits[:, 1]
         tints = np.unique(orbits[inner, 0], return_inverse=True)[1] % len(ORBIT_COLOURS)
@@ -232,6 +244,30 @@ class Canvas(QGraphicsView):
         if self.shape is None:
             return
         painter.save()
+        painter.setWorldMatrixEnabled(False)
+        painter.drawPixmap(0, 0, self._layer(self._draw_edges, self._orbits_of))
+        painter.setWorldMatrixEnabled(True)
+        painter.setPen(line_pen(shades.error, 3.5))
+        painter.drawLines(self._lines(self.broken))
+        painter.restore()
+
+    def _layer(self, draw: Callable[[QPainter], None], subject: object) -> QPixmap:
+        """Keep what does not change with the code, so that moving K repaints little."""
+        size, ratio = self.viewport().size(), self.devicePixelRatioF()
+        key = (self.shape, subject, self.viewportTransform(), size, ratio, colours())
+        if draw not in self._layers or self._layers[draw][0] != key:
+            pixmap = QPixmap(size * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(Qt.GlobalColor.transparent)
+            with QPainter(pixmap) as painter:
+                draw(painter)
+            self._layers[draw] = (key, pixmap)
+        return self._layers[draw][1]
+
+    def _draw_edges(self, painter: QPainter) -> None:
+        shades = colours()
+        painter.setTransform(self.viewportTransform())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for tint, lines in zip(ORBIT_COLOURS, self._orbit_lines, strict=False):
             painter.setPen(line_pen(tint, 1.4 * self._radii.max() + 1, 0.45))
             painter.drawLines(lines)
@@ -240,9 +276,6 @@ class Canvas(QGraphicsView):
         )
         painter.setPen(line_pen(shades.edge, 1))
         painter.drawLines(self._edge_lines)
-        painter.setPen(line_pen(shades.error, 3.5))
-        painter.drawLines(self._lines(self.broken))
-        painter.restore()
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         shades = colours()
@@ -253,7 +286,8 @@ class Canvas(QGraphicsView):
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(self.viewport().rect().adjusted(30, 0, -30, 0), flags, self.note)
         else:
-            self._draw_labels(painter)
+            chosen = None if self._labels else (list(self.states), set(self.rings["selected"]))
+            painter.drawPixmap(0, 0, self._layer(self._draw_labels, chosen))
             self._draw_rings(painter)
         painter.restore()
 

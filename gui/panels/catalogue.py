@@ -1,5 +1,6 @@
 """Every code with the current symmetry, filtered. A row loads its code."""
 
+import time
 from contextlib import suppress
 from itertools import islice
 
@@ -41,6 +42,7 @@ class Panel(View):
         self.run = JobBar("List", "List the codes that pass the filters", self._prepare)
         self.table = TableView(CATALOGUE_COLUMNS)
         self.codes: list[PolarCode] = []
+        self._rows: dict[PolarCode, int] = {}
         self._listed: Filters | None = None
         self.setLayout(
             column(
@@ -73,14 +75,14 @@ class Panel(View):
 
     def refresh(self) -> None:
         code, profile = self.model.design.code, self.model.design.profile
-        is_listed = self._listed is not None and self._listed[0] == profile and code in self.codes
+        is_listed = self._listed is not None and self._listed[0] == profile and code in self._rows
         if self.follow.isChecked() and not is_listed:
             reach = code.length // 4 if node_count(profile) <= _FEW_NODES else 0
             low, high = max(code.dimension - reach, 1), min(code.dimension + reach, code.length)
             self.dimensions.setText(f"{low}:{high}" if reach else str(low))
         if self._filters != self._listed:
             self.run.job.start(self._prepare(), delay=0.2)
-        self.table.point_at(self.codes.index(code) if code in self.codes else None)
+        self.table.point_at(self._rows.get(code))
 
     def _prepare(self) -> Work:
         self._listed = filters = self._filters
@@ -97,6 +99,7 @@ class Panel(View):
             codes = []
             for code in islice(found, _MOST_ROWS + 1):
                 codes.append(code)
+                time.sleep(0)  # let the window have the interpreter
                 task.report(f"{len(codes)} codes so far")
             text = (
                 f"The first {_MOST_ROWS} matches"
@@ -110,11 +113,10 @@ class Panel(View):
         return work
 
     def _take(self, codes: list[PolarCode], text: str) -> None:
-        self.codes = codes
+        self.codes, self._rows = codes, {code: place for place, code in enumerate(codes)}
         self.table.fill(len(codes), lambda place: catalogue_cells(codes[place]))
         self.run.say(text)
-        code = self.model.design.code
-        self.table.point_at(codes.index(code) if code in codes else None)
+        self.table.point_at(self._rows.get(self.model.design.code))
 
     def _export(self) -> None:
         codes = self.codes

@@ -14,6 +14,7 @@ class Panel(View):
         super().__init__(model)
         self.table = TableView(("Rank", "Index", "State", "Enters at", "Weight", "Orbit", "Bits"))
         self.caption = faint()
+        self._layout: object = None
         hint = faint("Click a row to select its channel; double-click to end the code there.")
         exports = row(
             hint, export_button("sequence", lambda: export_sequence(self, model.design.sequence))
@@ -42,7 +43,11 @@ class Panel(View):
                 bit_string(index, code.bits),
             )
 
-        self.table.fill(sequence.length, cells)
+        if (layout := (profile, design.settings.construction)) == self._layout:
+            self.table.update_cells(cells)
+        else:
+            self._layout = layout
+            self.table.fill(sequence.length, cells)
         self.table.setColumnHidden(4, not sequence.weights)
         self.table.setColumnHidden(5, max(profile) == 1)
         self.table.setColumnHidden(6, max(profile) > 1 and code.bits > 8)  # no room for both

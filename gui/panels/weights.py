@@ -48,7 +48,6 @@ class Panel(View):
         self.plot.setToolTip("Click to set β there and select the nearest orbit")
         self.range = faint()
         self.table = TableView(("β", "Minimal polynomial", "Ties"))
-        self.table.setToolTip("Click a row to set β to exactly that value")
         self.typeset = PlotView()
         self.remark = faint()
         self.pages = QTabWidget()

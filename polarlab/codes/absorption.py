@@ -7,20 +7,21 @@ from polarlab.order.relations import Mask
 def absorbed_profile(information: Mask) -> BlockProfile:
     """Find the profile t for which BLTA(t) is the SC-invariant group of a code that follows ≼."""
     bits = bits_of_length(len(information))
-    return BlockProfile.from_cuts(bits, _cuts(information, bits))
+    return BlockProfile.from_cuts(bits, _cuts(information.tobytes(), bits))
 
 
-def _cuts(information: Mask, bits: int) -> set[int]:
+def _cuts(information: bytes, bits: int) -> set[int]:
     """The bit positions that SC tells apart from the next lower one, within one subtree."""
-    if information.all() or not information.any():
+    last_frozen, first_information = information.rfind(0), information.find(1)
+    if last_frozen < 0 or first_information < 0:
         return set()
     # If all frozen bits lie in the first piece, or all information bits in the last, the top
     # bits only select the inputs of parity checks or of repetitions, and their order is free.
     for low_bits in range(bits):
         piece = 1 << low_bits
-        if information[piece:].all():
+        if last_frozen < piece:
             return {low_bits} | _cuts(information[:piece], low_bits)
-        if not information[:-piece].any():
+        if first_information >= len(information) - piece:
             return {low_bits} | _cuts(information[-piece:], low_bits)
     half = len(information) // 2
     return {bits - 1} | _cuts(information[:half], bits - 1) | _cuts(information[half:], bits - 1)

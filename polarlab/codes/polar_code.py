@@ -13,7 +13,7 @@ from polarlab.codes.crc import CRC, CRCLike, parse_crc
 from polarlab.codes.transform import polar_transform
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.order import relations
-from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.profile import BlockProfile, ProfileLike
 from polarlab.order.relations import Mask, index_mask
 
 MAX_MATRIX_ENTRIES = 1 << 28
@@ -37,6 +37,7 @@ class PolarCode:
         self._mask.flags.writeable = False
         self._indices = tuple(np.flatnonzero(self._mask).tolist())
         self._crc = parse_crc(crc)
+        self._key = (self._mask.tobytes(), self._crc)
         if not self._indices:
             raise InputError("the information set is empty, but K must be at least 1")
         if self._crc and self.dimension < 1:
@@ -67,7 +68,7 @@ class PolarCode:
     @property
     def bits(self) -> int:
         """n = log2 N."""
-        return bits_of_length(self.length)
+        return self.length.bit_length() - 1
 
     @property
     def dimension(self) -> int:
@@ -121,19 +122,19 @@ class PolarCode:
     def minimum_distance(self) -> int:
         """The weight of the lightest row, which is the distance for any information set."""
         self._require_no_crc()
-        return 1 << min(index.bit_count() for index in self._indices)
+        return 1 << min(map(int.bit_count, self._indices))
 
     @property
     def minimum_weight_count(self) -> int:
         """The number of minimum-weight words, by the closed form of Bardet et al. (2016)."""
         self._require_partial_order()
         fewest_ones = self.minimum_distance.bit_length() - 1
-        count = 0
+        count, bits = 0, self.bits
         for index in self._indices:
             if index.bit_count() == fewest_ones:
                 # The row's orbit under the lower-triangular group: each zero bit may be negated,
                 # and may have any of the one bits below it added.
-                zeros = [bit for bit in range(self.bits) if not index >> bit & 1]
+                zeros = [bit for bit in range(bits) if not index >> bit & 1]
                 count += 1 << sum(1 + (index % (1 << bit)).bit_count() for bit in zeros)
         return count
 
@@ -229,10 +230,10 @@ class PolarCode:
             raise NotApplicableError(f"not applicable: the formula ignores the {self._crc.name}")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PolarCode) and self.__reduce__() == other.__reduce__()
+        return isinstance(other, PolarCode) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self.__reduce__())
+        return hash(self._key)
 
     def __reduce__(self) -> tuple[type["PolarCode"], tuple[int, tuple[int, ...], CRC | None]]:
         return PolarCode, (self.length, self._indices, self._crc)

@@ -30,7 +30,7 @@ from polarlab.simulation.store import PathLike, Store
 MAX_FRAMES = 2**62
 
 _BATCH = 32  # the most frames that a kernel decodes at once
-_LARGEST_SEGMENT = 1 << 18  # bounds memory when every frame fails
+_LARGEST_SEGMENT = 1 << 17  # bounds memory when every frame fails
 _POLL_SECONDS = 0.05
 
 T = TypeVar("T")
@@ -161,13 +161,14 @@ class Runner:
         try:
             while True:
                 workers = max(self._pool.workers, 1)
-                share = self._share(kind, decoder.code.length, (horizon() - start) // workers)
                 while (
                     start < limit
                     and len(pending) < 2 * workers
                     and not (pending and start >= horizon())
                 ):
-                    stop = min(start + share, limit)
+                    # Segments shrink towards the end, so that the workers finish together.
+                    wanted = (horizon() - start) // (2 * workers)
+                    stop = min(start + self._share(kind, decoder.code.length, wanted), limit)
                     pending.append(self._pool.submit(experiment, start, stop, abandon))
                     start = stop
                 segment = self._result(pending.popleft())
