@@ -23,6 +23,7 @@ _SCL = (
 # The fastest of these counts.
 _SETTINGS = {
     "sc": [
+        f"{_SC} -p 32",
         f"{_SC} -p 32 -F 32",
         f"{_SC} -p 16 --qnt-implem FAST",
         f"{_SC} -p 16 --qnt-implem FAST -F 64",
@@ -65,6 +66,8 @@ def compare(binary: str) -> Iterator[bool]:
             own, other = rate(median(speeds[name])), rate(median(theirs))
             label = f"{cases[name]} at {own} over AFF3CT's {rival} at {other}"
             yield judged(label, median_ratio(speeds[name], theirs), least=least)
+        plain = median_ratio(speeds["sc"], speeds[_SETTINGS["sc"][0]])
+        print(f"      without AFF3CT's -F and fast quantiser, the ratio for SC is {plain:.3g}")
 
         _, frames, errors = _run(binary, cases["sc"], f"{_SC} -p 32 -e 1000")
         ours = pl.simulate(cases["sc"].build(), cases["sc"].esn0_db, errors=1000)

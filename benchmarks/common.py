@@ -8,8 +8,8 @@ from statistics import median
 import polarlab as pl
 from polarlab.simulation.experiment import Experiment
 
-TURNS = 7
-TURN_SECONDS = 0.3
+TURNS = 15
+TURN_SECONDS = 0.2
 
 Meter = Callable[[], float]
 

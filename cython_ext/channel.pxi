@@ -29,16 +29,27 @@ cdef inline llrs receive(floats even, floats odd) noexcept nogil:
     return as_llrs(join_halves(as_words(even + shift), as_words(odd + shift)))
 
 
+cdef inline void modulate(
+    int count, mask word, const floats* even, const floats* odd, const Channel* channel, llrs* rows
+) noexcept nogil:
+    cdef floats amplitude = all_floats(channel.amplitude)
+    cdef floats deviation = all_floats(channel.deviation)
+    cdef int bit
+    for bit in range(count):
+        rows[bit] = negate_where(
+            unpack(word, bit),
+            receive(amplitude + deviation * even[bit], amplitude + deviation * odd[bit]),
+        )
+
+
 cdef void transmit(
     const Plan* plan, const Channel* channel, const Stream* noise_streams, Workspace* work
 ) noexcept nogil:
     """Fill work.channel with what arrives when work.sent is encoded and sent."""
     cdef Stream[2] streams
     cdef floats[2][NOISE_RUN] noise
-    cdef floats amplitude = all_floats(channel.amplitude)
-    cdef floats deviation = all_floats(channel.deviation)
     cdef llrs* rows = work.channel
-    cdef Py_ssize_t half, chunk, bit, i, bits = min(plan.length, CHUNK)
+    cdef Py_ssize_t half, chunk, i
     cdef mask word
     for half in range(HALVES):
         streams[half] = noise_streams[half]
@@ -49,14 +60,12 @@ cdef void transmit(
             for half in range(HALVES):
                 draw_noise(&streams[half], noise[half])
         word = work.spare[chunk]
-        for bit in range(bits):
-            rows[chunk * CHUNK + bit] = negate_where(
-                unpack(word, <int>bit),
-                receive(
-                    amplitude + deviation * noise[0][i + bit],
-                    amplitude + deviation * noise[HALVES - 1][i + bit],
-                ),
-            )
+        # A constant count lets the compiler unroll the loop, and shift by constants.
+        if plan.length >= CHUNK:
+            modulate(CHUNK, word, noise[0] + i, noise[HALVES - 1] + i, channel, rows)
+            rows += CHUNK
+        else:
+            modulate(<int>plan.length, word, noise[0], noise[HALVES - 1], channel, rows)
 
 
 cdef void sent_advantage(

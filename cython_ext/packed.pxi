@@ -4,7 +4,7 @@ cdef inline mask join_halves(words even, words odd) noexcept nogil:
     """Fill the lanes from the low 16 bits of each word."""
     if HALVES == 1:
         return as_mask(even & all_words(0xFFFF))
-    return as_mask((even & all_words(0xFFFF)) | (odd << 16))
+    return as_mask(low_halves(even, odd))
 
 
 cdef inline void pack(

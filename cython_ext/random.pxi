@@ -92,8 +92,9 @@ cdef inline floats line(floats x, float constant, float slope) noexcept nogil:
 
 cdef inline floats uniform(words first, words second) noexcept nogil:
     """2^31 times a uniform number of 41 bits, which takes the noise out to 7.6 σ."""
-    cdef floats fine = signed_to_floats((second & all_words(0x7FE)) | all_words(1))
-    return signed_to_floats(first >> 1) + fine * all_floats(2.0 ** -11)
+    # In the float 4096, the last bit is worth 2^-11.
+    cdef floats fine = as_floats((second & all_words(0x7FE)) | all_words(0x45800001))
+    return signed_to_floats(first >> 1) + (fine - all_floats(4096))
 
 
 cdef inline floats minus_log(floats scaled) noexcept nogil:

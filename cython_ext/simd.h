@@ -45,6 +45,7 @@ template <class V> INLINE V larger(V a, V b) { return a > b ? a : b; }
 #if VECTOR_BYTES == 64
 #define X86(name) _mm512_##name
 typedef __m512i native;
+INLINE words low_halves(words a, words b) { return (a & 0xFFFF) | b << 16; }
 INLINE bool any_lane(mask m) { return _mm512_test_epi32_mask((native)m, (native)m) != 0; }
 #else
 #if VECTOR_BYTES == 32
@@ -54,6 +55,7 @@ typedef __m256i native;
 #define X86(name) _mm_##name
 typedef __m128i native;
 #endif
+INLINE words low_halves(words a, words b) { return (words)X86(blend_epi16)((native)a, (native)(b << 16), 0xAA); }
 INLINE bool any_lane(mask m) { return X86(movemask_epi8)((native)m) != 0; }
 #endif
 INLINE floats smaller(floats a, floats b) { return X86(min_ps)(a, b); }
@@ -64,6 +66,7 @@ INLINE shorts subtract(shorts a, shorts b) { return (shorts)X86(subs_epi16)((nat
 INLINE octets look_up(octets a, octets at) { return (octets)X86(shuffle_epi8)((native)a, (native)at); }
 #elif defined(__aarch64__)
 #include <arm_neon.h>
+INLINE words low_halves(words a, words b) { return (a & 0xFFFF) | b << 16; }
 INLINE bool any_lane(mask m) { return vmaxvq_u32((uint32x4_t)m) != 0; }
 INLINE floats square_root(floats a) { return (floats)vsqrtq_f32((float32x4_t)a); }
 INLINE shorts add(shorts a, shorts b) { return (shorts)vqaddq_s16((int16x8_t)a, (int16x8_t)b); }

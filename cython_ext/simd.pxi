@@ -55,6 +55,7 @@ cdef extern from "simd.h" nogil:
     floats larger(floats, floats)
     llrs shuffle(llrs, mask)
     mask shuffle(mask, mask)
+    words low_halves(words, words)
     bint any_lane(mask)
     floats square_root(floats)
     llrs add(llrs, llrs)

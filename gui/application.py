@@ -31,6 +31,8 @@ def create_application() -> QApplication:
     application.setStyle("Fusion")
     # Background threads hand the interpreter back sooner, which keeps the window fluid.
     sys.setswitchinterval(0.0001)
+    # A full collection stops every thread, and would otherwise fall within each large import.
+    gc.set_threshold(*gc.get_threshold()[:2], 200)
     return application
 
 

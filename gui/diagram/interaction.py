@@ -92,6 +92,8 @@ class Diagram(Canvas):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed, self._dragged = event.position(), False
+        if (place := self.place_at(event.position())) != self._hovered:  # a touch has no hover
+            self.preview(place)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         # The second half of a double click would only half undo the first.
@@ -113,7 +115,6 @@ class Diagram(Canvas):
         self._pressed = None
         place = self.place_at(event.position())
         if is_click and self.shape:
-            self.preview(place)
             self.model.select(None if place is None else self.shape.nodes[place])
             if (
                 place is not None

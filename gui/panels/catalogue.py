@@ -81,7 +81,7 @@ class Panel(View):
             low, high = max(code.dimension - reach, 1), min(code.dimension + reach, code.length)
             self.dimensions.setText(f"{low}:{high}" if reach else str(low))
         if self._filters != self._listed:
-            self.run.job.start(self._prepare(), delay=0.2)
+            self.run.job.start(self._prepare(), delay=0.3)
         self.table.point_at(self._rows.get(code))
 
     def _prepare(self) -> Work:

@@ -86,7 +86,7 @@ class Panel(View):
         if design is not self._ranged:
             self._ranged = design
             self.range.setText("Finding the range of β for this code…\n")
-            self._ranging.start(lambda _: _range_text(design), delay=0.3)
+            self._ranging.start(lambda _: _range_text(design), delay=0.5)
         if profile != self._wanted:
             self._wanted, self.analysis = profile, None
             self.table.fill(0, lambda _: ())

@@ -62,7 +62,7 @@ class Beta:
         return False
 
     def __float__(self) -> float:
-        return float(self.bracket(64)[0])
+        return float(self.low if self.is_rational else self.bracket(64)[0])
 
     @property
     def polynomial_text(self) -> str:
