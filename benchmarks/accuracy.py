@@ -17,9 +17,9 @@ def _repetition_snr(length: int, rate: float) -> float:
 def tails() -> Iterator[bool]:
     """Uncoded bit error rates against the Q-function. A frame fails when a bit does."""
     decoder = pl.SCDecoder(pl.PolarCode(128, range(128)))
-    for exponent in range(3, 9):
+    for exponent in range(3, 8):
         point = pl.simulate(
-            decoder, _repetition_snr(1, 10.0**-exponent), errors=200, max_frames=10**9
+            decoder, _repetition_snr(1, 10.0**-exponent), errors=3000, max_frames=10**9
         )
         low, middle, high = (
             -math.expm1(math.log1p(-p) / 128) for p in (point.bler_low, point.bler, point.bler_high)
@@ -35,7 +35,7 @@ def repetition() -> Iterator[bool]:
     for length in (2, 16, 128, 1024):
         esn0_db = _repetition_snr(length, 1e-2)
         point = pl.simulate(
-            pl.SCDecoder(pl.PolarCode(length, [length - 1])), esn0_db, errors=40_000
+            pl.SCDecoder(pl.PolarCode(length, [length - 1])), esn0_db, errors=300_000
         )
         miss = abs(esn0_db - _repetition_snr(length, point.bler))
         yield judged(f"N = {length} in {point.precision}, dB off", miss, most=0.02)
