@@ -15,7 +15,7 @@ test: $(VENV)/.tools qt-libraries
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint cython_ext/*.pyx cython_ext/*.pxi
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint cython_ext/*.pyx cython_ext/*.pxi
 	rm -rf build/typed && mkdir -p build/typed/polarlab/_kernels
 	cp -R polarlab/. gui data build/typed/polarlab
 	cp cython_ext/__init__.py build/typed/polarlab/_kernels
