@@ -70,24 +70,15 @@ def command(
     document = _designs(chosen, folder, quiet=as_json)
 
     results, interrupted = run_campaign(campaign, measuring)
-    found = deviations(curves_of(result_rows(results)))
+    rows = result_rows(results)
+    found = deviations(curves_of(rows))
     if as_json:
         gaps = [{**vars(each), "mean": each.mean, "outliers": each.outliers} for each in found]
-        print_json(
-            {
-                **document,
-                "interrupted": interrupted,
-                "results": result_rows(results),
-                "deviations": gaps,
-            }
-        )
+        print_json({**document, "interrupted": interrupted, "results": rows, "deviations": gaps})
     else:
         _print_deviations(found)
-    for path in (
-        (*(folder / f"figure2{suffix}" for suffix in (".csv", ".pdf", ".png")), *outputs)
-        if results
-        else ()
-    ):
+    figure2_paths = [folder / f"figure2{suffix}" for suffix in (".csv", ".pdf", ".png")]
+    for path in (*figure2_paths, *outputs) if results else ():
         save_results(results, path, published=True)
         wrote(path)
     return INTERRUPTED if interrupted else 0

@@ -20,11 +20,12 @@ from polarlab.cli.output import (
     print_json,
     print_table,
     progress_bar,
+    save_record,
     wrote,
 )
 from polarlab.cli.selection import Selection, code_options
 from polarlab.errors import InputError
-from polarlab.formats.files import FIGURE_SUFFIXES, write_csv, write_json
+from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.monte_carlo import share_done
 from polarlab.simulation.point import Point
@@ -68,25 +69,24 @@ def command(
         points, interrupted = _measure(runner, experiments, errors, max_frames)
 
     setting = {**decoder.description(), "seed": measuring.seed}
-    document = {**setting, "interrupted": interrupted, "points": [p.as_dict() for p in points]}
+    rows = [point.as_dict() for point in points]
+    document = {**setting, "interrupted": interrupted, "points": rows}
     if as_json:
         print_json(document)
     else:
         click.echo(f"{decoder}, seed {measuring.seed}, with 95% intervals")
         _print_points(points)
     for path in outputs if points else ():
-        if path.suffix.lower() == ".csv":
-            write_csv(path, ({**point.as_dict(), **setting} for point in points))
-        elif path.suffix.lower() == ".json":
-            write_json(path, document)
-        else:
+        if path.suffix.lower() in FIGURE_SUFFIXES:
             from polarlab.plots.error_rates import draw_error_rates
             from polarlab.plots.style import new_figure, save_figure
 
             figure = new_figure()
             draw_error_rates(figure, {str(decoder): points}, per_bit=bool(ebn0))
             save_figure(figure, path)
-        wrote(path)
+            wrote(path)
+        else:
+            save_record([path], document, [{**row, **setting} for row in rows])
     if interrupted:
         note("interrupted; these are the counts so far")
     return INTERRUPTED if interrupted else 0
