@@ -13,6 +13,7 @@ from released import record
 import polarlab as pl
 from polarlab.simulation import store
 from polarlab.simulation.experiment import Experiment
+from polarlab.simulation.splitting.climb import Ascent
 
 RELEASES = sorted(path.parent for path in Path(record.__file__).parent.glob("*/names.json"))
 SEQUENCE = pl.beta_sequence([1, 1, 3], 1.1)
@@ -27,12 +28,16 @@ def recorded(name):
     ]
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+@pytest.fixture(params=[folder.name for folder in RELEASES])
 def release(request, tmp_path, monkeypatch):
     """Work in a copy of a release's files."""
-    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(Path(record.__file__).with_name(request.param), tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    return request.param
+
+
+def only(commit):
+    """Run a test on the one release that wrote the files which it reads."""
+    return pytest.mark.parametrize("release", [commit], indirect=True)
 
 
 def assert_holds(new, old, where="the output"):
@@ -93,13 +98,29 @@ def test_designs_open_whole(release):
     assert (found, found.ensembles) == (searched, searched.ensembles)
 
 
+@only("059d432")
+@pytest.mark.filterwarnings("ignore:read ")
+def test_designs_with_rate_matching_or_a_decoder_open_whole(release):
+    shortened = pl.design_sequence(transmitted=48)
+    for suffix in ("csv", "json", "tex"):
+        assert pl.load(f"shortened-code.{suffix}") == shortened.code(24)
+    for suffix in ("csv", "json", "mat"):
+        assert pl.load(f"shortened-sequence.{suffix}") == shortened
+    sequential = pl.design_sequence("sequential", length=64)
+    for suffix in ("csv", "json"):
+        assert pl.load(f"uplink-code.{suffix}") == pl.nr_code(60, 24)
+        found = pl.load(f"sequential.{suffix}")
+        assert (found, found.ensembles) == (sequential, sequential.ensembles)
+
+
 @pytest.mark.parametrize("suffix", ["json", "npy", "csv", "mat"])
 def test_ensembles_open(release, suffix):
     drawn = pl.AEDecoder(SEQUENCE.code(16), 3).permutations
     assert np.array_equal(pl.load_ensemble(f"ensemble.{suffix}"), drawn)
 
 
-def test_a_workspace_opens_whole_and_saves_again(release):
+@only("314a8b6")
+def test_a_workspace_of_version_1_opens_whole_and_saves_again(release):
     from polarlab.gui.storage.workspace import load_workspace, save_workspace
 
     old = json.loads(Path("workspace.polarlab").read_text())
@@ -117,10 +138,26 @@ def test_a_workspace_opens_whole_and_saves_again(release):
     assert load_workspace(Path("again.polarlab")) == opened
 
 
+@only("059d432")
+def test_a_workspace_of_version_2_opens_whole_and_saves_again(release):
+    from polarlab.gui.storage.workspace import load_workspace, save_workspace
+
+    old = json.loads(Path("workspace.polarlab").read_text())
+    opened = load_workspace(Path("workspace.polarlab"))
+    save_workspace(opened, Path("again.polarlab"))
+    del old["format"]
+    assert_holds(json.loads(Path("again.polarlab").read_text()), old)
+    assert load_workspace(Path("again.polarlab")) == opened
+
+
 def served_from_the_store(cli, monkeypatch):
     monkeypatch.setattr(Experiment, "run", None)
-    old = json.loads(Path("printed.json").read_text())[record.STORED]
-    assert_holds(cli(record.STORED, "--json").json, old)
+    monkeypatch.setattr(Ascent, "run", None)
+    printed = json.loads(Path("printed.json").read_text())
+    stored = {line: old for line, old in printed.items() if "store.sqlite" in line}
+    assert stored
+    for line, old in stored.items():
+        assert_holds(cli(line, "--json").json, old, line)
 
 
 def test_stored_counts_are_still_served(release, cli, monkeypatch):
@@ -130,7 +167,7 @@ def test_stored_counts_are_still_served(release, cli, monkeypatch):
 def test_a_store_is_migrated_or_left_as_it_was(release, cli, monkeypatch):
     step, before = ["ALTER TABLE segments ADD COLUMN note"], Path("store.sqlite").read_bytes()
     monkeypatch.setattr(store, "MIGRATIONS", [*store.MIGRATIONS, step, ["no such statement"]])
-    assert cli(record.STORED).status and Path("store.sqlite").read_bytes() == before
+    assert cli(record.STORED[0]).status and Path("store.sqlite").read_bytes() == before
     store.MIGRATIONS.pop()
     served_from_the_store(cli, monkeypatch)
     with closing(sqlite3.connect("store.sqlite")) as database:
