@@ -90,6 +90,7 @@ def array_of(name: str, rows: Sequence[Cells], **details: Any) -> Array:
 class Listing:
     arrays: list[Array] = field(default_factory=list)
     scalars: dict[str, str] = field(default_factory=dict)  # "" if a name has several values
+    stray_lines: list[int] = field(default_factory=list)  # rows of our table that lack its format
 
     def add(self, array: Array) -> None:
         self.arrays.append(array)
@@ -110,7 +111,10 @@ class Listing:
         ):
             self.add(array_of(name, [[(line, word) for word in words]]))
         else:
-            self.scalars[key] = text if self.scalars.get(key, text) == text else ""
+            self.add_scalar(key, text)
+
+    def add_scalar(self, key: str, text: str) -> None:
+        self.scalars[key] = text if self.scalars.get(key, text) == text else ""
 
 
 @lru_cache(maxsize=1 << 12)

@@ -9,7 +9,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,9 @@ import numpy as np
 from polarlab.errors import InputError, brief
 from polarlab.formats.files import MAX_FILE_BYTES
 from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import MAX_CELLS, Listing, array_of, check_size
-from polarlab.formats.reading.text import list_text
+from polarlab.formats.reading.arrays import MAX_CELLS, Listing, array_of
+from polarlab.formats.reading.own_listing import list_own_variables
+from polarlab.formats.reading.workbooks import list_workbook
 
 # The types of a .mat file's elements, and the class of a sparse array.
 _MATRIX, _COMPRESSED = _NESTING = 14, 15
@@ -109,7 +109,7 @@ def list_archive(content: bytes) -> Listing:
     with _unpacking("zip"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         _check_unpacked(sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" in (members := archive.namelist()):
-            return _list_workbook(content)
+            return list_workbook(content)
         if not any(name.endswith(".npy") for name in members):
             raise InputError(f"it is a zip archive of {brief(', '.join(members))}; unpack it")
         for name in members:
@@ -120,28 +120,12 @@ def list_archive(content: bytes) -> Listing:
     return listing
 
 
-def _list_workbook(content: bytes) -> Listing:
-    """Each sheet is read as the text that it would be saved as."""
-    from openpyxl import load_workbook
-
-    listing, size = Listing(), 0
-    for sheet in (sheets := load_workbook(io.BytesIO(content), True, data_only=True).worksheets):
-        lines, prefix = [], f"{sheet.title}." * (len(sheets) > 1)
-        sheet.reset_dimensions()
-        for row in sheet.iter_rows(values_only=True):
-            check_size(size := size + len(row) + 8)
-            lines.append("\t".join("" if c is None else " ".join(str(c).split()) for c in row))
-        for array in list_text("\n".join(lines), listing=Listing([], listing.scalars)).arrays:
-            name = (prefix + array.name).rstrip(".")
-            listing.add(replace(array, name=name, table=array.table and sheet.title))
-    return listing
-
-
 def list_variables(variables: Mapping[str, Any]) -> Listing:
+    if own := list_own_variables(variables):
+        return own
     listing = Listing()
     for name, value in variables.items():
-        is_beside_ours = isinstance(value, dict) and "polarlab" in str(variables.get("format"))
-        _walk(listing, name, "stored" if is_beside_ours else value)
+        _walk(listing, name, value)
     return listing
 
 

@@ -17,6 +17,7 @@ from polarlab.formats.reading.arrays import Array, Listing, number
 from polarlab.formats.reading.choice import choose
 from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions, Reading
 from polarlab.formats.reading.facts import Facts
+from polarlab.formats.reading.own_design import check_flags_fit, names_own_format, own_design
 from polarlab.formats.reading.shapes import counter_of, in_context, trimmed
 from polarlab.formats.reading.text import list_text
 
@@ -98,18 +99,28 @@ def read_design(path: PathLike, given: Conventions, dimension: int | None = None
     """`dimension` is the user's K, which may tell two readings apart."""
     raw = read_bytes(path)
     try:
-        if isinstance(listing := list_arrays(raw, Path(path).suffix.lower()), Listing):
-            loaded = _interpret(listing, given, dimension)
-        elif given.length in (None, listing.length):
-            loaded = Loaded(listing)
+        content = list_arrays(raw, Path(path).suffix.lower())
+        if isinstance(content, CodeSequence):
+            check_flags_fit(content, given)
+            loaded = Loaded(content)
+        elif names_own_format(content):
+            loaded = _own(content, given)
         else:
-            raise InputError(f"it has N = {listing.length}, not {given.length}")
+            loaded = _interpret(content, given, dimension)
     except InputError as error:
         error.args = (f"{path}: {error}",)
         raise
     remark = "" if raw.startswith((b"\x93NUMPY", b"PK", b"MATLAB")) else encoding_remark(raw)
     notes = (loaded.note and f"read {path} as {loaded.note}", remark and f"{path} {remark}")
     return replace(loaded, note="; ".join(filter(None, notes)) or None)
+
+
+def _own(listing: Listing, given: Conventions) -> Loaded:
+    design, remarks = own_design(listing, given)
+    if not remarks:
+        return Loaded(design)
+    kind = "a code" if isinstance(design, PolarCode) else "a sequence"
+    return Loaded(design, "; ".join([kind, *remarks]))
 
 
 def list_arrays(raw: bytes, suffix: str) -> Listing | CodeSequence:
@@ -192,8 +203,6 @@ def _interpret(listing: Listing, given: Conventions, dimension: int | None) -> L
     known, wanted = facts.facts_of(listing), given.column
     if not listing.arrays:
         raise InputError("it holds no numbers" + f" but {brief(', '.join(known))}" * bool(known))
-    if known.get("format") == SEQUENCE_FORMAT and listing.arrays[0].table:
-        wanted = wanted or "dimension"
     arrays = likeliest(listing) if wanted is None else _named(listing, str(wanted))
     loaded, errors = dict[str, Loaded](), dict[str, InputError]()
     for key, array in arrays.items():
@@ -221,7 +230,7 @@ def _interpret(listing: Listing, given: Conventions, dimension: int | None) -> L
         raise AmbiguousFileError(f"it holds {_summary(left)}; choose one with `column`")
     if (key := next(iter(left))) in errors:
         others = {k: a for k, a in labelled(listing).items() if k != key and not a.table}
-        if others and wanted is None and "format" not in known:
+        if others and wanted is None:
             errors[key].args = (f"{errors[key]} (for `column`, it also holds {_summary(others)})",)
         raise errors[key]
     note = f"{loaded[key].note or 'it stands'}, from {_summary(left)}"
@@ -241,7 +250,7 @@ def _from_array(
     try:
         reading, note = read(array.stated.over(stated), given)
     except InputError as error:
-        if "format" in known or not (given.length or stated.length):
+        if not (given.length or stated.length):
             raise
         # A scalar N may belong to something else, and a sequence serves every shorter length.
         try:
@@ -263,5 +272,5 @@ def _from_array(
         remark += (
             "; " * bool(remark) + f"the change to it in line {array.changed_in} is not followed"
         )
-    note = "" if "format" in known else note or (remark and str(reading))
+    note = note or (remark and str(reading))
     return Loaded(design, "; ".join(filter(None, (note, remark))) or None, reading.is_plausible)

@@ -8,6 +8,7 @@ from polarlab.errors import InputError, brief
 from polarlab.formats.reading import names
 from polarlab.formats.reading.arrays import Array, Cells, Listing, array_of, check_size, number
 from polarlab.formats.reading.conventions import Conventions
+from polarlab.formats.reading.own_listing import list_own_text
 from polarlab.formats.reading.source import language_of, list_source, without_comments
 
 _HEADER_LINES = 50
@@ -23,6 +24,8 @@ def list_text(text: str, suffix: str = "", listing: Listing | None = None) -> Li
     if "\0" in text:
         raise InputError("it is neither text nor a .npy, .npz, .mat or .xlsx file")
     text = re.sub("[\x1a\ufeff\u200b]", "", re.sub(r"\r\r?\n|\r", "\n", text))
+    if own := list_own_text(text):
+        return own
     check_size(max(5 * text.count("\n"), sum(map(text.count, ",;\t")) // 2, len(text) // 12))
     text = unicodedata.normalize("NFKC", text)  # no-break spaces, full-width digits
     lines = [

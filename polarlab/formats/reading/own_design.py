@@ -1,0 +1,370 @@
+"""The design in a file that names one of polarlab's formats.
+
+Such a file states all its conventions, so nothing is inferred and ≼ plays no part.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from polarlab.codes.matched_code import matched
+from polarlab.codes.matching import matching_of
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence, revised
+from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
+from polarlab.errors import InputError, brief
+from polarlab.formats.design_json import CODE_FORMAT, known_format, with_stored_matching
+from polarlab.formats.reading import names
+from polarlab.formats.reading.arrays import Array, Listing, number
+from polarlab.formats.reading.conventions import CHOICES, Conventions
+from polarlab.formats.reading.facts import Design, Facts, repeated_value
+from polarlab.formats.reading.own_listing import (
+    DESIGN_FACTS,
+    PARAMETERS,
+    SOURCE_FACTS,
+    is_own_format,
+)
+from polarlab.formats.reading.readings import channel_count, checked_indices
+from polarlab.order.profile import bits_of_length
+
+# The lists and columns that define a design, with their layouts and roles.
+_CODE_LISTS = {
+    "information_set": ("indices", "information"),
+    "information_index": ("indices", "information"),
+    "frozen_set": ("indices", "frozen"),
+    "frozen_index": ("indices", "frozen"),
+    "information_mask": ("mask", "information"),
+    "information": ("mask", "information"),
+    "frozen_mask": ("mask", "frozen"),
+    "frozen": ("mask", "frozen"),
+    "i_min": ("generators", "information"),
+}
+_SEQUENCE_LISTS = ("sequence", "rank", "index", "dimension")
+_SEQUENCE = Conventions(layout="sequence", bit_order="natural", rank_order="best-first")
+
+
+@dataclass(frozen=True)
+class _Fields:
+    """The lists and the facts of one design, by their normalised names."""
+
+    lists: dict[str, Array]
+    facts: Facts
+
+    def whole(self, name: str) -> int | None:
+        if name not in self.facts:
+            return None
+        value = number(self.facts[name])
+        if value is None or not value.is_integer():
+            raise InputError(f"{name} is {brief(self.facts[name])}, not a whole number")
+        return int(value)
+
+    def required(self, name: str) -> Array:
+        if name not in self.lists:
+            raise InputError(f"it names polarlab's format, but lacks {brief(name)}")
+        return self.lists[name]
+
+    @property
+    def matching(self) -> dict[str, Any]:
+        if "pattern" not in self.facts and "transmitted" not in self.facts:
+            return {}
+        for name in ("transmitted", "pattern"):
+            if name not in self.facts:
+                raise InputError(f"it has rate matching, but lacks {brief(name)}")
+        return {"transmitted": self.whole("transmitted"), "pattern": self.facts["pattern"].lower()}
+
+
+def names_own_format(listing: Listing) -> bool:
+    return is_own_format(listing.scalars.get("format")) or bool(_own_tables(listing))
+
+
+def own_design(listing: Listing, given: Conventions) -> tuple[Design, list[str]]:
+    """Return the design, and any remarks on it."""
+    try:
+        design, remarks = _design_of(_fields_of(listing, given.column), given)
+    except InputError as error:
+        if not listing.stray_lines:
+            raise
+        stray = f"line {listing.stray_lines[0]} is cut short or is an extra row"
+        raise InputError(f"{stray}, and without it: {error}") from None
+    if listing.stray_lines:
+        remarks.append(_remark_on_extra_rows(listing.stray_lines))
+    return design, remarks
+
+
+def check_flags_fit(sequence: CodeSequence, given: Conventions) -> None:
+    """A sequence's JSON is read whole, so no flag can change it."""
+    if given.length not in (None, sequence.length):
+        raise InputError(f"it has N = {sequence.length}, not {given.length}")
+    for name in ("layout", "role", "bit_order", "rank_order", "mask_order", "row"):
+        if getattr(given, name) not in (None, getattr(_SEQUENCE, name)):
+            raise InputError(f"it holds polarlab's own steps, best first; leave out `{name}`")
+
+
+def _remark_on_extra_rows(lines: list[int]) -> str:
+    if len(lines) == 1:
+        return f"line {lines[0]} is an extra row, and was left out"
+    return f"{len(lines)} extra rows were left out, the first in line {lines[0]}"
+
+
+def _own_tables(listing: Listing) -> list[str]:
+    """A workbook has a table for each sheet."""
+    columns = (array for array in listing.arrays if names.normalised(array.name) == "format")
+    return [each.table for each in columns if any(map(is_own_format, each.cells.flat))]
+
+
+def _fields_of(listing: Listing, column: str | None) -> _Fields:
+    """Of the only design; or of the one that `column` names, if sheets or structs hold several."""
+    tables = _own_tables(listing)
+    arrays = [array for array in listing.arrays if not tables or array.table in tables]
+    defining = [a for a in arrays if names.normalised(a.name) in (*_CODE_LISTS, *_SEQUENCE_LISTS)]
+    owners = {_owner(array) for array in defining if array.name == column}
+    owners = owners or set(map(_owner, defining))
+    if len(owners) > 1:
+        example = f"`column={defining[0].name!r}`"
+        raise InputError(f"it holds {len(owners)} designs; choose one as in {example}")
+    lists = {names.normalised(array.name): array for array in arrays if _owner(array) in owners}
+
+    facts = dict(listing.scalars)
+    for name in DESIGN_FACTS:
+        if name in lists:
+            facts[name] = repeated_value(lists[name])
+        elif facts.get(name) == "":
+            raise InputError(f"it gives {name} no single value")
+    for name in (*SOURCE_FACTS, "dimension"):
+        # An edit may have made these differ, and the rows still define the design.
+        with suppress(KeyError, InputError):
+            facts[name] = repeated_value(lists[name])
+    return _Fields(lists, {name: value for name, value in facts.items() if value})
+
+
+def _owner(array: Array) -> str:
+    return array.name.rpartition(".")[0]
+
+
+def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
+    is_code = known_format(fields.facts.get("format", "").lower()) == CODE_FORMAT
+    for array in fields.lists.values():
+        if array.fault:
+            raise InputError(array.fault)
+    length = fields.whole("length")
+    if length is not None and given.length not in (None, length):
+        raise InputError(f"it has N = {length}, not {given.length}")
+    if given.row not in (None, 1):
+        raise InputError("it holds one design; leave out `row`")
+    stated = Conventions(length, first_index=fields.whole("first_index") or 0, bit_order="natural")
+
+    design: Design
+    if is_code:
+        name = _code_list_name(fields, given.column)
+        layout, role = _CODE_LISTS[name]
+        stated = replace(stated, layout=layout, role=role, mask_order="ascending")
+        design = _code(fields, fields.lists[name], _with_flags(stated, given))
+    else:
+        if names.normalised(given.column or "sequence") not in _SEQUENCE_LISTS:
+            raise InputError("it holds one sequence; leave out `column`")
+        stated = stated.over(_SEQUENCE)
+        design = _sequence(fields, _with_flags(stated, given))
+
+    remarks = []
+    followed = given.over(stated)
+    if any(getattr(followed, name) != getattr(stated, name) for name in CHOICES):
+        remarks.append(f"the flags make it {followed}, but it says that it holds {stated}")
+    if is_code and "ensemble" in fields.facts:
+        remarks.append("its ensemble is read on its own, as `permutations`")
+    return design, remarks
+
+
+def _with_flags(stated: Conventions, given: Conventions) -> Conventions:
+    """A flag may answer a question otherwise than the file, but it cannot change the layout."""
+    if given.layout not in (None, stated.layout):
+        raise InputError(f"it says that it holds {stated}; leave out `layout`")
+    for name in CHOICES:
+        if getattr(stated, name) is None and getattr(given, name) is not None:
+            raise InputError(f"it says that it holds {stated}; leave out `{name}`")
+    return given.over(stated)
+
+
+def _code_list_name(fields: _Fields, column: str | None) -> str:
+    present = [name for name in _CODE_LISTS if name in fields.lists]
+    if not present:
+        raise InputError("it names polarlab's format of a code, but lists no channels")
+    listed = ", ".join(brief(fields.lists[name].name) for name in present)
+    if column is None:
+        if len(present) > 1:
+            raise InputError(f"it lists the code in {listed}; choose one with `column`")
+        return present[0]
+    if names.normalised(column) not in present:
+        raise InputError(f"its code is in {listed}, not in {brief(column)}")
+    return names.normalised(column)
+
+
+def _code(fields: _Fields, listed: Array, conventions: Conventions) -> PolarCode:
+    if listed.cells.ndim != 1:
+        raise InputError(f"{listed} is a table, where polarlab writes a list")
+    if conventions.layout == "mask":
+        length = channel_count(replace(listed, stated=conventions), conventions.length)
+        marked = _marked_channels(fields, listed, length, conventions)
+    elif conventions.length:
+        length = conventions.length
+        marked = checked_indices(listed, conventions.first_index or 0, length)
+    else:
+        raise InputError("it names polarlab's format, but lacks 'length'; give `length`")
+    marked = _in_natural_order(marked, length, conventions)
+
+    if conventions.layout == "generators":
+        unshortened = PolarCode.from_generators(length, marked)
+        code = matched(unshortened, matching_of(fields.matching, length)).mother
+    elif conventions.role == "frozen":
+        code = PolarCode(length, set(range(length)) - set(marked))
+    else:
+        code = PolarCode(length, marked)
+    crc = fields.facts.get("crc", "none")
+    # A spreadsheet may write the name 11 as 11.0.
+    code = code.with_crc(re.sub(r"^([0-9]+)[.,]0*$", r"\1", crc))
+
+    # A table's mask may be edited on purpose, but a list of another size has lost entries.
+    is_editable = conventions.layout == "mask" and bool(listed.table)
+    if not is_editable and (stated := fields.whole("dimension")) not in (None, code.dimension):
+        raise InputError(f"{listed} gives K = {code.dimension}, not {stated}; is it truncated?")
+    return with_stored_matching(code, fields.matching)
+
+
+def _marked_channels(
+    fields: _Fields, mask: Array, length: int, conventions: Conventions
+) -> list[int]:
+    for at, flag in enumerate(mask.values.tolist()):
+        if flag not in (0, 1):
+            raise InputError(f"{mask.place(at)}: a mask holds 0 and 1, not {flag:g}")
+    channels = list(range(length))
+    if mask.table:  # its rows may have been sorted
+        channels = checked_indices(fields.required("index"), conventions.first_index or 0, length)
+    if conventions.mask_order == "descending":
+        channels = [length - 1 - channel for channel in channels]
+    return [channel for channel, flag in zip(channels, mask.values, strict=True) if flag]
+
+
+def _in_natural_order(indices: list[int], length: int, conventions: Conventions) -> list[int]:
+    if conventions.bit_order == "natural":
+        return indices
+    bits = bits_of_length(length)
+    return [int(f"{index:0{bits}b}"[::-1], 2) for index in indices]
+
+
+def _sequence(fields: _Fields, conventions: Conventions) -> CodeSequence:
+    is_table = "sequence" not in fields.lists and "index" in fields.lists
+    listed = fields.required("index" if is_table else "sequence")
+    if listed.cells.ndim != 1:
+        raise InputError(f"{listed} is a table, where polarlab writes a list")
+    length = channel_count(replace(listed, stated=conventions), conventions.length)
+    order = checked_indices(listed, conventions.first_index or 0, length)
+    order = _in_natural_order(order, length, conventions)
+    steps = _steps_of_rows(order, fields) if is_table else _steps_of_list(order, fields)
+    if conventions.rank_order == "worst-first":
+        steps.reverse()
+    return _with_its_origin(CodeSequence(steps), fields)
+
+
+def _steps_of_list(order: list[int], fields: _Fields) -> list[list[int]]:
+    sizes = [0, *fields.required("dimensions").values.ravel().tolist()]
+    if sizes != sorted(set(sizes)) or sizes[-1] != len(order):
+        raise InputError(f"its dimensions do not rise to N = {len(order)}")
+    return [order[int(start) : int(stop)] for start, stop in pairwise(sizes)]
+
+
+def _steps_of_rows(indices: list[int], fields: _Fields) -> list[list[int]]:
+    """The rows of one dimension form a step."""
+    sizes = fields.required("dimension").values.tolist()
+    by_size: dict[float, list[int]] = {size: [] for size in sorted(set(sizes))}
+    for index, size in zip(indices, sizes, strict=True):
+        by_size[size].append(index)
+    if "rank" in fields.lists:
+        _check_ranks(fields.lists["rank"], sizes, by_size)
+    return list(by_size.values())
+
+
+def _check_ranks(ranks: Array, sizes: list[float], by_size: dict[float, list[int]]) -> None:
+    """The table gives each channel's place twice. If an edit changed only one, say so."""
+    totals = np.cumsum([len(step) for step in by_size.values()]).tolist()
+    starts = {stop: start for start, stop in pairwise([0, *totals])}
+    for at, (rank, size) in enumerate(zip(ranks.values.tolist(), sizes, strict=True)):
+        if size not in starts or not starts[size] <= rank < size:
+            raise InputError(
+                f"{ranks.place(at)}: rank {rank:g} and dimension {size:g} do not fit the other rows"
+            )
+
+
+def _with_its_origin(bare: CodeSequence, fields: _Fields) -> CodeSequence:
+    """The steps are the truth. The parameters bring back the rest, if they still give them."""
+    parameters, brought = _parameters(fields.facts), _brought_along(fields)
+    listed = _shortened(bare, fields)
+    with suppress(InputError):
+        if "construction" in parameters:
+            rebuilt = _rebuilt(bare.length, parameters, fields)
+            unlisted = {"crcs": rebuilt.crcs, "stopping": rebuilt.stopping}
+            if rebuilt == revised(listed, **(unlisted | brought)):
+                return rebuilt
+    if parameters.get("construction") in CONSTRUCTIONS:
+        parameters = {}  # they name a design that this is not
+    described = CodeSequence(
+        bare.steps,
+        profile=fields.facts.get("profile"),
+        weights=_weights(fields),
+        parameters=parameters,
+    )
+    described = _shortened(described, fields)
+    return revised(described if described.keeps_profile() else listed, **brought)
+
+
+def _shortened(sequence: CodeSequence, fields: _Fields) -> CodeSequence:
+    return sequence.shortened(**fields.matching) if fields.matching else sequence
+
+
+def _parameters(facts: Facts) -> dict[str, str]:
+    parameters = {name: facts[name] for name in PARAMETERS if name in facts}
+    for name, text in parameters.items():
+        if number(text) is not None:
+            parameters[name] = text.replace(",", ".")
+    return parameters
+
+
+def _rebuilt(length: int, parameters: dict[str, str], fields: _Fields) -> CodeSequence:
+    construction = parameters["construction"]
+    takes_profile = "profile" in CONSTRUCTIONS.get(construction, ())
+    return design_sequence(
+        construction,
+        length=length,
+        profile=fields.facts.get("profile") if takes_profile else None,
+        beta=parameters.get("beta"),
+        design_snr=number(parameters.get("design_snr", "")),
+        **fields.matching,
+    )
+
+
+def _brought_along(fields: _Fields) -> dict[str, Any]:
+    """The decoder, and a table's CRC and stopping rule for each step."""
+    brought: dict[str, Any] = {"decoder": fields.facts.get("decoder")}
+    if crcs := _by_dimension(fields, "step_crc"):
+        brought["crcs"] = crcs
+    if "step_stopping" in fields.lists:
+        settings = _by_dimension(fields, "step_stopping")
+        brought["stopping"] = {size: number(cell) for size, cell in settings.items()}
+    return brought
+
+
+def _by_dimension(fields: _Fields, name: str) -> dict[int, str]:
+    if name not in fields.lists:
+        return {}
+    sizes, cells = fields.required("dimension").values.flat, fields.lists[name].cells.flat
+    return {int(size): cell for size, cell in zip(sizes, cells, strict=False) if cell}
+
+
+def _weights(fields: _Fields) -> list[float] | None:
+    """By index. The column is empty for a sequence without weights."""
+    with suppress(KeyError, InputError):
+        by_index = fields.lists["index"].values.argsort()
+        return list(fields.lists["weight"].values[by_index].tolist())
+    return None

@@ -1,0 +1,166 @@
+"""Listing the fields of a file that names one of polarlab's formats.
+
+Only the fields below are taken. So nothing else in the file, such as the command that wrote it,
+can pass for a part of the design.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from polarlab.errors import InputError
+from polarlab.formats.reading import names
+from polarlab.formats.reading.arrays import Array, Listing, array_of, check_size
+
+# A table repeats these in every row.
+DESIGN_FACTS = ("format", "length", "first_index", "crc", "transmitted", "pattern")
+PARAMETERS = ("construction", "beta", "design_snr")
+SOURCE_FACTS = (*PARAMETERS, "profile", "decoder")
+
+_SCALARS = (*DESIGN_FACTS, *SOURCE_FACTS, "dimension")
+_LISTS = (
+    "information_set",
+    "frozen_set",
+    "information_mask",
+    "frozen_mask",
+    "i_min",
+    "sequence",
+    "dimensions",
+)
+_CHANNEL_COLUMNS = ("index", "rank", "information", "frozen", "information_index", "frozen_index")
+_COLUMNS = (*_CHANNEL_COLUMNS, "weight", "step_crc", "step_stopping", *_SCALARS)
+
+_TITLE_LINES = 50
+_COMMENT_MARKS = ("#", "%", "//")
+_ASSIGNMENT = re.compile(r"[ \t]*(\w+)[ \t]*=(.*)")
+_FORMAT_ASSIGNMENT = re.compile(r"""(?m)^[ \t]*format[ \t]*=[ \t]*["']polarlab-""")
+
+Row = tuple[int, list[str]]  # its line, and its cells
+
+
+def is_own_format(name: object) -> bool:
+    return isinstance(name, str) and name.lower().startswith("polarlab")
+
+
+def list_own_variables(variables: Mapping[str, Any]) -> Listing | None:
+    """The keys of JSON or of a .tex comment, or the variables of a .mat file."""
+    if not is_own_format(_scalar(variables.get("format"))):
+        return None
+    listing = Listing()
+    for name, value in variables.items():
+        key = names.normalised(name)
+        if key in _LISTS:
+            listing.add(array_of(name, [[(0, str(entry)) for entry in _entries(value)]]))
+        elif key in _SCALARS and value is not None:
+            listing.scalars[key] = _scalar(value)
+        elif key == "ensemble" and value:
+            listing.scalars[key] = "stored"
+    return listing
+
+
+def _entries(value: Any) -> list[Any]:
+    """MATLAB does not tell a list of one number from that number."""
+    if isinstance(value, np.ndarray):
+        check_size(value.size)
+        return list(value.ravel().tolist())
+    return value if isinstance(value, list) else [value]
+
+
+def _scalar(value: Any) -> str:
+    entries = _entries(value)
+    return str(entries[0] if len(entries) == 1 else entries)
+
+
+def list_own_text(text: str) -> Listing | None:
+    """Our CSV, also as a spreadsheet saves it again; or the assignments of our .txt."""
+    lines = text.split("\n", _TITLE_LINES)[:_TITLE_LINES]
+    for at, line in enumerate(lines):
+        if delimiter := _header_delimiter(line):
+            return _list_table(list(_rows(text, at, delimiter)))
+    if _FORMAT_ASSIGNMENT.search(text):
+        return _list_assignments(text)
+    return None
+
+
+def _header_delimiter(line: str) -> str | None:
+    """The delimiter, if this line is a header with a column `format`."""
+    for delimiter in ";\t,| ":
+        header = {name.strip(' "').lower() for name in line.split(delimiter)}
+        if "format" in header and header.intersection(_CHANNEL_COLUMNS):
+            return delimiter
+    return None
+
+
+def _rows(text: str, skipped_lines: int, delimiter: str) -> Iterator[Row]:
+    table = io.StringIO(text.split("\n", skipped_lines)[-1])
+    reader = csv.reader(table, delimiter=delimiter, skipinitialspace=True)
+    count = 0
+    try:
+        for cells in reader:
+            count += len(cells) + 1
+            check_size(count)
+            yield skipped_lines + reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error as error:
+        line = skipped_lines + reader.line_num
+        raise InputError(f"line {line}: the table is damaged ({error})") from None
+
+
+def _list_table(rows: list[Row]) -> Listing | None:
+    header = rows[0][1]
+    keys = [names.normalised(name) for name in header]
+    if "format" not in keys:
+        return None
+    check_size(len(rows) * len(header))
+    body = [(line, cells + [""] * (len(header) - len(cells))) for line, cells in rows[1:]]
+    body = [(line, cells) for line, cells in body if cells != header]  # as when tables are pasted
+    format_at = keys.index("format")
+    formats = {cells[format_at] for _, cells in body}
+    if not any(formats) and "first_index" in keys:
+        raise InputError("the table has polarlab's header, but no whole row; is it truncated?")
+    if not any(map(is_own_format, formats)):
+        return None
+
+    listing, kept = Listing(), list[Row]()
+    for line, cells in body:
+        has_channel = any(cells[at] for at, key in enumerate(keys) if key in _CHANNEL_COLUMNS)
+        if cells[format_at] and any(cells[len(header) :]):
+            raise InputError(f"line {line} has more cells than the header")
+        if cells[format_at] and has_channel:
+            kept.append((line, cells))
+        elif has_channel and not cells[0].startswith(_COMMENT_MARKS):
+            listing.stray_lines.append(line)
+    for at, key in enumerate(keys):
+        if key in _COLUMNS:
+            column = [(line, cells[at]) for line, cells in kept]
+            listing.add(array_of(header[at], [column], table="table"))
+    return listing
+
+
+def _list_assignments(text: str) -> Listing:
+    listing = Listing()
+    # A list may have been wrapped over several lines.
+    statements = re.finditer(r"(?m)^[ \t]*\w+[ \t]*=[ \t]*\[[^][=]*\]|^.*", text)
+    line, counted_to = 1, 0
+    for statement in statements:
+        line += text.count("\n", counted_to, statement.start())
+        counted_to = statement.start()
+        uncommented = re.sub(r"[#%].*", "", statement[0]).replace("\n", " ")
+        if not (found := _ASSIGNMENT.fullmatch(uncommented)):
+            continue
+        key, value = names.normalised(found[1]), found[2].strip(" \t;,")
+        if key in _LISTS:
+            listing.add(_assigned_list(found[1], value, line))
+        elif key in _SCALARS:
+            listing.add_scalar(key, value.strip("\"'"))
+    return listing
+
+
+def _assigned_list(name: str, value: str, line: int) -> Array:
+    if not (value.startswith("[") and value.endswith("]")):
+        raise InputError(f"line {line}: {name} is not a list in brackets; is it truncated?")
+    words = re.findall(r"[^\s,;]+", value[1:-1])
+    return array_of(name, [[(line, word) for word in words]])
