@@ -4,7 +4,7 @@ import pkgutil
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # In a checkout this folder hides the installed package, which holds the kernels, data and window.
 __path__ = pkgutil.extend_path(__path__, __name__)
