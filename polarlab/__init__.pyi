@@ -23,6 +23,7 @@ from .decoding.base import Decoder as Decoder
 from .decoding.bp import BPDecoder as BPDecoder
 from .decoding.custom import CustomDecoder as CustomDecoder
 from .decoding.ensemble import AEDecoder as AEDecoder
+from .decoding.rebuilding import rebuild_decoder as rebuild_decoder
 from .decoding.sc import SCDecoder as SCDecoder
 from .decoding.scal import SCALDecoder as SCALDecoder
 from .decoding.scl import SCLDecoder as SCLDecoder
@@ -53,7 +54,7 @@ from .errors import NotApplicableError as NotApplicableError
 from .errors import PolarlabError as PolarlabError
 from .errors import PolarlabWarning as PolarlabWarning
 from .errors import RunError as RunError
-from .formats.ensembles import load_ensemble as load_ensemble
+from .formats.ensemble_reading import load_ensemble as load_ensemble
 from .formats.ensembles import save_ensemble as save_ensemble
 from .formats.reading.conventions import AmbiguousFileError as AmbiguousFileError
 from .formats.reading.loading import load as load

@@ -42,7 +42,7 @@ def test_every_prefix_is_symmetric(profile, design_snr, method):
 
 
 def test_density_evolution_is_at_least_as_good_for_sc_as_table_2():
-    designed = pl.design_sequence("de", length=1024, design_snr=-6).code(104)
+    designed = pl.design_sequence("de", profile=pl.preset(1024).profile, design_snr=-6).code(104)
     assert pl.predicted_sc_bler(designed, -6) < pl.predicted_sc_bler(
         pl.preset(1024).sequence().code(104), -6
     )

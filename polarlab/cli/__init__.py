@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 import pkgutil
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,11 +12,15 @@ from typing import NoReturn
 
 import click
 
+from polarlab import __version__
 from polarlab.cli import commands
 from polarlab.cli.flags import with_flags
+from polarlab.cli.streams import discard_unwritable_output, guarded_streams
+from polarlab.cli.unused import check_repeats
 from polarlab.cli.waiting import command_display
 from polarlab.errors import InputError, PolarlabError, PolarlabWarning
 from polarlab.progress import displayed_by
+from polarlab.provenance import running_command
 
 INTERRUPTED = 130
 
@@ -30,18 +35,39 @@ class _LazyGroup(click.Group):
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None:
+            check_repeats(command, click.Context(command, parent=ctx), words)
+        return name, command, words
+
 
 @click.group(
     cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(package_name="polarlab")
+@click.version_option(__version__)
 def polarlab() -> None:
     """Design, prove and simulate polar codes for automorphism ensemble decoding."""
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
+    words = sys.argv[1:] if arguments is None else arguments
+    with guarded_streams() as results, running_command(shlex.join(["polarlab", *words])):
+        status = _run_reporting_errors(arguments)
+        results.flush()
+        if results.failure is None:
+            return status
+        # A reader such as `head` closes its pipe on purpose, and wants no message.
+        if not isinstance(results.failure, BrokenPipeError):
+            fail(f"cannot print the results: {results.failure.strerror}", 1)
+        return status or 1
+
+
+def _run_reporting_errors(arguments: Sequence[str] | None) -> int:
     with warnings.catch_warnings(), displayed_by(command_display()):
         warnings.simplefilter("always", PolarlabWarning)
         warnings.showwarning = lambda message, *_, **__: note(str(message))
@@ -80,4 +106,6 @@ def main() -> NoReturn:
         # A pipe on Windows has a code page that lacks β and ≼.
         if isinstance(stream, io.TextIOWrapper) and "≼".encode(stream.encoding, "ignore") == b"":
             stream.reconfigure(encoding="utf-8")
-    sys.exit(run())
+    status = run()
+    discard_unwritable_output()
+    sys.exit(status)

@@ -2,6 +2,7 @@
 
 from polarlab.cli import INTERRUPTED, fail, note
 from polarlab.cli.measuring import Measuring
+from polarlab.design.origin import baseline_remark
 from polarlab.errors import RunError
 from polarlab.simulation.campaign import Campaign, Result
 
@@ -10,6 +11,9 @@ def run_campaign(campaign: Campaign, measuring: Measuring) -> tuple[list[Result]
     """Return the results and the exit status. Ctrl-C or a failure keeps those that are done."""
     total = sum(len(series.payloads()) for series in campaign.series)
     results: list[Result] = []
+    remarks = (baseline_remark(series.source, series.payloads()) for series in campaign.series)
+    for remark in dict.fromkeys(filter(None, remarks)):
+        note(remark)
 
     def keep(so_far: list[Result], _: float) -> None:
         results[:] = so_far

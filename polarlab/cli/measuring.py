@@ -1,5 +1,7 @@
 """The options that the simulating commands share."""
 
+import os
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -7,16 +9,17 @@ from pathlib import Path
 
 import click
 import numpy as np
-from click.core import ParameterSource
 
 from polarlab.channels.table import CHANNELS, DEFAULT_CHANNEL, require_awgn
 from polarlab.cli.bundles import Decorator, bundle
+from polarlab.cli.selection import selected_code
+from polarlab.cli.unused import is_given, note_unused
 from polarlab.codes.ensemble import DRAWS
 from polarlab.decoding.base import RULES, Decoder
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, DEFAULT_LIST, NAME_FORMS, parse_decoder
 from polarlab.errors import InputError
-from polarlab.formats.ensembles import load_ensemble
+from polarlab.formats.ensemble_reading import load_ensemble
 from polarlab.formats.selection import Selection
 from polarlab.simulation.experiment import PRECISION_CHOICES
 from polarlab.simulation.measuring import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
@@ -53,9 +56,11 @@ class Measuring:
         return DecoderSettings(name, self.rule, self.seed, self.draw).seeded(self.ensemble_seed)
 
     def build(self, selection: Selection, name: str | None) -> Decoder:
+        code, source = selected_code(selection), selection.source
         if self.ensemble is None:
-            return self.decoder(name).build(selection.code(), selection.source)
-        code, source = selection.code(), selection.source
+            settings = self.decoder(name)
+            check_ensemble_options([settings.name_for(code, source)])
+            return settings.build(code, source)
         own = DecoderSettings().name_for(code, source) if source and source.decoder else None
         wanted = parse_decoder(name or own or DEFAULT_ENSEMBLE)
         if self.draw or self.ensemble_seed is not None or wanted.permutations is None:
@@ -63,20 +68,34 @@ class Measuring:
                 "--ensemble gives the members of an ensemble decoder; drop --draw, "
                 "--ensemble-seed, or a --decoder that has no ensemble"
             )
-        members, size = load_ensemble(self.ensemble), wanted.permutations if name else None
+        members, size = load_ensemble(self.ensemble, code), wanted.permutations if name else None
         if size and members.ndim == 2 and size > len(members):
             raise InputError(f"{self.ensemble} holds {len(members)} members, not {size}")
         table = np.atleast_1d(members)[:size]
         return self.decoder(str(wanted)).build(code, permutations=table)
 
+    def store_path(self) -> Path | None:
+        if self.no_store or self.store is None:
+            return None
+        return Path(self.store) if self.store else default_store()
+
+    def refuse_store_among(self, outputs: Iterable[Path]) -> None:
+        """Writing such a file would destroy the counts. Call it before any long work."""
+        if (store := self.store_path()) is None:
+            return
+        for path in outputs:
+            if os.path.realpath(path) == os.path.realpath(store):
+                raise InputError(f"{path} is the store too; give the output another name")
+
     def runner(self) -> Runner:
-        store = None if self.no_store or self.store is None else self.store or default_store()
-        return Runner(self.workers, store=store, scheduler=self.scheduler)
+        if self.no_store:
+            note_unused("beside --no-store", "store")
+        return Runner(self.workers, store=self.store_path(), scheduler=self.scheduler)
 
 
-def is_given(name: str) -> bool:
-    source = click.get_current_context().get_parameter_source(name)
-    return source is not ParameterSource.DEFAULT
+def check_ensemble_options(decoder_names: Iterable[str]) -> None:
+    if not any(parse_decoder(name).permutations for name in decoder_names):
+        note_unused("on a decoder without an ensemble", "draw", "ensemble_seed")
 
 
 def refuse_errors_with(method: str) -> None:

@@ -1,13 +1,15 @@
 """Printing. Results go to stdout; notes and progress go to stderr."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import click
 
+from polarlab import __version__
 from polarlab.cli.bundles import Decorator
 from polarlab.display import text_table
+from polarlab.errors import PolarlabError
 from polarlab.formats.files import output_suffix, write_csv, write_json
 from polarlab.plots.chart import Chart
 
@@ -39,31 +41,52 @@ def output_option(suffixes: Sequence[str], *names: str, subject: str = "") -> De
     )
 
 
-def wrote(path: Path) -> None:
-    click.echo(f"wrote {path}", err=True)
+def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> None:
+    """Write every file that can be written, and only then report those that could not."""
+    failures: list[PolarlabError] = []
+    for path in paths:
+        try:
+            write(path)
+        except PolarlabError as error:
+            failures.append(error)
+        else:
+            click.echo(f"wrote {path}", err=True)
+    if failures:
+        raise type(failures[0])("; ".join(map(str, failures)))
 
 
 def save_record(
-    paths: Iterable[Path], document: object, rows: Sequence[Mapping[str, object]]
+    paths: Iterable[Path],
+    document: Mapping[str, object],
+    rows: Sequence[Mapping[str, object]],
+    chart: Callable[[], Chart] | None = None,
 ) -> None:
-    """Write `document` to each .json file, and `rows` to each .csv file."""
-    for path in paths:
+    """Write `document` to .json files, `rows` to .csv files, and the chart to all others."""
+
+    def write(path: Path) -> None:
         if path.suffix.lower() == ".json":
             write_json(path, document)
-        else:
+        elif path.suffix.lower() == ".csv":
             write_csv(path, list(rows))
-        wrote(path)
+        else:
+            from polarlab.plots.export import save_chart
+
+            assert chart is not None
+            save_chart(chart(), path)
+
+    write_each(paths, write)
 
 
-def save_figure(chart: Chart, path: Path) -> None:
-    from polarlab.plots.export import save_chart
-
-    save_chart(chart, path)
-    wrote(path)
+def print_json(document: Mapping[str, object]) -> None:
+    """With the version, but not the command: two ways to ask for one result print the same."""
+    click.echo(json.dumps({**document, "polarlab": __version__}, allow_nan=False))
 
 
-def print_json(document: object) -> None:
-    click.echo(json.dumps(document, allow_nan=False))
+def print_design(facts: Mapping[str, object]) -> None:
+    """Say under a heading which design and which ensemble the numbers are of."""
+    for key in ("design", "ensemble"):
+        if facts.get(key):
+            click.echo(f"{key.capitalize()}: {facts[key]}")
 
 
 def print_table(

@@ -7,18 +7,22 @@ import click
 from polarlab.cli import note
 from polarlab.cli.bundles import bundle
 from polarlab.codes.matching import PATTERNS
+from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.surviving import symmetry_remark
 from polarlab.design.constructions import CONSTRUCTIONS
+from polarlab.design.origin import baseline_remark
 from polarlab.formats.reading.conventions import CHOICES
 from polarlab.formats.selection import Selection
 
 profile_option = click.option(
-    "--profile", "profile_text", metavar="S", help="Block profile, such as 1,1,3."
+    "--profile", "profile_text", metavar="S", help="Block profile, such as 1,1,3, or none."
 )
 bits_option = click.option("-n", "bits", type=int, help="Bits of an index, so that N = 2^n.")
 
-_PROFILE = click.option("--profile", metavar="S", help="Block profile, such as 1,1,1,4.")
+_PROFILE = click.option(
+    "--profile", metavar="S", help="Block profile, such as 1,1,1,4; none for no symmetry."
+)
 _SEQUENCE_OPTIONS = [
     click.option(
         "-N",
@@ -68,7 +72,9 @@ _SEQUENCE_OPTIONS = [
 _DIMENSION = click.option("-K", "--dimension", type=int, help="Payload bits; rounds up to a step.")
 _CODE_OPTIONS = [
     click.option("--generators", metavar="I,J", help="Minimal information set; needs -N."),
-    click.option("--crc", metavar="CRC", help="none; 5G's 6, 11, 16, 24A, 24B, 24C; or x^4+x+1."),
+    click.option(
+        "--crc", metavar="CRC", help="none; 5G's 6, 11, 16, 24A, 24B, 24C; x^4+x+1 or 0x13."
+    ),
 ]
 
 
@@ -83,6 +89,14 @@ search_options = bundle(
     Selection,
     [each for each in _SEQUENCE_OPTIONS + _CODE_OPTIONS if each is not _PROFILE],
 )
+
+
+def selected_code(selection: Selection) -> PolarCode:
+    """The code, with a note if it goes by 5G's name but is not the standard's."""
+    code = selection.code()
+    if remark := baseline_remark(selection.source, [code.dimension]):
+        note(remark)
+    return code
 
 
 def tell_of_symmetry(sequence: CodeSequence | None) -> None:

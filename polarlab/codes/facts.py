@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from polarlab.codes.matched_code import has_exact_classes
+from polarlab.codes.matching import matching_facts
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import NotApplicableError
@@ -72,6 +73,18 @@ def code_facts(code: PolarCode) -> list[Fact]:
     labels = {**_LABELS, "transmitted": "Sent bits E", "matching": "Rate matching"}
     shown = (key for key in labels if code.matching or key != "matching")
     return [_fact(code, key, labels[key]) for key in shown]
+
+
+def defining_facts(code: PolarCode) -> dict[str, object]:
+    """The keys from which a result's code can be built again."""
+    return {
+        "length": code.length,
+        "dimension": code.dimension,
+        "transmitted": code.transmitted,
+        **matching_facts(code.matching),
+        "crc": str(code.crc or "none"),
+        "information_set": list(code.information_set),
+    }
 
 
 def catalogue_cells(code: PolarCode) -> list[str]:

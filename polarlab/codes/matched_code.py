@@ -156,6 +156,8 @@ class MatchedCode(PolarCode):
         return surviving_group(self._mask, self.matching)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if type(self) is not MatchedCode:
+            return self._reduced_subclass()
         return MatchedCode, (self._mother, self.matching)
 
 

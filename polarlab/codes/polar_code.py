@@ -213,7 +213,10 @@ class PolarCode:
         return self._batched(messages, len(self._indices), self._encoder.with_checks)
 
     def encode(self, messages: ArrayLike) -> NDArray[np.uint8]:
-        """Map messages of shape (..., K) to codewords of shape (..., N)."""
+        """Map messages of shape (..., K) to codewords of shape (..., N).
+
+        They are uint8, in which `1 - 2 * codewords` wraps around; write `1.0 - 2.0 * codewords`.
+        """
         return self._batched(messages, self.length, self._encoder.codewords)
 
     def encode_systematic(self, messages: ArrayLike) -> NDArray[np.uint8]:
@@ -314,7 +317,13 @@ class PolarCode:
         return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if type(self) is not PolarCode:
+            return self._reduced_subclass()
         return PolarCode, (self.length, self._indices, self._crc)
+
+    def _reduced_subclass(self) -> tuple[Any, ...]:
+        """A user's subclass must reach a worker as itself, since it may encode in its own way."""
+        return object.__new__, (type(self),), vars(self)
 
     def __repr__(self) -> str:
         return (

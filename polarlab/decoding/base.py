@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from polarlab.codes.blta import AffineMap
 from polarlab.codes.encoder import as_bits
 from polarlab.codes.matching import KNOWN_LLR
 from polarlab.codes.polar_code import PolarCode
@@ -106,8 +107,11 @@ class Decoder:
         return None if self._is_users else self._work()
 
     def description(self) -> dict[str, object]:
-        """The keys that say what was measured, in JSON and in every CSV row."""
-        return {
+        """The keys that say what was measured, in JSON and in every CSV row.
+
+        `rebuild_decoder` turns them back into a built-in decoder.
+        """
+        facts: dict[str, object] = {
             "length": self.code.length,
             "dimension": self.code.dimension,
             "crc": str(self.code.crc or "none"),
@@ -117,7 +121,14 @@ class Decoder:
             "transmitted": self.code.transmitted,
             **({"pattern": self.code.matching.pattern} if self.code.matching else {}),
             **({"version": self._version} if self._is_users else {}),
+            "information_set": list(self.code.information_set),
         }
+        if self._name and not self._is_users:
+            facts["algorithm"] = self._usual_name()
+        is_drawn = "seed" in (self._origin or "")
+        if self._permutations is not None and not is_drawn:
+            facts["members"] = [_member_numbers(row) for row in self._permutations]
+        return facts
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """Map LLRs log P(0)/P(1) of shape (..., N) to messages of shape (..., K), in float32.
@@ -285,6 +296,7 @@ class Decoder:
         if values.size and np.isnan(values.min()):
             first = np.argwhere(np.isnan(values))[0].tolist()
             raise InputError(f"the LLR at {first} is NaN; use 0 for an erased bit")
+        _require_signed(values)
         return values
 
     def _kernel(self, precision: str) -> Kernel:
@@ -302,6 +314,24 @@ class Decoder:
 
     def __str__(self) -> str:
         return f"{self.code} under {self.name}" + (", exact rule" if self.rule == "exact" else "")
+
+
+def _member_numbers(permutation: Permutation) -> list[int]:
+    """The columns of A and then b, as in a sequence's file; or the whole of another permutation."""
+    if affine := AffineMap.from_permutation(permutation):
+        return [*affine.columns, affine.offset]
+    return [int(index) for index in permutation]
+
+
+def _require_signed(llrs: NDArray[Any]) -> None:
+    """Bits are uint8, in which 1 - 2 * bits turns a one into 255 and not into -1."""
+    advice = "write 1.0 - 2.0 * codewords, since `encode` gives uint8, which wraps around"
+    if llrs.dtype.kind == "u":
+        raise InputError(f"LLRs of type {llrs.dtype} cannot be negative; {advice}")
+    if llrs.size and (smallest := float(llrs.min())) > 0:
+        is_wrapped = np.isclose(llrs, 255 * smallest, rtol=1e-6, atol=0)
+        if is_wrapped.any() and (is_wrapped | (llrs == smallest)).all():
+            raise InputError(f"the LLRs are {smallest:g} and 255 times that, not ±; {advice}")
 
 
 def checked_name(name: object) -> str:

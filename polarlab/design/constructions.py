@@ -1,6 +1,7 @@
 """Every construction behind one call, for the command line, files and the window."""
 
 import json
+import warnings
 from typing import Any
 
 from polarlab.codes.matching import RateMatching, mother_length, shortening
@@ -11,9 +12,15 @@ from polarlab.design.expansion import beta_sequence
 from polarlab.design.nr import nr_sequence
 from polarlab.design.presets import preset, usual_beta, usual_profile
 from polarlab.design.uplink import UplinkCodes
-from polarlab.errors import InputError, brief
+from polarlab.errors import InputError, PolarlabWarning, brief
 from polarlab.order.orbits import orbits
-from polarlab.order.profile import MAX_BITS, BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.profile import (
+    MAX_BITS,
+    BlockProfile,
+    ProfileLike,
+    bits_of_length,
+    profile_for_length,
+)
 
 # The parameters that each construction takes, besides the length.
 CONSTRUCTIONS = {
@@ -49,6 +56,8 @@ def design_sequence(
     length : int, optional
         N; needed without a profile or E.
     profile : BlockProfile, list of int or str, optional
+        The symmetry that every code gets; `"none"` asks for none. By default it is the paper's,
+        also for `de` and `ga`, which then warn that they are not the textbook designs.
     beta : optional
         As for `beta_sequence`.
     design_snr : float, optional
@@ -79,7 +88,10 @@ def design_sequence(
             what = name.replace("_snr", " SNR")
             raise InputError(f"construction {construction} takes no {what}; leave it out")
     if profile is not None:
-        profile = BlockProfile(profile)
+        if length is None and transmitted is not None:
+            profile = profile_for_length(profile, mother_length(transmitted))
+        else:
+            profile = profile_for_length(profile, length)
         length = profile.length if length is None else length
         profile.require_length(length)
     if transmitted is None:
@@ -136,7 +148,9 @@ def _built(
                 preset(length).beta if beta is None else beta,
             )
         case "de" | "ga":
-            profile = BlockProfile(profile or usual_profile(length))
+            if profile is None:
+                profile = usual_profile(length)
+                _warn_of_symmetry(construction, profile)
             if design_snr is None:
                 half = (matching.transmitted if matching else length) // 2
                 design_snr = suitable_snr(
@@ -148,6 +162,17 @@ def _built(
         case "nr":
             return nr_sequence(length)
     return shipped_sequence(construction, length)
+
+
+def _warn_of_symmetry(construction: str, profile: BlockProfile) -> None:
+    if max(profile) > 1:
+        warnings.warn(
+            f"construction {construction} keeps the paper's symmetry, profile {profile}, which "
+            "suits ensembles but can cost SC and lists much SNR; for the textbook design, give "
+            "`profile='none'`",
+            PolarlabWarning,
+            stacklevel=4,
+        )
 
 
 def reed_muller_sequence(length: int) -> CodeSequence:

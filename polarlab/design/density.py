@@ -6,6 +6,7 @@ import numpy as np
 
 from polarlab.channels.base import SNR_LIMIT_DB, checked_snr
 from polarlab.codes.matching import RateMatching
+from polarlab.codes.own_encoder import require_usual_encoder
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.evolution import Floats, gaussian_log_errors, quantised_errors
@@ -108,6 +109,7 @@ def sc_bler_limits(code: PolarCode, esn0_db: float, method: str) -> tuple[float,
 
 
 def _payload_errors(code: PolarCode, esn0_db: float, method: str) -> Floats:
+    require_usual_encoder(code, "density evolution")
     payload = list(code.information_set[: code.dimension])  # a CRC comes last, and SC ignores it
     return np.exp(log_errors(code.bits, checked_snr(esn0_db), method, code.matching)[payload])
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 
@@ -11,6 +11,7 @@ import networkx as nx
 
 from polarlab.order.layout import layers, positions, require_drawable
 from polarlab.order.orbits import index_set_label
+from polarlab.provenance import Setting, provenance_comment, provenance_json
 
 Fills = Mapping[int, str]  # the state of each node that is not frozen
 INFORMATION, SHORTENED = "information", "shortened"
@@ -118,7 +119,7 @@ def _text_width(text: str) -> float:
     )
 
 
-def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS) -> str:
+def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()) -> str:
     """A tikzpicture to \\input, at most two columns wide. It needs no TikZ library."""
     page = sheet(order)
     rows = [
@@ -155,10 +156,10 @@ def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS) -> str:
             rf"minimum width={width:.1f}pt, minimum height={height:.1f}pt] (n{node}) "
             rf"at ({box.x:.1f}, {box.y:.1f}) {{{text}}};"
         )
-    return "\n".join([*rows, r"\end{tikzpicture}", ""])
+    return "\n".join([*rows, r"\end{tikzpicture}", provenance_comment("%", settings)])
 
 
-def dot(order: nx.DiGraph[int], fills: Fills = _NO_FILLS) -> str:
+def dot(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()) -> str:
     rows = ["digraph hasse {", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
     for layer in layers(order):
         rows.append("  { rank=same;")
@@ -169,11 +170,14 @@ def dot(order: nx.DiGraph[int], fills: Fills = _NO_FILLS) -> str:
             rows.append(f'    {node} [label="{label}"{fill}];')
         rows.append("  }")
     rows += [f"  {worse} -> {better};" for worse, better in order.edges]
-    return "\n".join([*rows, "}", ""])
+    return "\n".join([*rows, "}", provenance_comment("//", settings)])
 
 
-def graphml(order: nx.DiGraph[int], fills: Fills = _NO_FILLS) -> str:
+def graphml(
+    order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()
+) -> str:
     flat: nx.DiGraph[int] = nx.DiGraph(profile=str(order.graph["profile"]))
+    flat.graph["provenance"] = provenance_json(settings)
     for node, (rank, offset) in positions(order).items():
         flat.add_node(
             node,

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from polarlab.errors import InputError, PolarlabWarning, RunError
+from polarlab.provenance import provenance
 
 PathLike = str | os.PathLike[str]
 
@@ -25,6 +26,8 @@ _MARKS = {
 }
 MAX_FILE_BYTES = 64_000_000
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+# The columns that say where a result came from. Some are long, so a CSV file has them last.
+_LAST_COLUMNS = ("design", "profile", "algorithm", "information_set", "members")
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -85,6 +88,8 @@ def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
             raise InputError(f"cannot write {target}: the folder {target.parent} does not exist")
         if target.exists() and not target.is_file():
             raise InputError(f"cannot write {target}: it is not a regular file")
+        if _is_store(target):
+            raise InputError(f"cannot write {target}: it is a store of counts; name another file")
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror}") from None
     if not os.access(target.parent, os.W_OK) or (
@@ -92,6 +97,15 @@ def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
     ):
         raise InputError(f"cannot write {target}: permission denied")
     return suffix
+
+
+def _is_store(path: Path) -> bool:
+    """By SQLite's header, which has the program's own mark at byte 68."""
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        return False
+    with path.open("rb") as file:
+        header = file.read(72)
+    return header.startswith(b"SQLite format 3") and header[68:] == b"PLAB"
 
 
 @contextmanager
@@ -119,10 +133,10 @@ def write_text(path: PathLike, text: str) -> None:
         file.write(text.encode())
 
 
-def write_json(path: PathLike, document: object) -> None:
-    """Indent the document, but keep each list of numbers on one line."""
+def write_json(path: PathLike, document: Mapping[str, object]) -> None:
+    """Write the document and its provenance, indented, with each list of numbers on one line."""
     with atomic_writer(path) as file:
-        for piece in _json_pieces(document, "\n"):
+        for piece in _json_pieces({**document, **provenance()}, "\n"):
             file.write(piece.encode())
         file.write(b"\n")
 
@@ -142,28 +156,59 @@ def _json_pieces(value: object, margin: str) -> Iterator[str]:
 
 
 def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
-    """Write rows under a header of their keys. None becomes an empty cell.
+    """Write rows under a header of their keys, each with the provenance. None is an empty cell.
 
     Of an iterator, only the first row gives keys.
     """
     keys = dict.fromkeys(key for row in rows for key in row) if isinstance(rows, list) else {}
+    shared = provenance()
     with atomic_writer(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
         writer = None
         for row in rows:
             if writer is None:
-                writer = csv.DictWriter(text, list(keys or row), lineterminator="\n")
+                writer = csv.DictWriter(
+                    text, _header({**(keys or row), **shared}), lineterminator="\n"
+                )
                 writer.writeheader()
-            writer.writerow({name: _inert(value) for name, value in row.items()})
+            writer.writerow({name: _cell(name, value) for name, value in {**row, **shared}.items()})
         text.detach()
         if writer is None:
             raise InputError(f"the table has no rows, so {Path(path).name} was not written")
 
 
+def _header(keys: Collection[str]) -> list[str]:
+    if "design" not in keys:
+        return list(keys)
+    last = [key for key in (*_LAST_COLUMNS, *provenance()) if key in keys]
+    return [key for key in keys if key not in last] + last
+
+
+def _cell(name: str, value: object) -> object:
+    if not isinstance(value, list):
+        return _inert(value)
+    if name == "information_set":
+        return _runs(value)
+    if name == "members":
+        return "; ".join(" ".join(map(str, member)) for member in value)
+    return _inert(" ".join(map(str, value)))
+
+
+def _runs(indices: list[int]) -> str:
+    """Ascending indices, with each run as first:last, since a long code's would overflow a cell.
+
+    >>> _runs([7, 11, 13, 14, 15])
+    '7 11 13:15'
+    """
+    held = set(indices)
+    firsts = [index for index in indices if index - 1 not in held]
+    lasts = [index for index in indices if index + 1 not in held]
+    runs = zip(firsts, lasts, strict=True)
+    return " ".join(str(first) if first == last else f"{first}:{last}" for first, last in runs)
+
+
 def _inert(value: object) -> object:
     """Keep a spreadsheet from running text as a formula."""
-    if isinstance(value, list):
-        value = " ".join(map(str, value))
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
         return "'" + value
     return value

@@ -1,7 +1,11 @@
 """A search's result as a design file."""
 
+import warnings
+
 import numpy as np
 
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import PolarlabWarning
 from polarlab.formats.design_json import design_document
 from polarlab.formats.ensembles import ensemble_document
 from polarlab.formats.files import PathLike, output_suffix, write_json
@@ -15,9 +19,9 @@ FINDING_SUFFIXES = tuple(dict.fromkeys((".json", *DESIGN_SUFFIXES)))
 def finding_document(finding: Finding) -> dict[str, object]:
     """A design file that also tells how good the design is."""
     document = design_document(finding.design)
-    if finding.ensemble:
+    if finding.ensemble and isinstance(finding.design, PolarCode):
         permutations = np.array([member.permutation() for member in finding.ensemble])
-        document["ensemble"] = ensemble_document(permutations)
+        document["ensemble"] = ensemble_document(permutations, code=finding.design)
     report = {
         "finished": finding.finished,
         "codes_tried": finding.codes_tried,
@@ -32,7 +36,11 @@ def finding_document(finding: Finding) -> dict[str, object]:
 
 
 def save_finding(finding: Finding, path: PathLike) -> None:
-    if output_suffix(path, FINDING_SUFFIXES) == ".json":
+    suffix = output_suffix(path, FINDING_SUFFIXES)
+    if suffix == ".json":
         write_json(path, finding_document(finding))
-    else:
-        save(finding.design, path)
+        return
+    save(finding.design, path)
+    if finding.ensemble:
+        message = f"a {suffix} file does not hold the searched ensemble; a .json file does"
+        warnings.warn(message, PolarlabWarning, stacklevel=2)

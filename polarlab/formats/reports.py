@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 from polarlab.formats.files import PathLike, output_suffix, write_csv, write_json, write_text
 from polarlab.proofs.results import Verdict
+from polarlab.provenance import provenance
 
 REPORT_SUFFIXES = (".md", ".txt", ".json", ".csv")
 
@@ -46,8 +47,16 @@ def save_report(verdicts: Sequence[Verdict], path: PathLike) -> None:
             write_json(path, report_document(verdicts))
         case ".csv":
             write_csv(path, map(_row, verdicts))
-        case suffix:
-            write_text(path, (markdown_report if suffix == ".md" else text_report)(verdicts))
+        case ".md":
+            write_text(path, f"{markdown_report(verdicts)}\n{_escaped(_signature())}\n")
+        case _:
+            write_text(path, f"{text_report(verdicts)}{_signature()}\n")
+
+
+def _signature() -> str:
+    facts = provenance()
+    command = f", by: {facts['command']}" if "command" in facts else ""
+    return f"Checked with polarlab {facts['polarlab']}{command}"
 
 
 def _row(verdict: Verdict) -> dict[str, object]:

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarlab.codes.own_encoder import require_usual_encoder
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
+from polarlab.design.constructions import SHIPPED, SHIPPED_LENGTHS, shipped_sequence
 from polarlab.design.uplink import require_nested
 from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 from polarlab.formats import design_rows
@@ -27,6 +29,7 @@ from polarlab.formats.reading.conventions import Conventions
 from polarlab.formats.reading.loading import read_design
 from polarlab.formats.tabular import tabular
 from polarlab.order.orbits import bit_string
+from polarlab.provenance import provenance, provenance_comment, records_call
 
 DESIGN_SUFFIXES = (".csv", ".pc", ".npy", ".mat", ".json", ".tex")
 CODE_SUFFIXES = (*DESIGN_SUFFIXES, ".alist", ".txt")
@@ -39,6 +42,7 @@ FORMS = {
 }
 
 
+@records_call
 def save(
     design: PolarCode | CodeSequence,
     path: PathLike,
@@ -71,6 +75,8 @@ def save(
         path, CODE_SUFFIXES if isinstance(design, PolarCode) else DESIGN_SUFFIXES
     )
     first = first_index_for(suffix, first_index)
+    if isinstance(design, PolarCode):
+        require_usual_encoder(design, "a file")
     if form not in (None, *FORMS):
         raise InputError(f"form {brief(form)} is unknown; choose {', '.join(FORMS)}")
     if suffix == ".pc" and (first or form):
@@ -80,7 +86,12 @@ def save(
     if isinstance(design, PolarCode) and suffix not in DESIGN_SUFFIXES:
         if first or form:
             raise InputError(f"a {suffix} file has one form; drop the options on how to write")
-        write_text(path, alist(design) if suffix == ".alist" else generator_list(design))
+        write_text(
+            path,
+            alist(design)
+            if suffix == ".alist"
+            else generator_list(design) + provenance_comment("#"),
+        )
     elif isinstance(design, CodeSequence):
         if form:
             raise InputError(
@@ -99,10 +110,39 @@ def save(
             f"a code's file does not hold its decoder, {source.decoder}, or its ensemble; "
             "the whole sequence's JSON does"
         )
-        warnings.warn(message, PolarlabWarning, stacklevel=2)
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
+    elif source and isinstance(design, PolarCode) and _has_searched_ensemble(design, source):
+        message = (
+            "a code's file does not hold its searched ensemble, so a decoder will draw another; "
+            "the whole sequence's JSON does, and polarlab ensemble writes it alone"
+        )
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
+    if isinstance(design, CodeSequence) and _loses_ensembles(design, suffix):
+        message = (
+            f"a {suffix} file does not hold the sequence's searched ensembles, so a decoder will "
+            "draw others; a .json file does"
+        )
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
     if design.matching and suffix in (".pc", ".npy"):
         message = f"a {suffix} file holds only the mother code, without {design.matching}"
-        warnings.warn(message, PolarlabWarning, stacklevel=2)
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
+
+
+def _has_searched_ensemble(code: PolarCode, source: CodeSequence) -> bool:
+    return source.holds(code) and len(code.information_set) in source.ensembles
+
+
+def _loses_ensembles(sequence: CodeSequence, suffix: str) -> bool:
+    if not sequence.ensembles or suffix == ".json":
+        return False
+    construction = sequence.parameters.get("construction")
+    if suffix in (".pc", ".npy") or construction not in SHIPPED:
+        return True
+    # A file that names a shipped sequence gets its ensembles back when it is read.
+    if sequence.length not in SHIPPED_LENGTHS:
+        return True
+    shipped = shipped_sequence(construction, sequence.length)
+    return (shipped.steps, shipped.ensembles) != (sequence.steps, sequence.ensembles)
 
 
 def first_index_for(suffix: str, first_index: int | None) -> int:
@@ -116,7 +156,7 @@ def first_index_for(suffix: str, first_index: int | None) -> int:
 def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: int) -> None:
     if (sequence.crcs or sequence.stopping) and suffix not in (".csv", ".json"):
         message = f"a {suffix} file does not hold a sequence's CRCs or stopping; JSON and CSV do"
-        warnings.warn(message, PolarlabWarning, stacklevel=3)
+        warnings.warn(message, PolarlabWarning, stacklevel=4)
     order = [index + first for index in sequence.order]
     sizes = sorted({*sequence.dimensions, sequence.length})  # shortened channels come last
     facts = {"dimensions": sizes, **design_rows.sequence_facts(sequence, first)}
@@ -127,7 +167,12 @@ def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: i
     elif suffix == ".mat":
         write_mat(path, {"sequence": order, **facts})
     elif suffix == ".tex":
-        write_text(path, tabular(f"{sequence}: best first, from {first}", "sequence", order, facts))
+        write_text(
+            path,
+            tabular(
+                f"{sequence}: best first, from {first}", "sequence", order, facts | provenance()
+            ),
+        )
     elif suffix == ".npy":
         write_npy(path, order)
         written = Conventions(None, "sequence", None, first, "natural", "best-first")
@@ -163,7 +208,9 @@ def _save_code(
         write_mat(path, {FORMS[form]: values, **checks, **sent, **facts})
     elif suffix == ".tex":
         what = f"{role} mask" if is_mask else f"{role} indices from {first}"
-        write_text(path, tabular(f"{code} polar code: {what}", FORMS[form], values, facts))
+        write_text(
+            path, tabular(f"{code} polar code: {what}", FORMS[form], values, facts | provenance())
+        )
     elif suffix == ".npy":
         write_npy(path, chosen if is_mask else np.array(values, dtype=np.int64))
         layout, start = ("mask", None) if is_mask else ("indices", first)
@@ -186,7 +233,7 @@ def _save_code(
             if code.crc
             else "no K"
         )
-        warnings.warn(f"a {suffix} file holds {lacking}; {kept}", PolarlabWarning, stacklevel=3)
+        warnings.warn(f"a {suffix} file holds {lacking}; {kept}", PolarlabWarning, stacklevel=4)
 
 
 def _warn_unless_evident(
@@ -200,7 +247,7 @@ def _warn_unless_evident(
         f"{Path(path).name} alone does not tell how to read it; "
         f"give {written.beyond(Conventions())}, or write a .csv file",
         PolarlabWarning,
-        stacklevel=4,
+        stacklevel=5,
     )
 
 
@@ -223,6 +270,6 @@ def write_mat(path: PathLike, variables: Mapping[str, object]) -> None:
             file,
             {
                 k: v if isinstance(v, str) else np.array(v, dtype=float)
-                for k, v in variables.items()
+                for k, v in {**variables, **provenance()}.items()
             },
         )

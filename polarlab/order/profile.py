@@ -9,6 +9,8 @@ from polarlab.errors import InputError, brief, whole_number
 
 MAX_BITS = 16
 
+NO_SYMMETRY = "none"
+
 ProfileLike = Iterable[int] | str
 
 
@@ -145,13 +147,32 @@ def profile_of(bits: int | None, profile: ProfileLike | None) -> BlockProfile:
         if bits is None:
             raise InputError("give a profile, as in `profile='1,1,3'`, or n, as in `bits=5`")
         return BlockProfile.all_ones(bits)
+    if bits is not None and is_no_symmetry(profile):
+        return BlockProfile.all_ones(bits)
+    if is_no_symmetry(profile):
+        raise InputError("profile none needs n, as in `bits=5`")
     chosen = BlockProfile(profile)
     if bits is not None:
         chosen.require_length(BlockProfile.all_ones(bits).length)
     return chosen
 
 
+def is_no_symmetry(profile: object) -> bool:
+    return isinstance(profile, str) and profile.strip().lower() == NO_SYMMETRY
+
+
+def profile_for_length(profile: ProfileLike, length: int | None) -> BlockProfile:
+    """The given profile, in which `none` stands for the all-ones one of N = `length`."""
+    if not is_no_symmetry(profile):
+        return BlockProfile(profile)
+    if length is None:
+        raise InputError("profile none needs the length, as in `length=128`")
+    return BlockProfile.all_ones(bits_of_length(length))
+
+
 def _parse(text: str) -> list[int]:
+    if is_no_symmetry(text):
+        raise InputError("profile none needs a length, which is not known here; give 1,1,…,1")
     inner = text.strip()
     if inner[:1] + inner[-1:] in ("[]", "()"):
         inner = inner[1:-1].strip()

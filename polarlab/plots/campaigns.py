@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from polarlab.channels.table import channel_suffix
+from polarlab.design.origin import baseline_suffix
 from polarlab.formats import pgfplots
 from polarlab.formats.files import (
     FIGURE_SUFFIXES,
@@ -18,6 +19,7 @@ from polarlab.plots.costs import cost_chart
 from polarlab.plots.error_rates import error_rate_chart
 from polarlab.plots.export import ROOMY, save_chart
 from polarlab.plots.thresholds import Sweep, results_chart, size_letter, sweeps_of, threshold_chart
+from polarlab.provenance import provenance_comment
 from polarlab.simulation.campaign import Result
 from polarlab.simulation.published import BLER, CURVE_NAMES, published_rows
 from polarlab.simulation.splitting.estimate import Estimate
@@ -35,22 +37,31 @@ def save_results(
     """Write a table, a figure, or pgfplots input. `published` plots the paper's points too, and
     `cost` plots against the decoders' operations."""
     suffix, rows = output_suffix(path, RESULT_SUFFIXES), result_rows(results)
+    settings = [{"curve": result.label, **result.setting} for result in results]
     if suffix == ".csv":
         write_csv(path, rows)
     elif suffix == ".json":
         write_json(path, {"results": rows})
     elif suffix == ".dat":
-        write_text(path, _table(results, cost))
-    elif cost:
-        save_chart(cost_chart(results), path)
-    elif published:
-        large = None if suffix == ".tex" else replace(ROOMY, width=8, height=5.2)
-        save_chart(_beside_the_paper(results), path, large)
-    elif results[0].threshold:
-        save_chart(results_chart(results), path)
+        write_text(path, _table(results, cost) + provenance_comment("#", settings))
     else:
-        curves = [(each.curve_name, style, each.points) for style, each in enumerate(results)]
-        save_chart(error_rate_chart(curves, False, False, len(curves) == 1), path)
+        is_large = published and suffix != ".tex"
+        layout = replace(ROOMY, width=8, height=5.2) if is_large else None
+        save_chart(replace(_chart(results, published, cost), settings=settings), path, layout)
+
+
+def _chart(results: Sequence[Result], published: bool, cost: bool) -> Chart:
+    if cost:
+        return cost_chart(results)
+    if published:
+        return _beside_the_paper(results)
+    if results[0].threshold:
+        return results_chart(results)
+    curves = [
+        (each.curve_name + baseline_suffix([each.setting]), style, each.points)
+        for style, each in enumerate(results)
+    ]
+    return error_rate_chart(curves, False, False, len(curves) == 1)
 
 
 def _beside_the_paper(results: Sequence[Result]) -> Chart:

@@ -1,6 +1,6 @@
 """A plot as plain data. matplotlib, pgfplots, tables, scripts and the window all start from it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -65,7 +65,8 @@ class Trace:
 @dataclass(frozen=True)
 class Chart:
     """The axes' labels may hold mathematics, while those of traces are text. `columns` names x and
-    y in a table. `limits` are what the axes show unless told otherwise."""
+    y in a table. `limits` are what the axes show unless told otherwise. `settings` describe the
+    codes and decoders that it shows, and go into every file that is made from it."""
 
     xlabel: str
     ylabel: str
@@ -77,6 +78,7 @@ class Chart:
     is_full: bool = False  # no corner is free for a legend
     limits: tuple[Limits | None, Limits | None] = (None, None)
     notes: Sequence[tuple[float, str]] = ()  # texts along the top edge
+    settings: Sequence[Mapping[str, object]] = ()
 
     def rows(self) -> list[dict[str, object]]:
         """One for each point that is drawn."""

@@ -2,6 +2,7 @@
 
 from polarlab.formats.files import FIGURE_SUFFIXES, PathLike, output_suffix, write_csv, write_text
 from polarlab.plots.chart import Chart, Layout
+from polarlab.provenance import provenance_comment
 
 CHART_SUFFIXES = (*FIGURE_SUFFIXES, ".tex", ".csv", ".py")
 # For a look on the screen, which is what the commands' figures are.
@@ -24,9 +25,10 @@ def save_chart(chart: Chart, path: PathLike, layout: Layout | None = None) -> No
         with on_paper(layout):
             figure, legend = paper_figure(chart, layout)
             if suffix == ".tex":
-                write_text(path, picture(chart, layout, figure.axes[0], legend))
+                text = picture(chart, layout, figure.axes[0], legend)
+                write_text(path, text + provenance_comment("%", chart.settings))
             else:
-                save_figure(figure, path)
+                save_figure(figure, path, chart.settings)
 
 
 def chart_script(chart: Chart, layout: Layout) -> str:
@@ -35,4 +37,5 @@ def chart_script(chart: Chart, layout: Layout) -> str:
 
     with on_paper(layout):
         figure, legend = paper_figure(chart, layout)
-        return script(chart, layout, figure.axes[0], legend)
+        text = script(chart, layout, figure.axes[0], legend)
+    return text + provenance_comment("#", chart.settings)

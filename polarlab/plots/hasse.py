@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from polarlab.codes.facts import defining_facts
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError
 from polarlab.formats import diagrams
 from polarlab.formats.files import FIGURE_SUFFIXES, PathLike, output_suffix, write_text
 from polarlab.progress import stage
+from polarlab.provenance import records_call
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -32,6 +34,7 @@ _SECONDS_A_NODE = 3e-3
 _POINTS_PER_INCH = 72
 
 
+@records_call
 def save_diagram(order: nx.DiGraph[int], path: PathLike, code: PolarCode | None = None) -> None:
     """Write a Hasse diagram as PDF, SVG, PNG, TikZ, DOT or GraphML.
 
@@ -49,15 +52,18 @@ def save_diagram(order: nx.DiGraph[int], path: PathLike, code: PolarCode | None 
     """
     suffix = output_suffix(path, DIAGRAM_SUFFIXES)
     fills = _filled(order, code)
+    setting: dict[str, object] = {"profile": list(order.graph["profile"])}
+    if code is not None:
+        setting |= defining_facts(code)
     with stage(f"drawing {len(order):,} orbits") as work:
         if suffix in _TEXT_FORMATS:
             work.expect(len(order) * _SECONDS_A_NODE / 30)
-            write_text(path, _TEXT_FORMATS[suffix](order, fills))
+            write_text(path, _TEXT_FORMATS[suffix](order, fills, [setting]))
         else:
             from polarlab.plots.style import save_figure
 
             work.expect(len(order) * _SECONDS_A_NODE)
-            save_figure(diagram_figure(order, code), path)
+            save_figure(diagram_figure(order, code), path, [setting])
 
 
 def plot_diagram(

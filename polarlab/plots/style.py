@@ -1,5 +1,6 @@
 """What all figures share: colours, plain-text labels and saving."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 
 from polarlab.formats.files import FIGURE_SUFFIXES, PathLike, atomic_writer, output_suffix
 from polarlab.formats.palette import MARKS, NEUTRAL, colour_of
+from polarlab.provenance import Setting, provenance_json
 
 GRIDS: dict[Any, dict[str, Any]] = {
     "major": {"color": NEUTRAL, "alpha": 0.35, "linewidth": 0.6},
@@ -49,12 +51,13 @@ def axes_or_new(axes: Axes | None) -> Axes:
     return pyplot.figure(layout="constrained").add_subplot()
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
+def save_figure(figure: Figure, path: PathLike, settings: Sequence[Setting] = ()) -> None:
     """Write PDF, SVG or PNG. Text stays text, in fonts that publishers accept."""
     suffix = output_suffix(path, FIGURE_SUFFIXES)
+    metadata = {"Subject" if suffix == ".pdf" else "Description": provenance_json(settings)}
     dpi = min(_DPI, _MAX_PIXELS / max(figure.get_size_inches()))
     with (
         matplotlib.rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}),
         atomic_writer(path) as file,
     ):
-        figure.savefig(file, format=suffix[1:], dpi=dpi)
+        figure.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata)

@@ -12,6 +12,7 @@ import numpy as np
 
 from polarlab.channels.awgn import AWGN
 from polarlab.channels.table import channel_suffix, parameter_label, require_awgn
+from polarlab.design.origin import baseline_suffix
 from polarlab.errors import InputError
 from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.plots.estimates import legend_keys, role_of_rows, split_by_role
@@ -119,6 +120,9 @@ def threshold_chart(
         is_first = all(sweep.label != other.label for other in sweeps[:place])
         label = sweep.label + (f", {letter} = {sweep.length}" if len(lengths) == 1 else "")
         shown = "" if sweep.is_published or not is_first else sweep.label
+        if shown:
+            alike = (other for other in sweeps if other.label == sweep.label)
+            shown += baseline_suffix(row for other in alike for row in other.rows)
         traces += _traces(sweep, key, bler if relative else None, label, shown)
     traces += legend_keys(traces)
     for length in lengths:

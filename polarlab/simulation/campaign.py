@@ -2,6 +2,7 @@
 
 import math
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +12,9 @@ from polarlab.channels.base import PROBABILITY, SNR, Channel
 from polarlab.channels.family import ChannelLike, Family, level_of
 from polarlab.channels.table import channel_suffix, require_awgn
 from polarlab.decoding.base import Decoder
+from polarlab.design.origin import design_facts
 from polarlab.display import Results, rows_as_html
-from polarlab.errors import InputError, brief, whole_number
+from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 from polarlab.progress import stage
 from polarlab.simulation.bounds import converse_estimate
 from polarlab.simulation.curves import Curve, advice_for
@@ -139,6 +141,7 @@ class Campaign:
         if not all(isinstance(series, Series) for series in listed):
             raise InputError("a campaign takes a list of Series")
         object.__setattr__(self, "series", listed)
+        self._warn_of_unused_settings()
         self._check_method()
         whole_number("errors", self.errors, 1)
         whole_number("max frames", self.max_frames, 1)
@@ -159,6 +162,23 @@ class Campaign:
             channel = self._family.at(self._family.value_at(0))
             for dimension in series.payloads()[:1] + series._unordered_payloads()[:1]:
                 Experiment(series.build(dimension), channel, self.seed, self.precision)
+
+    def _warn_of_unused_settings(self) -> None:
+        splits = is_splitting(self.method)
+        if self._grid:
+            what = "curves on a grid"
+            unused = {"bler": self.bler != DEFAULT_BLER}
+            if not splits:
+                unused["tolerance"] = self.tolerance not in (_USUAL, DEFAULT_TOLERANCE)
+        else:
+            what = "thresholds"
+            unused = {"max_frames": self.max_frames != DEFAULT_MAX_FRAMES}
+        if splits or not self._grid:
+            unused["errors"] = self.errors != DEFAULT_ERRORS
+        for name, is_set in unused.items():
+            if is_set:
+                message = f"`{name}` has no effect on {what} by {self.method}"
+                warnings.warn(message, PolarlabWarning, stacklevel=4)
 
     def _check_method(self) -> None:
         if splits := is_splitting(self.method):
@@ -252,6 +272,7 @@ class Campaign:
         for dimension in dimensions:
             key, decoder = (number, dimension), series.build(dimension)
             setting = {**decoder.description(), "seed": self.seed}
+            setting |= design_facts(decoder.code, series.source)
             if self._grid:
                 workload.started[key] = curve = self._curve(runner, decoder)
                 yield key, Result(series.label, setting, points=tuple(curve.run()))

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from polarlab.codes.own_encoder import require_usual_encoder
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import (
     InputError,
@@ -84,6 +85,7 @@ def weight_spectrum(
     """
     if not isinstance(code, PolarCode):
         raise InputError(f"a weight spectrum is that of one code, not of {brief(code)}")
+    require_usual_encoder(code, "a spectrum")
     budget, tick = real_number("`budget`", budget, 0, 1e9), partial(check_cancel, cancel)
     wanted = None if up_to is None else whole_number("`up_to`", up_to, 1, code.transmitted)
     with stage(f"spectrum of {code}"):

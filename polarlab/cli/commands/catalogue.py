@@ -15,9 +15,8 @@ from polarlab.cli.output import (
     print_json,
     print_pairs,
     print_table,
-    save_figure,
     save_record,
-    wrote,
+    write_each,
 )
 from polarlab.cli.selection import bits_option, profile_option
 from polarlab.codes.catalogue import MAX_LISTED, catalogue, larger_codes, smaller_codes
@@ -31,6 +30,7 @@ from polarlab.formats.selection import parse_indices
 from polarlab.order.counting import MAX_CODES_FOR_SEQUENCES, census, count_codes
 from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile, profile_of
+from polarlab.plots.chart import Chart
 from polarlab.progress import stage
 
 _SHOWN = 100
@@ -152,17 +152,18 @@ def _list(
     document: dict[str, object] = {"complete": complete}
     if as_json or any(path.suffix.lower() == ".json" for path in outputs):
         document["catalogue"] = described(lambda code: {f.key: f.value for f in code_facts(code)})
-    for path in outputs:
+
+    def write(path: Path) -> None:
         if path.suffix.lower() == ".json":
             write_json(path, document)
         else:
             write_csv(path, described(fact_row))
+
+    write_each(outputs, write)
     if as_json:
         print_json(document)
     elif not outputs:
         print_table(CATALOGUE_COLUMNS, described(catalogue_cells), left=("Generators", "Profile"))
-    for path in outputs:
-        wrote(path)
     if not complete:
         note(f"these are only the first {len(codes)} codes; raise --limit for more")
 
@@ -204,13 +205,13 @@ def _best(fronts: list[Front], outputs: tuple[Path, ...], as_json: bool) -> None
     else:
         titled = (f"SC's union bound is at Es/N0 = {f.design_snr:g} dB\n{f!r}" for f in fronts)
         click.echo("\n\n".join(titled))
-    for path in outputs:
-        if path.suffix.lower() in _TABLES:
-            save_record([path], document, [row for front in fronts for row in front.rows()])
-        else:
-            from polarlab.plots.front import front_chart
 
-            save_figure(front_chart(fronts[0]), path)
+    def chart() -> Chart:
+        from polarlab.plots.front import front_chart
+
+        return front_chart(fronts[0])
+
+    save_record(outputs, document, [row for front in fronts for row in front.rows()], chart)
 
 
 def _count(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> None:
@@ -225,14 +226,16 @@ def _count(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> N
         "step_sizes": found.step_sizes,
         "largest_step": found.largest_step,
     }
-    for path in outputs:
+
+    def write(path: Path) -> None:
         if path.suffix.lower() == ".json":
             write_json(path, document)
         elif by_dimension:
             write_csv(path, ({"dimension": k, "codes": codes} for k, codes in by_dimension.items()))
         else:
             raise InputError(f"profile {profile} is past the limit for counts by K; write .json")
-        wrote(path)
+
+    write_each(outputs, write)
     if as_json:
         print_json(document)
         return

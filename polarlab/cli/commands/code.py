@@ -10,14 +10,16 @@ from polarlab.cli.output import (
     output_option,
     print_json,
     print_pairs,
+    write_each,
     write_from_option,
-    wrote,
 )
-from polarlab.cli.selection import code_options, tell_of_symmetry
+from polarlab.cli.selection import code_options, selected_code, tell_of_symmetry
+from polarlab.cli.unused import note_unused
 from polarlab.codes.facts import Fact, code_facts
 from polarlab.codes.matched_code import idle_bits
 from polarlab.codes.matching import matching_facts
 from polarlab.design.density import METHOD_OF, predicted_sc_bler
+from polarlab.design.origin import design_facts, is_easily_mistaken
 from polarlab.formats.selection import Selection
 from polarlab.formats.writing import CODE_SUFFIXES, FORMS, save
 
@@ -44,11 +46,16 @@ def command(
 
     Example: polarlab code -N 128 --generators 27
     """
-    code = selection.code()
-    for path in outputs:
-        save(code, path, form=form, first_index=write_from, source=selection.source)
-        wrote(path)
+    code, source = selected_code(selection), selection.source
+    if not outputs:
+        note_unused("without -o", "form", "write_from")
+    write_each(
+        outputs, lambda path: save(code, path, form=form, first_index=write_from, source=source)
+    )
     facts = code_facts(code)
+    origin = design_facts(code, source) if is_easily_mistaken(code, source) else {}
+    if origin:
+        facts.append(Fact("design", "Design", str(origin["design"]), str(origin["design"])))
     if selection.source and (design_snr := selection.source.parameters.get("design_snr")):
         method = METHOD_OF.get(selection.source.parameters.get("construction", ""), "quantised")
         rate = predicted_sc_bler(code, float(design_snr), method)
@@ -63,7 +70,7 @@ def command(
     if idle := idle_bits(code):
         note(f"{idle} of the {code.transmitted} sent bits are 0 in every word, and so are wasted")
     if as_json:
-        values = {fact.key: fact.value for fact in facts} | matching_facts(code.matching)
+        values = {fact.key: fact.value for fact in facts} | matching_facts(code.matching) | origin
         print_json(
             {**values, "information_set": code.information_set, "violations": code.violations}
         )

@@ -4,19 +4,22 @@ from pathlib import Path
 
 import click
 
+from polarlab.cli import note
 from polarlab.cli.output import (
     json_option,
     output_option,
     print_json,
     print_table,
+    write_each,
     write_from_option,
-    wrote,
 )
 from polarlab.cli.selection import sequence_options, tell_of_symmetry
+from polarlab.cli.unused import note_unused
 from polarlab.codes.crc import degree_of
 from polarlab.codes.facts import step_facts
 from polarlab.codes.matching import matching_facts
 from polarlab.codes.sequence import CodeSequence
+from polarlab.design.origin import baseline_remark
 from polarlab.formats.design_json import brought_facts
 from polarlab.formats.selection import Selection
 from polarlab.formats.writing import DESIGN_SUFFIXES, save
@@ -38,9 +41,9 @@ def command(
     Example: polarlab design --profile 1,1,1,4 --beta 1.1 -o sequence.csv
     """
     sequence = selection.sequence()
-    for path in outputs:
-        save(sequence, path, first_index=write_from)
-        wrote(path)
+    if not outputs:
+        note_unused("without -o", "write_from")
+    write_each(outputs, lambda path: save(sequence, path, first_index=write_from))
     if as_json:
         print_json(
             {
@@ -58,6 +61,8 @@ def command(
     else:
         _print_steps(sequence)
     tell_of_symmetry(sequence)
+    if remark := baseline_remark(sequence, sequence.reachable()):
+        note(remark)
 
 
 def _print_steps(sequence: CodeSequence) -> None:

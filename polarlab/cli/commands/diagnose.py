@@ -9,21 +9,24 @@ from polarlab.cli import note
 from polarlab.cli.output import (
     json_option,
     output_option,
+    print_design,
     print_json,
     print_pairs,
     print_table,
     save_record,
 )
-from polarlab.cli.selection import code_options
+from polarlab.cli.selection import code_options, selected_code
+from polarlab.cli.unused import note_unused
 from polarlab.codes import diagnosis
 from polarlab.codes.matched_code import unmatched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
+from polarlab.design.origin import design_facts
 from polarlab.design.presets import usual_profile
 from polarlab.errors import InputError
 from polarlab.formats.selection import Selection
 from polarlab.order.orbits import index_set_label
-from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length, profile_for_length
 from polarlab.order.relations import cover_pairs
 
 _SHOWN_PAIRS = 40
@@ -44,17 +47,29 @@ def command(
     Example: polarlab diagnose -N 128 -K 64 --construction nr --symmetry 1,1,1,4
     """
     if selection.profile and (selection.file or selection.generators):
+        if symmetry:
+            note_unused("beside --symmetry and a given code", "profile")
         symmetry, selection = symmetry or selection.profile, replace(selection, profile=None)
     if selection.source and selection.dimension is None:
         if selection.source.transmitted != selection.source.length:
             raise InputError("with rate matching, diagnose takes one code; give its `dimension`")
+        note_unused("on a whole sequence; give -K", "symmetry", "crc")
         document, rows = _sequence(selection.source, as_json)
+        profile = selection.source.profile
+        document |= {"design": str(selection.source), "profile": profile and list(profile)}
     else:
-        if (code := selection.code()).matching:
+        code = selected_code(selection)
+        origin = design_facts(code, selection.source)
+        if code.matching:
             code = unmatched(code)
             note(f"this is about the {code} code that rate matching starts from")
-        profile = BlockProfile(symmetry) if symmetry else usual_profile(code.length)
-        document = _code(code, profile, as_json)
+        profile = (
+            profile_for_length(symmetry, code.length) if symmetry else usual_profile(code.length)
+        )
+        document = _code(code, profile, as_json) | origin
+        document["information_set"] = list(code.information_set)
+        if not as_json:
+            print_design(origin)
         rows = [document]
     if as_json:
         print_json(document)

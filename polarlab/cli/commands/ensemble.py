@@ -8,15 +8,18 @@ from polarlab.cli.measuring import draw_option
 from polarlab.cli.output import (
     json_option,
     output_option,
+    print_design,
     print_json,
     print_table,
+    write_each,
     write_from_option,
-    wrote,
 )
-from polarlab.cli.selection import code_options
+from polarlab.cli.selection import code_options, selected_code
+from polarlab.cli.unused import note_unused
 from polarlab.decoding.ensemble import AEDecoder
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, ae_sc, parse_decoder
+from polarlab.design.origin import design_facts
 from polarlab.formats.ensembles import ENSEMBLE_SUFFIXES, ensemble_document, save_ensemble
 from polarlab.formats.selection import Selection
 
@@ -47,24 +50,28 @@ def command(
 
     Example: polarlab ensemble -N 128 -K 60 -M 8 -o ensemble.json
     """
-    code, source = selection.code(), selection.source
+    code, source = selected_code(selection), selection.source
     usual = parse_decoder(DEFAULT_ENSEMBLE)
     if source and source.decoder and parse_decoder(source.decoder).permutations:
         usual = parse_decoder(source.decoder).fitted(code)
     settings = DecoderSettings(ae_sc(size or usual.permutations or 1), draw=draw).seeded(seed)
     decoder = settings.build(code, source)
     assert isinstance(decoder, AEDecoder)
-    for path in outputs:
-        save_ensemble(decoder.permutations, path, write_from)
-        wrote(path)
-    document = ensemble_document(decoder.permutations, write_from or 0)
+    if not (outputs or as_json):
+        note_unused("without -o or --json", "write_from")
+    write_each(
+        outputs, lambda path: save_ensemble(decoder.permutations, path, write_from, code=code)
+    )
+    document = ensemble_document(decoder.permutations, write_from or 0, code)
+    origin = design_facts(code, source)
     if as_json:
-        print_json(document)
+        print_json(document | origin)
         return
     click.echo(
         f"{code}, an ensemble of {len(decoder.permutations)}: "
         "input i of a member is position A·i + b, least significant bit first"
     )
+    print_design(origin)
     rows = [
         (member, " ".join("".join(map(str, row)) for row in matrix), "".join(map(str, offset)))
         for member, (matrix, offset) in enumerate(

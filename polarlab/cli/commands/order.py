@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.cli.output import json_option, output_option, print_json, print_table, write_each
 from polarlab.cli.selection import bits_option, profile_option
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.order.graphs import symmetric_order
@@ -33,9 +33,7 @@ def command(
         require_drawable(profile)
 
     order = symmetric_order(profile)
-    for path in outputs:
-        save_diagram(order, path)
-        wrote(path)
+    write_each(outputs, lambda path: save_diagram(order, path))
     if as_json:
         orbits = [order.nodes[node]["indices"] for node in order]
         print_json({"profile": profile, "orbits": orbits, "edges": list(order.edges)})

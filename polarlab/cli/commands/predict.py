@@ -5,9 +5,18 @@ from pathlib import Path
 import click
 
 from polarlab.cli.measuring import awgn_only
-from polarlab.cli.output import json_option, output_option, print_json, print_table, save_record
-from polarlab.cli.selection import code_options
+from polarlab.cli.output import (
+    json_option,
+    output_option,
+    print_design,
+    print_json,
+    print_table,
+    save_record,
+)
+from polarlab.cli.selection import code_options, selected_code
+from polarlab.codes.facts import defining_facts
 from polarlab.design.density import METHODS, predicted_sc_bler, sc_bler_limits
+from polarlab.design.origin import design_facts
 from polarlab.formats.selection import Selection
 from polarlab.progress import stage
 from polarlab.simulation.snr import parse_snrs
@@ -38,7 +47,7 @@ def command(
 
     Example: polarlab predict -N 1024 -K 512 --construction de --esn0 -1:1:0.5
     """
-    code = selection.code()
+    code = selected_code(selection)
     snrs, rows = parse_snrs(esn0), []
     with stage(f"predicting {code}") as progress:
         for snr in progress.over(snrs):
@@ -53,20 +62,16 @@ def command(
                     "estimate": _ESTIMATES[method],
                 }
             )
-    document = {
-        "length": code.length,
-        "dimension": code.dimension,
-        "transmitted": code.transmitted,
-        "method": method,
-        "points": rows,
-    }
+    setting = {**defining_facts(code), "method": method, **design_facts(code, selection.source)}
+    document = {**setting, "points": rows}
     if as_json:
         print_json(document)
     else:
         click.echo(f"{code} under sc, from {method} densities: an estimate {_ESTIMATES[method]}")
+        print_design(setting)
         rates = ("bler", "worst_channel", "union_bound")
         print_table(
             ("Es/N0", "BLER", "worst channel", "union bound"),
             [(f"{row['esn0_db']:.3f}", *(f"{row[name]:.2e}" for name in rates)) for row in rows],
         )
-    save_record(outputs, document, rows)
+    save_record(outputs, document, [{**row, **setting} for row in rows])

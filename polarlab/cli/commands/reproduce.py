@@ -13,7 +13,7 @@ from polarlab.cli.measuring import (
     method_option,
     tolerance_option,
 )
-from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.cli.output import json_option, output_option, print_json, print_table, write_each
 from polarlab.design.presets import preset, presets
 from polarlab.errors import InputError
 from polarlab.formats.files import output_suffix, write_csv
@@ -82,6 +82,10 @@ def command(
     campaign = Campaign(
         series, bler, tolerance, seed=measuring.seed, precision=measuring.precision, method=method
     )
+    figure2_paths = [folder / f"figure2{suffix}" for suffix in (".csv", ".pdf", ".png")]
+    tables = [folder / f"table2-{length}.csv" for length in chosen]
+    written = [*figure2_paths, *outputs, *tables, folder / "table1.csv", folder / "figure1.pdf"]
+    measuring.refuse_store_among(written)
     folder.mkdir(parents=True, exist_ok=True)
     output_suffix(folder / "figure2.csv", RESULT_SUFFIXES)
     document = _designs(chosen, folder, quiet=as_json)
@@ -94,10 +98,9 @@ def command(
         print_json({**document, "interrupted": bool(status), "results": rows, "deviations": gaps})
     elif found:
         _print_deviations(found)
-    figure2_paths = [folder / f"figure2{suffix}" for suffix in (".csv", ".pdf", ".png")]
-    for path in (*figure2_paths, *outputs) if results else ():
-        save_results(results, path, published=True)
-        wrote(path)
+    if results:
+        paths = (*figure2_paths, *outputs)
+        write_each(paths, lambda path: save_results(results, path, published=True))
     return status
 
 

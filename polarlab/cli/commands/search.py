@@ -16,6 +16,7 @@ from polarlab.cli.measuring import (
     bler_option,
     campaign_options,
     channel_option,
+    check_ensemble_options,
     count,
     method_option,
     tolerance_option,
@@ -26,9 +27,10 @@ from polarlab.cli.output import (
     print_json,
     print_pairs,
     print_table,
-    wrote,
+    write_each,
 )
 from polarlab.cli.selection import search_options
+from polarlab.cli.unused import note_unused
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, NAME_FORMS
 from polarlab.design.presets import usual_profile
@@ -36,12 +38,19 @@ from polarlab.errors import InputError
 from polarlab.formats.findings import FINDING_SUFFIXES, finding_document, save_finding
 from polarlab.formats.ranges import parse_lengths, parse_range
 from polarlab.formats.selection import Selection
+from polarlab.order.profile import profile_for_length
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
 from polarlab.search.candidates import CANDIDATE_COLUMNS
 from polarlab.search.check import Finding
 from polarlab.search.task import GOALS, Search
 
 _SHOWN_CANDIDATES = 8
+_UNUSED_OPTIONS = {
+    "sequence": (),
+    "beta": ("width", "max_step", "finalists"),
+    "code": ("max_step", "finalists", "check_points"),
+    "ensemble": ("width", "max_step", "finalists", "check_points"),
+}
 
 
 @click.command("search")
@@ -108,6 +117,11 @@ def command(
 
     Example: polarlab search sequence -N 128 -o best.json
     """
+    measuring.refuse_store_among([*outputs, *check_outputs])
+    if shared := set(outputs) & set(check_outputs):
+        raise InputError(f"-o and --check-output both name {shared.pop()}; give each its own file")
+    note_unused(f"on a search for the best {goal}", *_UNUSED_OPTIONS[goal])
+    check_ensemble_options([decoder])
     span = None if dimensions is None else parse_range("K", dimensions)
     settings |= {
         "decoder": measuring.decoder(decoder),
@@ -128,7 +142,8 @@ def command(
                 f"a search for a {goal} takes -N and --profile, but no finished design"
             )
         usual = [] if selection.length is None else [usual_profile(selection.length)]
-        search = Search(goal, profiles or usual, span, crc=selection.crc, **settings)
+        orders = [profile_for_length(profile, selection.length) for profile in profiles]
+        search = Search(goal, orders or usual, span, crc=selection.crc, **settings)
         search.orders[0].require_length(selection.length or search.length)
 
     with measuring.runner() as runner, _gentle_interrupt() as stop:
@@ -137,12 +152,14 @@ def command(
         print_json({**finding_document(finding), "results": result_rows(finding.results)})
     else:
         _print_finding(finding)
-    for path in outputs:
-        save_finding(finding, path)
-        wrote(path)
-    for path in check_outputs:
-        save_results(finding.results, path)
-        wrote(path)
+
+    def write(path: Path) -> None:
+        if path in outputs:
+            save_finding(finding, path)
+        else:
+            save_results(finding.results, path)
+
+    write_each([*outputs, *check_outputs], write)
     if not finding.finished:
         note("the search was cut short, so this is its best so far; a rerun gets further")
     return INTERRUPTED if stop.is_set() else 0

@@ -1,6 +1,7 @@
 """`polarlab simulate`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -21,14 +22,16 @@ from polarlab.cli.measuring import (
 from polarlab.cli.output import (
     json_option,
     output_option,
+    print_design,
     print_json,
-    save_figure,
     save_record,
 )
 from polarlab.cli.selection import code_options
 from polarlab.cli.tables import bound_row, print_bounds, print_estimates, print_points
+from polarlab.design.origin import design_facts, legend_label
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.formats.selection import Selection
+from polarlab.plots.chart import Chart
 from polarlab.simulation.curves import Curve
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.grid import channels_of
@@ -87,6 +90,7 @@ def command(
     snrs = [parse_snrs(",".join(texts)) if texts else None for texts in (esn0, ebn0)]
     probabilities = parse_probabilities(",".join(probability)) if probability else None
     refuse_errors_with(method)
+    measuring.refuse_store_among(outputs)
     decoder = measuring.build(selection, decoder_name)
     experiments = [
         Experiment(decoder, each, measuring.seed, measuring.precision)
@@ -108,6 +112,7 @@ def command(
     points: Sequence[Rate] = curve.points
 
     setting = {**decoder.description(), "seed": measuring.seed, "channel": channel}
+    setting |= design_facts(decoder.code, selection.source)
     rows = [point.as_dict() for point in points]
     for spectrum in spectra:
         rows = [row | bound_row(spectrum, p.parameter) for row, p in zip(rows, points, strict=True)]
@@ -116,20 +121,23 @@ def command(
         print_json(document)
     else:
         click.echo(f"{experiments[0]}, seed {measuring.seed}, with 95% intervals")
+        print_design(setting)
         if isinstance(curve, Curve):
             print_points(curve.points, takes_snr=not probability)
         else:
             print_estimates(curve.points)
         for spectrum in spectra:
             print_bounds(spectrum, [point.parameter for point in points])
-    for path in outputs if points else ():
-        if path.suffix.lower() in FIGURE_SUFFIXES:
-            from polarlab.plots.error_rates import error_rate_chart
 
-            curves = [(str(experiments[0]), 0, points)]
-            save_figure(error_rate_chart(curves, bool(ebn0), False, True, spectra), path)
-        else:
-            save_record([path], document, [{**row, **setting} for row in rows])
+    def chart() -> Chart:
+        from polarlab.plots.error_rates import error_rate_chart
+
+        label = legend_label(str(experiments[0]), decoder.code, selection.source)
+        drawn = error_rate_chart([(label, 0, points)], bool(ebn0), False, True, spectra)
+        return replace(drawn, settings=[setting])
+
+    if points:
+        save_record(outputs, document, [{**row, **setting} for row in rows], chart)
     if outputs and any(row.get("below_converse") for row in rows):
         note(
             "a figure leaves out estimates below the meta-converse; --bounds W counts more weights"

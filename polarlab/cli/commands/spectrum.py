@@ -1,5 +1,6 @@
 """`polarlab spectrum`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -10,16 +11,18 @@ from polarlab.cli.measuring import awgn_only
 from polarlab.cli.output import (
     json_option,
     output_option,
+    print_design,
     print_json,
     print_table,
-    save_figure,
     save_record,
 )
-from polarlab.cli.selection import code_options
+from polarlab.cli.selection import code_options, selected_code
 from polarlab.cli.tables import bound_row, print_bounds
-from polarlab.codes.matching import matching_facts
+from polarlab.codes.facts import defining_facts
+from polarlab.design.origin import design_facts
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.formats.selection import Selection
+from polarlab.plots.chart import Chart
 from polarlab.simulation.snr import parse_snrs, rate_loss_db
 from polarlab.spectra.methods import DEFAULT_BUDGET, weight_spectrum
 from polarlab.spectra.spectrum import (
@@ -66,7 +69,7 @@ def command(
 
     Example: polarlab spectrum -N 128 -K 64 --construction nr
     """
-    code, snrs = selection.code(), [] if esn0 is None else parse_snrs(esn0)
+    code, snrs = selected_code(selection), [] if esn0 is None else parse_snrs(esn0)
     if ebn0 is not None:
         loss = rate_loss_db(code.transmitted, code.dimension)
         snrs += [checked_snr(snr - loss) for snr in parse_snrs(ebn0)]
@@ -76,12 +79,9 @@ def command(
         note(f"there is no word up to weight {spectrum.exact_up_to}, and so no bound")
     if snrs and any(path.suffix.lower() != ".json" for path in outputs):
         note("of the files, only .json holds the bounds; polarlab simulate --bounds plots them")
+    setting = defining_facts(code) | design_facts(code, selection.source)
     document: dict[str, object] = {
-        "length": code.length,
-        "dimension": code.dimension,
-        "transmitted": code.transmitted,
-        **matching_facts(code.matching),
-        "crc": str(code.crc or "none"),
+        **setting,
         "method": spectrum.method,
         "exact_up_to": spectrum.exact_up_to,
         "complete": spectrum.is_complete,
@@ -99,18 +99,19 @@ def command(
         print_json(document)
     else:
         click.echo(summary(spectrum))
+        print_design(setting)
         if polynomial:
             click.echo(document["polynomial"])
         else:
             print_table(SPECTRUM_COLUMNS, spectrum_cells(spectrum))
         if snrs:
             print_bounds(spectrum, snrs)
-    for path in outputs:
-        if path.suffix.lower() in (".csv", ".json"):
-            save_record([path], document, spectrum.rows())
-        else:
-            from polarlab.plots.spectra import spectrum_chart
 
-            save_figure(spectrum_chart(spectrum), path)
+    def chart() -> Chart:
+        from polarlab.plots.spectra import spectrum_chart
+
+        return replace(spectrum_chart(spectrum), settings=[setting])
+
+    save_record(outputs, document, [{**row, **setting} for row in spectrum.rows()], chart)
     if up_to is None and (remark := full_remark(spectrum)):
         note(f"{remark}; ask with `up_to={code.transmitted}`")

@@ -13,15 +13,16 @@ from polarlab.cli.measuring import (
     bler_option,
     campaign_options,
     channel_option,
+    check_ensemble_options,
     errors_option,
-    is_given,
     max_frames_option,
     method_option,
     probability_option,
     refuse_errors_with,
 )
-from polarlab.cli.output import json_option, output_option, print_json, print_table, wrote
+from polarlab.cli.output import json_option, output_option, print_json, print_table, write_each
 from polarlab.cli.selection import family_options
+from polarlab.cli.unused import is_given
 from polarlab.decoding.table import NAME_FORMS
 from polarlab.errors import InputError
 from polarlab.formats.plans import campaign_of, read_plan, series_of
@@ -106,6 +107,8 @@ def command(
     settings |= {"seed": measuring.seed, "precision": measuring.precision}
     given = {name: value for name, value in settings.items() if is_given(name)}
     given |= {name: list(given[name]) for name in ("esn0", "probability") if name in given}
+    _refuse_target_beside_grid(given)
+    measuring.refuse_store_among(outputs)
     if plan is None:
         if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
             selection = replace(selection, dimension=parse_range("K", dimensions)[0])
@@ -120,6 +123,7 @@ def command(
                 series = under(usual_decoders(only_code(series), selection.source))
             series = beside_5g(series, measuring.rule)
             given.pop("with_5g", None)
+        check_ensemble_options(each._decoder_name for each in series)
         campaign = campaign_of(series, given)
     elif selection != Selection() or any(
         map(is_given, ("dimensions", "decoders", "rule", "draw", "ensemble_seed"))
@@ -140,10 +144,15 @@ def command(
     else:
         _print_rows(rows, cost)
         _print_ml_curves(results)
-    for path in outputs if results else ():
-        save_results(results, path, cost=cost)
-        wrote(path)
+    if results:
+        write_each(outputs, lambda path: save_results(results, path, cost=cost))
     return status
+
+
+def _refuse_target_beside_grid(given: dict[str, Any]) -> None:
+    for grid in ("esn0", "probability"):
+        if grid in given and "bler" in given:
+            raise InputError(f"--bler asks for thresholds, and --{grid} for curves; give only one")
 
 
 def _print_ml_curves(results: Sequence[Result]) -> None:

@@ -19,11 +19,13 @@ from polarlab.cli.measuring import (
 from polarlab.cli.output import (
     json_option,
     output_option,
+    print_design,
     print_json,
     print_pairs,
     save_record,
 )
 from polarlab.cli.selection import code_options
+from polarlab.design.origin import design_facts
 from polarlab.formats.selection import Selection
 from polarlab.simulation.methods import search_by
 from polarlab.simulation.splitting.estimate import Rate
@@ -54,6 +56,7 @@ def command(
 
     Example: polarlab threshold -N 128 -K 60 --decoder ae-sc-8 --bler 1e-3
     """
+    measuring.refuse_store_among(outputs)
     decoder = measuring.build(selection, decoder_name)
     status = 0
     with measuring.runner() as runner:
@@ -68,6 +71,7 @@ def command(
             found, status = search.estimate, INTERRUPTED
 
     row = {**decoder.description(), "seed": measuring.seed, **found.as_dict()}
+    row |= design_facts(decoder.code, selection.source)
     measured: Sequence[Rate] = found.estimates or found.points
     points = sorted(measured, key=lambda point: point.parameter)
     document = {**row, "points": [point.as_dict() for point in points]}
@@ -75,6 +79,7 @@ def command(
         print_json(document)
     else:
         click.echo(f"{points[0].subject} at BLER {bler:g}, with 95% intervals")
+        print_design(row)
         pairs = [("Probability" if found.ebn0_db is None else "Es/N0", str(found))]
         if found.ebn0_db is not None:
             low, high = (end + found.ebn0_db - found.parameter for end in (found.low, found.high))

@@ -9,9 +9,10 @@ from polarlab.cli.output import (
     output_option,
     print_json,
     print_pairs,
-    wrote,
+    write_each,
 )
 from polarlab.cli.selection import bits_option, profile_option
+from polarlab.cli.unused import note_unused
 from polarlab.formats.reports import REPORT_SUFFIXES, report_document, save_report, text_report
 
 
@@ -41,6 +42,7 @@ def command(
     from polarlab.proofs.verification import CLAIMS, verify
 
     if list_only:
+        note_unused("beside --list", "bits", "profile_text", "claims", "outputs", "as_json")
         print_pairs((name, claim.statement) for name, claim in CLAIMS.items())
         return 0
     verdicts = verify(bits, profile_text, claims)
@@ -48,7 +50,5 @@ def command(
         print_json(report_document(verdicts))
     else:
         click.echo(text_report(verdicts), nl=False)
-    for path in outputs:
-        save_report(verdicts, path)
-        wrote(path)
+    write_each(outputs, lambda path: save_report(verdicts, path))
     return int(any(verdict.is_surprise for verdict in verdicts))

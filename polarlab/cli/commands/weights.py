@@ -10,13 +10,14 @@ from polarlab.cli.output import (
     output_option,
     print_json,
     print_table,
-    wrote,
+    write_each,
 )
 from polarlab.cli.selection import bits_option, profile_option
 from polarlab.errors import InputError
 from polarlab.formats.files import FIGURE_SUFFIXES, write_csv, write_json, write_text
 from polarlab.order.profile import BlockProfile, profile_of
 from polarlab.progress import stage
+from polarlab.provenance import provenance_comment
 
 
 @click.command("weights")
@@ -64,7 +65,7 @@ def command(
             if sequences
             else ("breakpoints", _breakpoint_rows(profile))
         )
-    document = {
+    document: dict[str, object] = {
         "profile": profile,
         "expressions": list(map(str, derivation.expressions)),
         key: rows,
@@ -72,10 +73,10 @@ def command(
     if sequences:
         document["breakpoints"] = _breakpoint_rows(profile)
 
-    for path in outputs:
+    def write(path: Path) -> None:
         match path.suffix.lower():
             case ".tex":
-                write_text(path, derivation.latex())
+                write_text(path, derivation.latex() + provenance_comment("%"))
                 if key != "breakpoints":
                     note(f"{path} holds only the derivation; a .csv file gets the {key}")
             case ".json":
@@ -84,7 +85,8 @@ def command(
                 write_csv(path, rows)
             case _:
                 _save_plot(profile, beta, path)
-        wrote(path)
+
+    write_each(outputs, write)
     if as_json:
         print_json(document)
     elif latex:

@@ -1,0 +1,121 @@
+"""From the keys of a result back to the code and the decoder that it measured."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from polarlab.codes.blta import AffineMap
+from polarlab.codes.matched_code import matched
+from polarlab.codes.matching import RateMatching
+from polarlab.codes.polar_code import PolarCode
+from polarlab.decoding.base import Decoder
+from polarlab.decoding.scal import SCALDecoder
+from polarlab.decoding.settings import DecoderSettings
+from polarlab.decoding.table import parse_decoder
+from polarlab.errors import InputError, brief
+
+_DRAWN = re.compile(r"(?:(?P<count>\d+) )?(?P<draw>[a-z]+), seed (?P<seed>\d+)")
+
+
+def rebuild_decoder(result: Mapping[str, Any]) -> Decoder:
+    """Build the decoder that a result measured, with its code and its ensemble.
+
+    Parameters
+    ----------
+    result : dict
+        The JSON object of `simulate` or `threshold`, an entry of a sweep's `results`, a row of
+        their CSV files, or one of a result's `rows()`.
+
+    Returns
+    -------
+    Decoder
+        Its `code` is the code that was measured.
+
+    Raises
+    ------
+    InputError
+        For a decoder of your own, and for a result of polarlab 0.2, which lacks the code.
+
+    Examples
+    --------
+    >>> decoder = pl.AEDecoder(pl.PolarCode.from_generators(128, [27]), 4, seed=3)
+    >>> pl.rebuild_decoder(pl.simulate(decoder, -2, errors=5).rows()[0])
+    <AEDecoder (128, 60) under ae-sc-4>
+    """
+    if not hasattr(result, "items"):
+        raise InputError(f"a result must be a dict or a table's row, not {brief(repr(result))}")
+    facts = {key: value for key, value in result.items() if not _is_empty(value)}
+    if "information_set" not in facts:
+        raise InputError("the result has no `information_set`; polarlab records it from 0.3 on")
+    if "decoder" in facts and "rule" not in facts:
+        raise InputError(
+            f"{brief(facts['decoder'])} is a decoder of your own, which no result holds"
+        )
+    try:
+        return _decoder(_code(facts), facts)
+    except InputError:
+        raise
+    except KeyError as key:
+        raise InputError(f"the result lacks the key {key}") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"the result holds a value of the wrong kind ({error})") from None
+
+
+def _is_empty(value: object) -> bool:
+    """JSON has null, CSV an empty cell, and pandas NaN."""
+    if isinstance(value, float):
+        return bool(np.isnan(value))
+    return value is None or (isinstance(value, str) and not value)
+
+
+def _code(facts: Mapping[str, Any]) -> PolarCode:
+    length = int(facts["length"])
+    code = PolarCode(length, _indices(facts["information_set"], length), facts["crc"])
+    if "pattern" not in facts:
+        return code
+    return matched(code, RateMatching(length, int(float(facts["transmitted"])), facts["pattern"]))
+
+
+def _decoder(code: PolarCode, facts: Mapping[str, Any]) -> Decoder:
+    name, rule = facts.get("algorithm", facts["decoder"]), facts["rule"]
+    if "members" in facts:
+        table = [_permutation(member, code) for member in _members(facts["members"])]
+        return DecoderSettings(name, rule).build(code, permutations=table)
+    if "ensemble" not in facts:
+        return DecoderSettings(name, rule).build(code)
+    drawn = _DRAWN.fullmatch(facts["ensemble"])
+    if drawn is None:
+        raise InputError("the result's ensemble was given, but its `members` are missing")
+    seed, draw = int(drawn["seed"]), drawn["draw"]
+    if drawn["count"]:  # only SCAL can have fewer members than its name says
+        paths = parse_decoder(name).size or 1
+        return SCALDecoder(code, paths, seed, rule, draw=draw, ensemble_size=int(drawn["count"]))
+    return DecoderSettings(name, rule, seed, draw).build(code, quiet=True)
+
+
+def _indices(value: Any, length: int) -> list[int]:
+    """A list, or a CSV cell such as `7 11 13:15`."""
+    if not isinstance(value, str):
+        return list(np.atleast_1d(value))
+    indices: list[int] = []
+    for first, last in re.findall(r"(\d+)(?::(\d+))?", value):
+        # An end past N must reach the code's own check, but need not be listed up to there.
+        indices += range(int(first), min(int(last or first), max(length, int(first))) + 1)
+    return indices
+
+
+def _members(value: Any) -> list[list[int]]:
+    """A list of lists, or a CSV cell in which `;` or `]` ends a member."""
+    if not isinstance(value, str):
+        return [list(member) for member in value]
+    members = (re.findall(r"\d+", text) for text in re.split(r"[;\]]", value))
+    return [list(map(int, numbers)) for numbers in members if numbers]
+
+
+def _permutation(member: list[int], code: PolarCode) -> list[int]:
+    is_affine = len(member) == code.bits + 1
+    if is_affine:
+        return list(AffineMap(tuple(member[:-1]), member[-1]).permutation())
+    return member

@@ -1,0 +1,84 @@
+"""Which design a code came from, for the headings and the keys of results."""
+
+from collections.abc import Iterable, Mapping
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.design.nr import NRSequence
+from polarlab.design.uplink import LEAST_PAYLOAD, nr_code, payloads
+
+NOT_THE_STANDARD = "the paper's baseline, not the standard's code"
+
+
+def design_facts(code: PolarCode, source: CodeSequence | None) -> dict[str, object]:
+    """The keys `design` and `profile`. Both are None for a code that comes from no sequence."""
+    if source is None:
+        return {"design": None, "profile": None}
+    design = str(source)
+    if departs_from_the_standard(source, code.dimension):
+        design += f": {NOT_THE_STANDARD}"
+    return {"design": design, "profile": list(source.profile) if source.profile else None}
+
+
+def is_easily_mistaken(code: PolarCode, source: CodeSequence | None) -> bool:
+    """Whether the construction's name suggests a textbook's or a standard's code that this need
+    not be: density evolution under a profile, or the paper's 5G baseline."""
+    if source is None:
+        return False
+    return "design_snr" in source.parameters or departs_from_the_standard(source, code.dimension)
+
+
+def legend_label(subject: str, code: PolarCode, source: CodeSequence | None) -> str:
+    """A figure travels without its notes, so name a design that a reader would mistake."""
+    if departs_from_the_standard(source, code.dimension):
+        return f"{subject} (the paper's 5G baseline)"
+    if source is not None and is_easily_mistaken(code, source):
+        return f"{subject}, {source.name}"
+    return subject
+
+
+def baseline_suffix(rows: Iterable[Mapping[str, object]]) -> str:
+    """What a legend adds to a curve if one of its results goes by 5G's name but is not 5G's."""
+    if any(NOT_THE_STANDARD in str(row.get("design")) for row in rows):
+        return " (the paper's baseline)"
+    return ""
+
+
+def departs_from_the_standard(source: CodeSequence | None, dimension: int) -> bool:
+    """Whether this is 5G's sequence at a K for which TS 38.212, at E = N, has another code."""
+    if not isinstance(source, NRSequence):
+        return False
+    if dimension not in payloads(source.length):
+        return True
+    return nr_code(source.length, dimension).length != source.length
+
+
+def baseline_remark(source: CodeSequence | None, dimensions: Iterable[int]) -> str:
+    """Say at which of these K the paper's 5G baseline is not 5G's code, and why; or nothing."""
+    departing = sorted(k for k in dimensions if departs_from_the_standard(source, k))
+    if source is None or not departing:
+        return ""
+    standard = payloads(source.length)
+    short = [k for k in departing if k < LEAST_PAYLOAD]
+    repeated = [k for k in departing if k in standard]
+    long = [k for k in departing if k >= LEAST_PAYLOAD and k not in standard]
+    reasons = []
+    if short:
+        reasons.append(
+            f"at {_span(short)}, TS 38.212 adds parity-check bits or, below K = 12, "
+            "uses no polar code"
+        )
+    if repeated:
+        reasons.append(
+            f"at {_span(repeated)}, TS 38.212 repeats a shorter code, which "
+            f"`transmitted={source.length}` gives"
+        )
+    if long:
+        reasons.append(f"at {_span(long)}, TS 38.212 has no single code with CRC-11")
+    return f"5G at N = {source.length} is {NOT_THE_STANDARD}: {'; '.join(reasons)}"
+
+
+def _span(dimensions: list[int]) -> str:
+    if len(dimensions) == 1:
+        return f"K = {dimensions[0]}"
+    return f"K = {dimensions[0]} to {dimensions[-1]}"

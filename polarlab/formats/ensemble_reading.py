@@ -1,0 +1,241 @@
+"""Reading an ensemble's permutations, and checking them against the code that they are for."""
+
+import csv
+import re
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polarlab.codes.blta import AffineMap
+from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE, checked_automorphisms
+from polarlab.codes.polar_code import PolarCode
+from polarlab.errors import InputError, PolarlabWarning, brief
+from polarlab.formats.design_json import design_from_document
+from polarlab.formats.ensembles import ENSEMBLE_FORMAT, SECONDS_AN_ENTRY, Table, code_marks
+from polarlab.formats.files import PathLike, decode_text, read_bytes
+from polarlab.formats.reading import containers
+from polarlab.order.profile import MAX_BITS
+from polarlab.progress import stage
+
+MAX_ENSEMBLE_BYTES = 540_000_000  # the largest ensemble, at eight bytes an entry
+
+_MAX_UNPACKED_BYTES = 8 * (MAX_ENSEMBLE_SIZE << MAX_BITS) + 10**6
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]*)?(e\+?[0-9]+)?")  # numpy and MATLAB write 3 as 3.0e+00
+
+# What a file says of the code that its ensemble was made for, under the keys of `code_marks`.
+Marks = Mapping[str, str]
+
+
+def load_ensemble(path: PathLike, code: PolarCode | None = None) -> Table:
+    """Read an ensemble's permutations from JSON, CSV, .mat, .npy or a plain table of numbers.
+
+    A row permutes the N positions or, as a stage order, the n bits of an index.
+
+    Parameters
+    ----------
+    path : str or path
+    code : PolarCode, optional
+        The code to decode. Members that are not its automorphisms are then refused, and a warning
+        tells if the file was made for another code, or if SC cannot tell the members apart.
+
+    Returns
+    -------
+    ndarray of shape (M, N)
+        For `AEDecoder(code, permutations=…)`.
+
+    Examples
+    --------
+    >>> pl.save_ensemble([[0, 1, 2, 3], [0, 2, 1, 3]], "ensemble.mat")
+    >>> pl.load_ensemble("ensemble.mat").tolist()
+    [[0, 1, 2, 3], [0, 2, 1, 3]]
+    """
+    if not isinstance(code, PolarCode | None):
+        raise InputError(f"`code` must be a PolarCode, not {brief(repr(code))}")
+    raw = read_bytes(path, MAX_ENSEMBLE_BYTES)
+    try:
+        with stage(f"reading {Path(path).name}") as work:
+            work.expect(len(raw) / 6 * SECONDS_AN_ENTRY)
+            table, marks = _table_and_marks(raw)
+        table = _counted_from_0(table)
+        remarks = []
+        if _holds_stage_orders(table, code):
+            remarks.append(
+                f"read as {len(table)} stage orders: entry j of a row names the bit of a position "
+                "that bit j of a member's input becomes, least significant bit first"
+            )
+            table = np.array([_permutation_of_stages(row) for row in table.tolist()])
+        if code is not None:
+            remarks += _check_against(code, table, marks)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (TypeError, ValueError, OverflowError, csv.Error):
+        raise InputError(f"{path}: the permutations are not a table of integers") from None
+    for remark in remarks:
+        warnings.warn(f"{path}: {remark}", PolarlabWarning, stacklevel=2)
+    return table
+
+
+def _counted_from_0(table: Table) -> Table:
+    """A permutation shows where it counts from."""
+    if table.min() == 1:
+        table = table - 1
+    if table.ndim == 2:
+        for member, row in enumerate(table):
+            if not np.array_equal(np.sort(row), np.arange(len(row))):
+                raise InputError(f"member {member} is no permutation; is the file truncated?")
+    return table
+
+
+def _holds_stage_orders(table: Table, code: PolarCode | None) -> bool:
+    if table.ndim != 2:
+        return False
+    width: int = table.shape[1]
+    if code is not None:
+        return width == code.bits
+    could_be_a_length = width.bit_count() == 1
+    return width <= MAX_BITS and not could_be_a_length
+
+
+def _permutation_of_stages(order: list[int]) -> Table:
+    return AffineMap(tuple(1 << bit for bit in order)).permutation()
+
+
+def _check_against(code: PolarCode, table: Table, marks: Marks) -> list[str]:
+    """Refuse members that do not keep the code, and return what else the user should know."""
+    if table.ndim == 2 and table.shape[1] != code.length:
+        raise InputError(f"its members permute {table.shape[1]} positions, but N = {code.length}")
+    own = code_marks(code)
+    made_for = ""
+    if marks and marks["code_digest"] != own["code_digest"]:
+        article = "another" if marks["code"] == own["code"] else "the"
+        made_for = f"it was made for {article} {marks['code'][:60]} code"
+    try:
+        checked_automorphisms(code, table)
+    except InputError as error:
+        raise InputError(f"{made_for}, and {error}" if made_for else str(error)) from None
+    remarks = []
+    if made_for:
+        remarks.append(f"{made_for}; its members keep this {code} one too, but may suit it less")
+    classes = _sc_classes_among(table, code)
+    if classes < len(table):
+        remarks.append(
+            f"on the {code} code, SC tells only {classes} of its {len(table)} members apart"
+        )
+    return remarks
+
+
+def _sc_classes_among(table: Table, code: PolarCode) -> int:
+    """Members whose class is not known count as distinct."""
+    members = [member for member in map(AffineMap.from_permutation, table) if member]
+    if not code.follows_partial_order or len(members) < len(table):
+        return len(table)
+    return len({code.absorbed_group.coset(member) for member in members})
+
+
+def _table_and_marks(raw: bytes) -> tuple[Table, Marks]:
+    if raw.startswith(b"\x93NUMPY"):
+        return _whole_numbers(containers.read_npy(raw, _MAX_UNPACKED_BYTES)), {}
+    if containers.is_mat(raw):
+        return _from_document(containers.read_mat(raw, _MAX_UNPACKED_BYTES))
+    text = decode_text(raw)
+    if re.match(r"\s*(\{|\[\s*\[)", text):
+        return _from_document(containers.parse_json(text))
+    if re.search(r"(?i)input_1\b", text):
+        return _from_our_csv(text)
+    return _from_plain_text(text), {}
+
+
+def _from_document(document: Any) -> tuple[Table, Marks]:
+    if not isinstance(document, dict):
+        return _whole_numbers(np.array(document)), {}
+    marks: Marks = {}
+    if isinstance(document.get("ensemble"), dict):  # a search's result: a code and its ensemble
+        marks = _marks_of_search(document)
+        document = document["ensemble"]
+    name = str(np.ravel(document.get("format", ENSEMBLE_FORMAT))[0])
+    if name.startswith(("polarlab-code", "polarlab-sequence", "polarlab-workspace")):
+        raise InputError(f"it holds a polarlab {name.split('-')[1]}, not an ensemble")
+    if name != ENSEMBLE_FORMAT:
+        raise InputError(f"format {brief(name)} is unknown; upgrade polarlab")
+    if "code_digest" in document:
+        marks = {key: str(np.ravel(document.get(key, ""))[0]) for key in ("code", "code_digest")}
+    return _whole_numbers(np.array(_only_table(document))), marks
+
+
+def _marks_of_search(document: Mapping[str, Any]) -> Marks:
+    """polarlab 0.2 put no marks into the ensemble, but the code stands beside it."""
+    design = design_from_document(dict(document)) if "format" in document else None
+    return code_marks(design) if isinstance(design, PolarCode) else {}
+
+
+def _only_table(document: Mapping[str, Any]) -> Any:
+    if "permutations" in document:
+        return document["permutations"]
+    tables = [name for name, value in document.items() if _is_matrix(value)]
+    if len(tables) == 1:
+        return document[tables[0]]
+    found = f"several matrices, {brief(', '.join(tables))}" if tables else "no matrix"
+    raise InputError(f"it has no key 'permutations', and {found}")
+
+
+def _is_matrix(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 2 and value.shape[1] > 1
+    return isinstance(value, list) and bool(value) and all(isinstance(row, list) for row in value)
+
+
+def _from_plain_text(text: str) -> Table:
+    """One member a line."""
+    rows = []
+    for place, line in enumerate(text.splitlines(), 1):
+        words = re.findall(r"[^\s,;|\"\[\]]+", re.sub(r"[#%].*", "", line))
+        if odd := [word for word in words if not _NUMBER.fullmatch(word)]:
+            raise InputError(
+                f"line {place}: {brief(odd[0])} is not a whole number; a table needs our header "
+                "with input_1, or none, and JSON must start on the first line"
+            )
+        if words:
+            rows.append(words)
+    if not rows:
+        raise InputError("it holds no numbers")
+    if len(set(map(len, rows))) > 1:
+        raise InputError("its rows differ in length; is the file truncated?")
+    return _whole_numbers(np.array(rows, dtype=float))
+
+
+def _from_our_csv(text: str) -> tuple[Table, Marks]:
+    """Take the columns input_0, input_1, … by their names, and the rows in the members' order."""
+    lines = [(at, line) for at, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"')]
+    start = next(at for at, (_, line) in enumerate(lines) if re.search(r"(?i)input_1\b", line))
+    delimiter = max(",;\t|", key=lines[start][1].count)
+    rows = csv.reader((line for _, line in lines[start:]), delimiter=delimiter)
+    header = [name.strip().lower() for name in next(rows)]
+    found = ((re.fullmatch(r"input_([0-9]+)", name), at) for at, name in enumerate(header))
+    columns = [at for _, at in sorted((int(name[1]), at) for name, at in found if name)]
+    counter = [header.index("member")] if "member" in header else []
+    members = []
+    marks: Marks = {}
+    for (place, _), row in zip(lines[start + 1 :], rows, strict=False):
+        cells = [row[at] if at < len(row) else "" for at in counter + columns]
+        try:
+            members.append(_whole_numbers(np.array(cells, dtype=float)))
+        except ValueError:
+            odd = next((cell for cell in cells if not cell.strip().isdecimal()), "")
+            raise InputError(f"line {place}: {brief(odd)} is not a whole number") from None
+        named = dict(zip(header, row, strict=False))
+        if "code" in named and "code_digest" in named:
+            marks = {key: named[key].strip() for key in ("code", "code_digest")}
+    ordered = sorted(members, key=lambda cells: cells[0]) if counter else members
+    return np.array([cells[len(counter) :] for cells in ordered]), marks
+
+
+def _whole_numbers(table: np.ndarray[Any, Any]) -> Table:
+    """MATLAB and spreadsheets keep them as doubles."""
+    if table.dtype.kind not in "iuf":
+        raise ValueError
+    if table.dtype.kind == "f" and not ((table == np.rint(table)) & (abs(table) < 2**31)).all():
+        raise ValueError
+    return table.astype(np.int64, copy=False)
