@@ -1,11 +1,11 @@
 """Checks of error rates that take too many frames for the tests."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 
 from common import judged
-from scipy import stats
+from scipy import optimize, stats
 
 import polarlab as pl
 
@@ -41,13 +41,70 @@ def repetition() -> Iterator[bool]:
         yield judged(f"N = {length} in {point.precision}, dB off", miss, most=0.02)
 
 
-def coverage() -> Iterator[bool]:
-    """How often a threshold's 95% interval holds the truth, over 200 seeds at BLER 1e-3."""
-    decoder, truth = pl.SCDecoder(pl.PolarCode(8, [7])), _repetition_snr(8, 1e-3)
-    found = [pl.threshold(decoder, seed=seed) for seed in range(200)]
-    yield judged(
-        "repetition code", fmean(each.low <= truth <= each.high for each in found), least=0.92
+def _repetition_bler(channel: str, length: int, value: float) -> float:
+    """A tie is a guess, which is right half of the time."""
+    if channel == "awgn":
+        return stats.norm.sf(math.sqrt(2 * length * 10 ** (value / 10)))
+    if channel == "rayleigh":  # maximum-ratio combining
+        bit_error_rate = (1 - (1 + 10 ** (-value / 10)) ** -0.5) / 2
+        return stats.binom.sf(length - 1, 2 * length - 1, bit_error_rate)
+    if channel == "bsc":
+        flips = stats.binom(length, value)
+        return flips.sf(length / 2) + flips.pmf(length / 2) / 2
+    return value**length / 2
+
+
+def _exact_bler(channel: str, length: int, dimension: int, value: float) -> float:
+    """Of a repetition code, of uncoded bits, or of a single parity check on the BEC."""
+    if dimension == 1:
+        return _repetition_bler(channel, length, value)
+    if dimension == length:
+        return 1 - (1 - _repetition_bler(channel, 1, value)) ** length
+    assert (channel, dimension) == ("bec", length - 1)
+    # The check fills in one erasure, and each further one is a guess.
+    all_guessed = (1 - value / 2) ** length
+    return 1 - (2 * all_guessed - (1 - value) ** length)
+
+
+_RANGES = {"awgn": (-60, 60), "rayleigh": (-60, 60), "bsc": (1e-6, 0.5), "bec": (1e-6, 1)}
+# N, K, the target and the tolerance in dB.
+_CASES = [
+    (64, 64, 1e-1, 0.05),
+    (64, 64, 1e-2, 0.05),
+    (64, 64, 1e-3, 0.5),
+    (1024, 1024, 1e-1, 0.5),
+    (1024, 1024, 1e-2, 0.5),
+    (8, 1, 1e-1, 0.2),
+    (8, 1, 1e-2, 0.05),
+    (8, 1, 1e-3, 0.5),
+    (256, 1, 0.3, 0.5),
+]
+_FURTHER_CASES = {"bec": [(16, 15, 1e-2, 0.05), (1024, 1024, 1e-3, 0.05)]}
+
+
+def _covering_seeds(
+    channel: str, length: int, dimension: int, bler: float, tolerance: float
+) -> int:
+    truth = optimize.brentq(
+        lambda value: _exact_bler(channel, length, dimension, value) - bler,
+        *_RANGES[channel],
+        xtol=1e-14,
     )
+    decoder = pl.SCDecoder(pl.PolarCode(length, range(length - dimension, length)))
+    found = (
+        pl.threshold(decoder, bler, tolerance=tolerance, channel=channel, seed=seed, workers=1)
+        for seed in range(100)
+    )
+    return sum(each.low <= truth <= each.high for each in found)
+
+
+def coverage(channels: Sequence[str] = tuple(_RANGES)) -> Iterator[bool]:
+    """In how many of 100 seeds a threshold's 95% interval holds the closed form."""
+    for channel in channels:
+        for length, dimension, bler, tolerance in _CASES + _FURTHER_CASES.get(channel, []):
+            name = f"{channel}, ({length}, {dimension}) at {bler:g} within {tolerance:g} dB"
+            count = _covering_seeds(channel, length, dimension, bler, tolerance)
+            yield judged(name, count, least=90)
 
 
 def ensembles() -> Iterator[bool]:

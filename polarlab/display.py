@@ -1,6 +1,7 @@
 """Results as tables: in text, in Jupyter and in pandas."""
 
 import html
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
@@ -14,6 +15,9 @@ _SHOWN = (
     "verdict"
 )
 _RATES = ("bler", "bler_low", "bler_high", "ber", "ml_bound")
+# Where the BSC and the BEC carry nothing. Near one, it is the distance from it that matters.
+_USELESS_PROBABILITIES = (0.5, 1.0)
+_MOST_DIGITS = 15
 
 
 class HasRows(Protocol):
@@ -57,6 +61,24 @@ class Results(list[T]):
         printer.text(repr(self))
 
 
+def probability_text(value: float, beside: Iterable[object] = (), digits: int = 4) -> str:
+    """A channel's probability in `digits` significant digits, or in as many more as give two
+    digits of its distance from 1/2, from 1, and from each of the numbers `beside` it.
+
+    >>> probability_text(0.123456), probability_text(0.9999876)
+    ('0.1235', '0.999988')
+    >>> found = (0.9995123, 0.9995068, 0.9995178)
+    >>> [probability_text(value, found) for value in found]
+    ['0.9995123', '0.9995068', '0.9995178']
+    """
+    if 0 < value < 1:
+        others = [*_USELESS_PROBABILITIES, *(x for x in beside if isinstance(x, float))]
+        distance = min(abs(value - other) for other in others if other != value)
+        needed = math.floor(math.log10(value)) - math.floor(math.log10(distance)) + 2
+        digits = min(max(digits, needed), _MOST_DIGITS)
+    return f"{value:.{digits}g}"
+
+
 def text_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[str] = ()
 ) -> list[str]:
@@ -93,13 +115,30 @@ def _cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     header = [key for key in _SHOWN.split() if any(key in row for row in rows)]
     if "subject" in header:  # it says these already
         header = [key for key in header if key not in ("length", "dimension", "channel")]
-    cells = [[_text(key, row.get(key)) for key in header] for row in rows[:_SHOWN_ROWS]]
+    shown = rows[:_SHOWN_ROWS]
+    cells = [[_text(key, row, shown) for key in header] for row in shown]
     if len(rows) > _SHOWN_ROWS:
         cells.append([f"… {len(rows) - _SHOWN_ROWS} more", *[""] * (len(header) - 1)])
     return header, cells
 
 
-def _text(key: str, value: object) -> str:
-    if isinstance(value, float):
-        return format(value, ".2e" if key in _RATES else ".3f" if key.endswith("_db") else ".4g")
-    return "" if value is None else str(value)
+def _text(key: str, row: Row, table: Sequence[Row]) -> str:
+    value = row.get(key)
+    if value is None:
+        return "-" if key == "ml_bound" and key in row else ""
+    if not isinstance(value, float):
+        return str(value)
+    if key in _RATES:
+        return f"{value:.2e}"
+    if key in ("probability", "low", "high") and "probability" in row:
+        return probability_text(value, probabilities_beside(row, table))
+    if key.endswith("_db") or key in ("low", "high"):
+        return f"{value:.3f}"
+    return f"{value:.4g}"
+
+
+def probabilities_beside(row: Row, table: Sequence[Row]) -> list[object]:
+    """What a row's probability must be told from: its interval's ends, or the other points."""
+    if "low" in row:
+        return [row["probability"], row["low"], row["high"]]
+    return [other.get("probability") for other in table]

@@ -1,7 +1,9 @@
 """The channels, against closed forms."""
 
+import csv
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +15,10 @@ from matplotlib.figure import Figure
 from scipy import optimize, stats
 
 import polarlab as pl
+from polarlab.channels.family import Family
+from polarlab.cli.tables import print_points
+from polarlab.formats.files import write_csv
+from polarlab.plots.error_rates import error_rate_chart
 
 CODE = pl.PolarCode.from_generators(128, [27])
 
@@ -106,20 +112,191 @@ def test_the_ml_bound_is_a_bound_and_is_met_by_ml(channel):
     assert pl.simulate(pl.SCLDecoder(code, 64), **run).ml_bound == pytest.approx(ml.bler, rel=0.08)
 
 
+def uncoded(length):
+    return pl.SCDecoder(pl.PolarCode(length, range(length)))
+
+
+def repetition(length):
+    return pl.SCDecoder(pl.PolarCode(length, [length - 1]))
+
+
 @pytest.mark.parametrize(
-    ("kind", "length", "ends"),
-    [(pl.BSC, 8, (0.01, 0.4)), (pl.BEC, 8, (0.1, 0.9)), (pl.Rayleigh, 2, (0, 20))],
+    ("kind", "decoder", "bler", "tolerance", "ends"),
+    [
+        (pl.AWGN, uncoded(64), 0.1, 0.2, (0, 20)),
+        (pl.Rayleigh, uncoded(16), 0.05, 0.7, (0, 50)),
+        (pl.BSC, repetition(64), 0.3, 1, (0.01, 0.5)),
+        (pl.BEC, uncoded(64), 0.1, 0.5, (1e-5, 0.9)),
+    ],
+    ids=["awgn", "rayleigh", "bsc", "bec"],
 )
-@pytest.mark.slow
-def test_thresholds_cover_the_truth(kind, length, ends):
-    truth = optimize.brentq(lambda value: repetition_bler(kind(value), length) - 0.01, *ends)
-    decoder = pl.SCDecoder(pl.PolarCode(length, [length - 1]))
+def test_thresholds_cover_the_truth(kind, decoder, bler, tolerance, ends):
+    length, dimension = decoder.code.length, decoder.code.dimension
+
+    def exact_bler(value):
+        return 1 - (1 - repetition_bler(kind(value), length // dimension)) ** dimension
+
+    truth = optimize.brentq(lambda value: exact_bler(value) - bler, *ends)
     found = [
-        pl.threshold(decoder, 0.01, tolerance=0.2, channel=kind, seed=seed, workers=1)
-        for seed in range(60)
+        pl.threshold(decoder, bler, tolerance=tolerance, channel=kind, seed=seed, workers=1)
+        for seed in range(40)
     ]
-    assert sum(each.low < truth < each.high for each in found) >= 52
-    assert all((each.probability is None) == (kind is pl.Rayleigh) for each in found)
+    assert sum(each.low < truth < each.high for each in found) >= 36
+    assert all((each.probability is None) == (kind in (pl.AWGN, pl.Rayleigh)) for each in found)
+
+
+@dataclass(frozen=True)
+class Fading(pl.Rayleigh):
+    """As a user would bring it."""
+
+    def transmit(self, codewords, rng):
+        return super().transmit(codewords, rng)
+
+
+@pytest.mark.parametrize("kind", [pl.Rayleigh, Fading])
+def test_a_threshold_under_fading_has_the_slope_at_the_crossing(kind):
+    """The interval's width is the counts' noise over this slope."""
+    found = pl.threshold(uncoded(2), 0.01, tolerance=0.1, channel=kind, workers=1)
+    below, above = (
+        stats.norm.isf(1 - (1 - repetition_bler(pl.Rayleigh(found.esn0_db + shift), 1)) ** 2)
+        for shift in (-0.5, 0.5)
+    )
+    assert found.slope == pytest.approx(above - below, rel=0.2)
+
+
+def test_a_threshold_just_past_the_least_probability_is_refused():
+    """It lies at 9.77e-7."""
+    with pytest.raises(pl.RunError, match="channel's limit"):
+        pl.threshold(uncoded(1024), 1e-3, channel="bsc")
+
+
+def test_a_threshold_just_above_the_least_probability_is_right():
+    found = pl.threshold(uncoded(1024 * 16), 0.02, tolerance=0.02, channel="bsc")
+    assert 1e-6 < found.low < 1 - 0.98 ** (1 / 16384) < found.high
+
+
+@pytest.mark.parametrize("kind", [pl.BSC, pl.BEC])
+def test_rounding_keeps_the_level_of_a_probability(kind):
+    """Up to both limits, it moves by less than the finest tolerance."""
+    family = Family(kind)
+    for level in np.linspace(*family.levels, 500):
+        drawn = family.at(family.value_at(level)).noise().chance / 2**31
+        true_level = 10 * math.log10(math.log(kind.probabilities[1] / drawn))
+        assert true_level == pytest.approx(level, abs=0.0021 if level < -50 else 0.00025)
+
+
+@dataclass(frozen=True)
+class Narrow(pl.Channel):
+    """A BSC with near limits. Two uncoded bits fail at a rate from 0.0199 to 0.19."""
+
+    probability: float
+    probabilities = (0.01, 0.1)
+
+    def transmit(self, codewords, rng):
+        assert 0.01 <= self.probability <= 0.1
+        return pl.BSC(self.probability).transmit(codewords, rng)
+
+
+@pytest.mark.parametrize("bler", [0.01, 0.019, 0.195, 0.3])
+def test_a_threshold_past_either_limit_of_a_users_channel_is_refused(bler):
+    with pytest.raises(pl.RunError, match="channel's limit.*`probabilities`"):
+        pl.threshold(uncoded(2), bler, tolerance=0.3, channel=Narrow, workers=1)
+
+
+def test_a_threshold_within_the_limits_is_found_though_they_are_near():
+    found = pl.threshold(uncoded(2), 0.06, tolerance=0.2, channel=Narrow, workers=1)
+    assert found.low < 1 - math.sqrt(0.94) < found.high
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_threshold_just_past_the_limits_of_the_snr_is_refused(sign):
+    @dataclass(frozen=True)
+    class Shifted(pl.Channel):
+        esn0_db: float
+
+        def transmit(self, codewords, rng):
+            shifted = np.clip(self.esn0_db - sign * 60, -60, 60)
+            return pl.AWGN(float(shifted)).transmit(codewords, rng)
+
+    def threshold(true_db):
+        bler = repetition_bler(pl.AWGN(true_db - sign * 60), 2)
+        return pl.threshold(repetition(2), bler, tolerance=0.3, channel=Shifted, workers=1)
+
+    found = threshold(sign * 59)
+    assert -60 < found.low < sign * 59 < found.high < 60
+    with pytest.raises(pl.RunError, match="channel's limit"):
+        threshold(sign * 60.1)
+
+
+def test_an_error_floor_above_the_target_is_no_threshold():
+    @dataclass(frozen=True)
+    class Floored(pl.Channel):
+        esn0_db: float
+
+        def transmit(self, codewords, rng):
+            llrs = pl.AWGN(self.esn0_db).transmit(codewords, rng)
+            return np.where(rng.random((len(llrs), 1)) < 0.06, -llrs, llrs)
+
+    with pytest.raises(pl.RunError, match="does not cross"):
+        pl.threshold(repetition(8), 0.05, tolerance=0.2, channel=Floored, workers=1)
+
+
+def test_limits_that_hold_no_probability_are_named():
+    class Unbounded(Narrow):
+        probabilities = (0, 0.1)
+
+    with pytest.raises(pl.InputError, match="0 < least < greatest"):
+        pl.threshold(uncoded(2), 0.06, channel=Unbounded)
+
+
+@pytest.mark.parametrize(("channel", "length", "worst"), [("bec", 2048, 1), ("bsc", 2048, 0.5)])
+def test_a_probability_near_the_worst_prints_apart_from_its_ends(channel, length, worst):
+    found = pl.threshold(repetition(length), 0.02, tolerance=0.1, channel=channel)
+    exact = (found.probability, found.low, found.high)
+    row = found.as_dict()
+    texts = (str(found), repr(found), repr(pl.Results([found])), found._repr_html_())
+    printed = [[float(x) for x in re.findall(r"0\.[49]\d+", text)[:3]] for text in texts]
+    for values in (*printed, [row["probability"], row["low"], row["high"]]):
+        assert values == pytest.approx(exact, abs=(found.high - found.low) / 30)
+        assert max(values) < worst
+
+
+def test_points_near_the_worst_probability_print_apart(capsys):
+    wanted = ["0.9999991", "0.9999992"]
+    points = pl.simulate(repetition(8), channel="bec", probability=[*map(float, wanted)], errors=5)
+    (curve,) = error_rate_chart([("", 0, points)], False, False, False).traces
+    print_points(points, takes_snr=False)
+    table = capsys.readouterr()
+    for text in (repr(points), " ".join(map(str, points)), " ".join(curve.tips), table.out):
+        assert all(value in text for value in wanted), text
+
+
+def test_an_ml_bound_that_was_not_measured_is_not_zero(capsys, tmp_path):
+    first, second = (pl.simulate(repetition(8), channel=Fading(-6), seed=seed) for seed in (0, 1))
+    for point in (first, first + second, pl.Point(8, 1, 0.0, "int16", 100, 20)):
+        row = point.as_dict()
+        assert [row[key] for key in ("ml_errors", "ml_bound", "ml_low")] == [None] * 3
+        assert row["near_ml"] is False
+    assert repr(pl.Results([first])).endswith(" -")
+    print_points([first], takes_snr=True)
+    assert capsys.readouterr().out.splitlines()[1].split()[-2] == "-"
+    write_csv(tmp_path / "point.csv", first.rows())
+    lines = (tmp_path / "point.csv").read_text().splitlines()
+    assert next(csv.DictReader(line for line in lines if line[0] != "#"))["ml_bound"] == ""
+    assert len(error_rate_chart([("", 0, [first])], False, False, True).traces) == 1
+
+
+def test_a_sum_has_an_ml_bound_only_if_both_parts_have():
+    first, second = (pl.simulate(repetition(8), -6, seed=seed) for seed in (0, 1))
+    assert (first + second).ml_errors == first.ml_errors + second.ml_errors > 0
+    assert (first + replace(second, ml_errors=None)).ml_bound is None
+    assert pl.simulate(repetition(8), 20, max_frames=100).ml_bound == 0
+
+
+def test_an_estimate_without_known_words_exports_no_bound():
+    code = pl.nr_sequence(32).code(8)
+    found = pl.simulate(pl.SCLDecoder(code, 2), -6, method="splitting")
+    assert found.as_dict()["lower_bound"] is None
 
 
 def test_the_ends_of_the_range():
@@ -204,7 +381,7 @@ class Scaled(pl.AWGN):
 def test_a_subclass_is_not_mistaken_for_its_parent():
     decoder = pl.SCDecoder(CODE)
     point = pl.simulate(decoder, channel=Scaled(5, gain=-1), errors=20)
-    assert (point.bler, point.channel, point.ml_errors) == (1, "Scaled", 0)
+    assert (point.bler, point.channel, point.ml_errors) == (1, "Scaled", None)
     with pytest.raises(pl.InputError, match="same code"):
         point + pl.simulate(decoder, channel=Scaled(5, gain=-2), seed=1)
     ours = pl.simulate(decoder, channel=Scaled(-1), errors=1000)

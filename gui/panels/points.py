@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from polarlab.channels.base import SNR
 from polarlab.decoding.work import Work
+from polarlab.display import probability_text
 from polarlab.gui.curves import Curve
 from polarlab.gui.table_view import TableView
 from polarlab.plots.chart import Chart, Role
@@ -39,9 +40,14 @@ class PointTable(TableView):
 
         def cells(at: int) -> list[str]:
             place, point = entries[at]
+            if is_snr:
+                where = f"{place_of(point, per_bit):.2f}"
+            else:
+                beside = [other.parameter for other in curves[place].points]
+                where = probability_text(point.parameter, beside)
             return [
                 curves[place].name,
-                f"{place_of(point, per_bit):{'.2f' if is_snr else '.4g'}}",
+                where,
                 *(f"{rate:.2e}" for rate in (point.bler, point.bler_low, point.bler_high)),
                 *_effort_cells(point),
             ]
@@ -57,7 +63,8 @@ def _effort_cells(point: Rate) -> list[str]:
         bound = f"at least {point.lower_bound:.2e}" if point.lower_bound else "-"
         how = how if point.converged else f"not converged: {point.doubt}"
         return [how, f"{point.decodings:,}", "-", "-", bound, *["-"] * 5]
-    counts = (f"{count:,}" for count in (point.block_errors, point.frames, point.ml_errors))
+    ml_errors = "-" if point.ml_errors is None else f"{point.ml_errors:,}"
+    counts = (f"{point.block_errors:,}", f"{point.frames:,}", ml_errors)
     limits = ml_limits(point).replace("..", " to ")
     undetected = "-" if point.undetected_errors is None else f"{point.undetected_errors:,}"
     return [*counts, f"{point.ber:.2e}", limits, *_work_cells(point.work), undetected]

@@ -47,11 +47,15 @@ class Family:
 
     @cached_property
     def levels(self) -> tuple[float, float]:
-        """The lowest and the highest."""
-        best = (
-            SNR_LIMIT_DB if self.takes_snr else math.floor(10 * level_of(self.at(self._least))) / 10
-        )
-        return -SNR_LIMIT_DB, best
+        """The lowest and the highest, in whole thousandths of a dB."""
+        if self.takes_snr:
+            return -SNR_LIMIT_DB, SNR_LIMIT_DB
+        if not 0 < self._least < self._greatest <= 1:
+            raise InputError(
+                f"the channel {self.name} needs `probabilities` with 0 < least < greatest ≤ 1, "
+                f"not ({self._least:g}, {self._greatest:g})"
+            )
+        return -SNR_LIMIT_DB, math.floor(1000 * level_of(self.at(self._least))) / 1000
 
     def at(self, value: float) -> Channel:
         is_snr = self.takes_snr
@@ -72,7 +76,10 @@ class Family:
     def value_at(self, level: float) -> float:
         if self.takes_snr:
             return level
-        return float(f"{self._greatest * math.exp(-(10 ** (level / 10))):.7g}")
+        # Rounding gives every machine the same probability. Near the greatest one, it must keep
+        # the distance from that, which is all that the level stands for.
+        digits = 7 if level >= -20 else 12
+        return float(f"{self._greatest * math.exp(-(10 ** (level / 10))):.{digits}g}")
 
     def require(self, parameter_name: str) -> None:
         if parameter_name != self.parameter_name:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from polarlab.cli.output import print_table
+from polarlab.display import probability_text
 from polarlab.simulation.experiment import COUNTED_FRAMES
 from polarlab.simulation.point import Point, binomial_interval
 from polarlab.simulation.remarks import WORK_COLUMNS, ml_limits, near_ml_remark, work_cells
@@ -42,7 +43,7 @@ def print_points(points: Sequence[Point], takes_snr: bool) -> None:
             *(
                 (f"{point.esn0_db:.3f}", f"{point.ebn0_db:.3f}")
                 if takes_snr
-                else (f"{point.probability:g}",)
+                else (_place(point, points),)
             ),
             point.frames,
             point.block_errors,
@@ -50,7 +51,7 @@ def print_points(points: Sequence[Point], takes_snr: bool) -> None:
             f"{point.bler_low:.2e}..{point.bler_high:.2e}",
             f"{point.ber:.2e}",
             f"{point.ber_low:.2e}..{point.ber_high:.2e}",
-            f"{point.ml_bound:.2e}",
+            "-" if point.ml_bound is None else f"{point.ml_bound:.2e}",
             f"{point.seconds:.2f}",
         )
         for point in points
@@ -59,9 +60,15 @@ def print_points(points: Sequence[Point], takes_snr: bool) -> None:
     _print_remarks(points, "Es/N0" if takes_snr else "probability")
 
 
+def _place(point: Point, curve: Sequence[Point]) -> str:
+    if point.probability is None:
+        return f"{point.esn0_db:.3f}"
+    return probability_text(point.probability, [other.probability for other in curve], digits=6)
+
+
 def _print_remarks(points: Sequence[Point], parameter: str) -> None:
     def place(point: Point) -> str:
-        return format(point.parameter, ".3f" if point.probability is None else "g")
+        return _place(point, points)
 
     if varying := [(point, point.work) for point in points if point.work and point.work.counts]:
         click.echo(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from polarlab.channels.awgn import AWGN
 from polarlab.channels.table import channel_suffix, parameter_label, require_awgn
+from polarlab.display import probability_text
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.plots.estimates import bound_traces, estimate_traces, legend_keys
@@ -176,9 +177,10 @@ def _abscissa(points: Sequence[Rate], per_bit: bool) -> str:
     return labels.pop() if len(labels) == 1 else "Probability"
 
 
-def _where(point: Point, per_bit: bool) -> str:
+def _where(point: Point, curve: Sequence[Point], per_bit: bool) -> str:
     if point.probability is not None:
-        return f"probability {point.probability:.4g}"
+        beside = [other.probability for other in curve]
+        return f"probability {probability_text(point.probability, beside)}"
     return f"{'Eb' if per_bit else 'Es'}/N0 {place_of(point, per_bit):.2f} dB"
 
 
@@ -198,8 +200,9 @@ def _counted(
     what = "ML errors" if role is Role.BOUND else "errors"
     rates = [events / point.frames for point, events in counts]
     ends = [binomial_interval(events, point.frames) for point, events in counts]
+    curve = [point for point, _ in counts]
     tips = [
-        f"{name}\n{_where(point, per_bit)}\nBLER {rate:.2e} ({low:.2e} to {high:.2e})\n"
+        f"{name}\n{_where(point, curve, per_bit)}\nBLER {rate:.2e} ({low:.2e} to {high:.2e})\n"
         f"{events:,} {what} in {point.frames:,} frames{_remarks(point, role)}"
         for (point, events), rate, (low, high) in zip(counts, rates, ends, strict=True)
     ]
@@ -233,22 +236,26 @@ def _measured(name: str, style: int, points: Sequence[Point], per_bit: bool) -> 
 
 def _ml_bounds(curves: Sequence[Counted], per_bit: bool) -> list[Trace]:
     """One for each code and channel, from the decoder that comes nearest to ML."""
-    best: dict[object, tuple[float, Counted]] = {}
+    best: dict[object, tuple[float, str, int, list[tuple[Point, int]]]] = {}
     for name, style, points in curves:
-        bounded = [point for point in points if point.ml_errors >= FEWEST_ML_ERRORS]
-        share = sum(p.ml_errors for p in bounded) / max(sum(p.block_errors for p in points), 1)
+        counts = [
+            (point, point.ml_errors)
+            for point in points
+            if point.ml_errors is not None and point.ml_errors >= FEWEST_ML_ERRORS
+        ]
+        share = sum(count for _, count in counts) / max(sum(p.block_errors for p in points), 1)
         key = (points[0].code_digest or name, points[0].channel)
-        if bounded and share > best.get(key, (0,))[0]:
-            best[key] = (share, (name, style, bounded))
+        if counts and share > best.get(key, (0,))[0]:
+            best[key] = (share, name, style, counts)
     return [
         _counted(
             "ML lower bound" if _is_one_code(curves) else f"ML bound from {name}",
             Role.BOUND,
             style,
-            [(point, point.ml_errors) for point in points],
+            counts,
             per_bit,
         )
-        for _, (name, style, points) in best.values()
+        for _, name, style, counts in best.values()
     ]
 
 

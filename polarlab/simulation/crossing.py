@@ -1,16 +1,19 @@
 """Fitting error counts at several levels in dB, to find where a curve crosses a target.
 
-The model is BLER = Q(a + b · amplitude), with amplitude = 10^(level/20). It is exact for a
-repetition code over AWGN, and close for any code within the decade or so that the points span.
+A fit takes the curve for a straight line on some pair of scales, its `Shape`. The errors near the
+crossing fix the line's height whatever the shape. The interval's width, though, is their noise
+over the slope, and the slope comes from points further off. A wrong shape carries it over wrongly:
+a Gaussian tail makes a fading channel's curve far too steep, and so the interval too narrow.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr, ndtri
+from scipy.special import expit, log_expit, log_ndtr, ndtri
 
 from polarlab.errors import RunError
 from polarlab.simulation.point import CONFIDENCE, Point
@@ -49,50 +52,163 @@ def observed_margin(point: Point) -> float:
     return margin((point.block_errors + 0.5) / (point.frames + 1))
 
 
-def fit_crossing(points: Mapping[float, Point], bler: float) -> Crossing | None:
+class Link(Protocol):
+    """A scale for error rates, as in a generalised linear model. A score rises as the rate falls,
+    and the opposite score stands for one minus the rate."""
+
+    def score(self, rate: float) -> float: ...
+
+    def log_rate(self, scores: Floats) -> Floats: ...
+
+    def fall(self, scores: Floats) -> Floats:
+        """Minus the first derivative of `log_rate`."""
+
+    def bend(self, scores: Floats) -> Floats:
+        """Minus its second derivative, over `fall`."""
+
+
+class Probit:
+    """The score is Q⁻¹(rate)."""
+
+    def score(self, rate: float) -> float:
+        return margin(rate)
+
+    def log_rate(self, scores: Floats) -> Floats:
+        return np.asarray(log_ndtr(-scores))
+
+    def fall(self, scores: Floats) -> Floats:
+        log_density = -(scores**2) / 2 - math.log(2 * math.pi) / 2
+        return np.exp(log_density - self.log_rate(scores))
+
+    def bend(self, scores: Floats) -> Floats:
+        return self.fall(scores) - scores
+
+
+class Logit:
+    """The score is ln((1 − rate)/rate)."""
+
+    def score(self, rate: float) -> float:
+        return math.log((1 - rate) / rate)
+
+    def log_rate(self, scores: Floats) -> Floats:
+        return np.asarray(log_expit(-scores))
+
+    def fall(self, scores: Floats) -> Floats:
+        return np.asarray(expit(scores))
+
+    def bend(self, scores: Floats) -> Floats:
+        return np.asarray(expit(-scores))
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The link's score is linear in 10^(level/`db_per_decade`), or without that in the level."""
+
+    link: Link
+    db_per_decade: float | None
+
+    def abscissa(self, offsets_db: Floats) -> Floats:
+        """It is 0 at an offset of 0."""
+        if self.db_per_decade is None:
+            return offsets_db
+        return 10 ** (offsets_db / self.db_per_decade) - 1
+
+    def offset_db(self, abscissa: float) -> float:
+        """The inverse of `abscissa`, and −∞ below its range."""
+        if self.db_per_decade is None:
+            return abscissa
+        if abscissa <= -1:
+            return -math.inf
+        return self.db_per_decade * math.log10(1 + abscissa)
+
+    def rise_per_db(self, gain: float, abscissa: float) -> float:
+        """Of a score that rises by `gain` for each unit of the abscissa."""
+        if self.db_per_decade is None:
+            return gain
+        return gain * (1 + abscissa) * math.log(10) / self.db_per_decade
+
+
+# BLER = Q(a + b·√γ) at the level γ: exact for a repetition code over AWGN, and close for any code.
+GAUSSIAN_TAIL = Shape(Probit(), 20)
+# The odds of an error are a·γ^−b, as under fading with diversity b.
+POWER_LAW = Shape(Logit(), None)
+# BLER = Q(a + b·γ), as for a long repetition code on a BSC near 1/2.
+LINEAR_MARGIN = Shape(Probit(), 10)
+
+
+def cautious_crossing(
+    points: Mapping[float, Point], bler: float, shapes: Sequence[Shape], confidence: float
+) -> Crossing | None:
+    """The least certain of the shapes' fits, with an interval that holds those of all."""
+    crossings = []
+    for shape in shapes:
+        crossing = fit_crossing(points, bler, shape, confidence)
+        if crossing is None:
+            return None
+        crossings.append(crossing)
+    return replace(
+        max(crossings, key=lambda crossing: crossing.uncertainty),
+        low=min(crossing.low for crossing in crossings),
+        high=max(crossing.high for crossing in crossings),
+    )
+
+
+def fit_crossing(
+    points: Mapping[float, Point],
+    bler: float,
+    shape: Shape = GAUSSIAN_TAIL,
+    confidence: float = CONFIDENCE,
+) -> Crossing | None:
     """Fit by maximum likelihood, with Fieller's interval. None if the slope is still in doubt."""
     if sum(0 < point.block_errors < point.frames for point in points.values()) < 2:
         return None
     levels = np.array(list(points), dtype=float)
     frames, errors = np.array([(p.frames, p.block_errors) for p in points.values()], dtype=float).T
     centre = float(np.average(levels, weights=errors))
-    design = np.column_stack([np.ones_like(levels), 10 ** ((levels - centre) / 20) - 1])
-    (offset, gain), covariance = _probit_fit(design, frames, errors)
+    design = np.column_stack([np.ones_like(levels), shape.abscissa(levels - centre)])
+    (offset, gain), covariance = _likeliest_line(shape.link, design, frames, errors)
 
-    miss, quantile = margin(bler) - offset, margin((1 - CONFIDENCE) / 2) ** 2
+    miss, quantile = shape.link.score(bler) - offset, margin((1 - confidence) / 2) ** 2
     square = gain**2 - quantile * covariance[1, 1]
     linear = gain * miss + quantile * covariance[0, 1]
     if gain <= 0 or square <= 0:
         return None
     reach = math.sqrt(linear**2 - square * (miss**2 - quantile * covariance[0, 0]))
     shifts = (miss / gain, (linear - reach) / square, (linear + reach) / square)
-    if min(shifts) <= -1:
+    middle, low, high = (centre + shape.offset_db(float(shift)) for shift in shifts)
+    if low == -math.inf:
         return None
-    middle, low, high = (centre + 20 * math.log10(1 + shift) for shift in shifts)
-    return Crossing(middle, low, high, float(gain * (1 + shifts[0]) * math.log(10) / 20))
+    margin_per_score = _fall_at(shape.link, bler) / _fall_at(Probit(), bler)
+    slope = shape.rise_per_db(gain, shifts[0]) * margin_per_score
+    return Crossing(middle, low, high, float(slope))
 
 
-def _probit_fit(design: Floats, frames: Floats, errors: Floats) -> tuple[Floats, Floats]:
-    """The likeliest coefficients of BLER = Q(design · coefficients), and their covariance.
+def _fall_at(link: Link, rate: float) -> float:
+    return float(link.fall(np.array(link.score(rate))))
+
+
+def _likeliest_line(
+    link: Link, design: Floats, frames: Floats, errors: Floats
+) -> tuple[Floats, Floats]:
+    """The likeliest coefficients of score = design · coefficients, and their covariance.
 
     The log-likelihood is concave, so Newton's method with halved steps finds its maximum.
     """
 
     def likelihood(coefficients: Floats) -> float:
-        margins = design @ coefficients
-        return float(errors @ log_ndtr(-margins) + (frames - errors) @ log_ndtr(margins))
+        scores = design @ coefficients
+        return float(errors @ link.log_rate(scores) + (frames - errors) @ link.log_rate(-scores))
 
     def inverse(weights: Floats) -> Floats:
         return np.asarray(np.linalg.pinv(design.T @ (weights[:, None] * design)))
 
-    coefficients = np.array([margin(errors.sum() / frames.sum()), 0])
+    coefficients = np.array([link.score(errors.sum() / frames.sum()), 0])
     for _ in range(_MOST_STEPS):
-        margins = design @ coefficients
-        log_density = -(margins**2) / 2 - math.log(2 * math.pi) / 2
-        failing, passing = (np.exp(log_density - log_ndtr(sign * margins)) for sign in (-1, 1))
-        pulls = errors * failing, (frames - errors) * passing
-        gradient = design.T @ (pulls[1] - pulls[0])
-        step = inverse(pulls[0] * (failing - margins) + pulls[1] * (passing + margins)) @ gradient
+        scores = design @ coefficients
+        failing, passing = link.fall(scores), link.fall(-scores)
+        pull_down, pull_up = errors * failing, (frames - errors) * passing
+        gradient = design.T @ (pull_up - pull_down)
+        step = inverse(pull_down * link.bend(scores) + pull_up * link.bend(-scores)) @ gradient
         # This is the squared distance to the maximum, in standard errors.
         if gradient @ step < 1e-12:
             return coefficients + step, inverse(frames * failing * passing)

@@ -101,6 +101,11 @@ class Experiment:
         return self.is_fused and self.decoder.code.crc is not None
 
     @property
+    def counts_ml_errors(self) -> bool:
+        """That takes the likelihood of a word, which only exact LLRs give."""
+        return self.is_fused or bool(own_attribute(self.channel, "has_exact_llrs", False))
+
+    @property
     def is_cacheable(self) -> bool:
         """A user's function may have been edited since, unless a version vouches for it."""
         version = own_attribute(self.channel, "version", None)
@@ -148,6 +153,7 @@ class Experiment:
             noises=(self.key.hex(),),
             transmitted=code.transmitted,
             work=Decoder.work(self.decoder),  # a subclass may have taken the name
+            ml_errors=0 if self.counts_ml_errors else None,
             undetected_errors=0 if self.counts_undetected else None,
         )
 

@@ -8,7 +8,7 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import ae_sc
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.point import Point, binomial_interval
+from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.thresholds import Threshold
 
@@ -64,10 +64,10 @@ def smallest_matching_ensemble(
     largest = min(code.sc_classes, LARGEST_ENSEMBLE)
     failing, size = 0, 1
     while (point := measure(size)).bler > baseline.bler:
-        if point.ml_bound > baseline.bler:
+        if point.ml_bound is not None and point.ml_bound > baseline.bler:
             # Give the code the benefit of the doubt in both measurements.
             generous = measure(size, baseline.high)
-            if binomial_interval(generous.ml_errors, generous.frames)[0] > baseline.bler:
+            if generous.ml_low is not None and generous.ml_low > baseline.bler:
                 return no_match("the ML bound rules it out")
         if size == largest:
             is_all = size == code.sc_classes

@@ -11,7 +11,7 @@ from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.decoding.kernel import BlockErrors
 from polarlab.decoding.plain import Steps
 from polarlab.decoding.work import ITERATIONS, PASSES, Work
-from polarlab.display import rows_as_html
+from polarlab.display import probability_text, rows_as_html
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.simulation.snr import rate_loss_db
 
@@ -19,7 +19,8 @@ CONFIDENCE = 0.95
 FEWEST_ML_ERRORS = 10  # fewer are only noise
 
 _NEAR_ML_SHARE = 0.9
-_COUNTS = ("frames", "block_errors", "bit_errors", "squared_bit_errors", "ml_errors", "seconds")
+_COUNTS = ("frames", "block_errors", "bit_errors", "squared_bit_errors", "seconds")
+_OPTIONAL_COUNTS = ("ml_errors", "undetected_errors")  # None where they were not measured
 _SETTINGS = (
     "length",
     "dimension",
@@ -52,8 +53,18 @@ def _share(events: int, trials: int) -> float:
     return events / trials if trials else float("nan")
 
 
+def _ml_bound(point: "Point") -> float | None:
+    return None if point.ml_errors is None else _share(point.ml_errors, point.frames)
+
+
+def _ml_low(point: "Point") -> float | None:
+    return None if point.ml_errors is None else binomial_interval(point.ml_errors, point.frames)[0]
+
+
 def _is_near_ml(point: "Point") -> bool:
     """Where most frames fail, any decoder's word is likelier than the sent one."""
+    if point.ml_errors is None:
+        return False
     needed = max(FEWEST_ML_ERRORS, _NEAR_ML_SHARE * point.block_errors)
     return point.ml_errors >= needed and point.bler < 0.5
 
@@ -91,11 +102,12 @@ class Point:
         Errors are those of the payload.
     bler, bler_low, bler_high, ber, ber_low, ber_high : float
         The rates, with their 95% intervals.
-    ml_errors : int
-        The errors whose decision is a codeword at least as likely as the sent one.
-    ml_bound : float
+    ml_errors : int or None
+        The errors whose decision is a codeword at least as likely as the sent one. None where
+        they were not counted, as on a channel without `has_exact_llrs`.
+    ml_bound : float or None
         Their rate, which estimates a lower bound on the block error rate of any decoder.
-    ml_low : float
+    ml_low : float or None
         The lower end of its interval. ML decoding's rate lies between this and `bler_high`.
     near_ml : bool
         Whether nine in ten errors, and at least ten, are ML errors, below BLER 0.5.
@@ -124,7 +136,7 @@ class Point:
     block_errors: int = 0
     bit_errors: int = 0
     squared_bit_errors: int = 0
-    ml_errors: int = 0
+    ml_errors: int | None = None
     seconds: float = field(default=0.0, compare=False)
     channel: str = DEFAULT_CHANNEL
     probability: float | None = None
@@ -144,8 +156,8 @@ class Point:
     ber: float = _derived(lambda p: _share(p.bit_errors, p.frames * p.dimension))
     ber_low: float = _derived(lambda p: _ber_interval(p)[0])
     ber_high: float = _derived(lambda p: _ber_interval(p)[1])
-    ml_bound: float = _derived(lambda p: _share(p.ml_errors, p.frames))
-    ml_low: float = _derived(lambda p: binomial_interval(p.ml_errors, p.frames)[0])
+    ml_bound: float | None = _derived(_ml_bound)
+    ml_low: float | None = _derived(_ml_low)
     near_ml: bool = _derived(_is_near_ml)
     mean_operations: float | None = _derived(lambda p: p.work and p.work.mean_operations)
     worst_operations: int | None = _derived(lambda p: p.work and p.work.worst_operations)
@@ -181,8 +193,9 @@ class Point:
             return self if self.frames else other
         self._require_independent(other)
         sums = {key: getattr(self, key) + getattr(other, key) for key in _COUNTS}
-        parts = (self.undetected_errors, other.undetected_errors)
-        sums["undetected_errors"] = None if None in parts else sum(filter(None, parts))
+        for key in _OPTIONAL_COUNTS:
+            ours, theirs = getattr(self, key), getattr(other, key)
+            sums[key] = None if ours is None or theirs is None else ours + theirs
         if self.work and other.work:
             sums["work"] = self.work._with_counts(other.work.counts)
         known = self if self.fingerprint else other
@@ -200,13 +213,16 @@ class Point:
         undetected = self.undetected_errors
         if undetected is not None:
             undetected += int(errors["undetected"].sum())
+        ml_errors = self.ml_errors
+        if ml_errors is not None:
+            ml_errors += int(errors["likelier"].sum())
         return self._with(
             undetected_errors=undetected,
             frames=self.frames + frames,
             block_errors=self.block_errors + len(errors),
             bit_errors=self.bit_errors + int(wrong_bits.sum()),
             squared_bit_errors=self.squared_bit_errors + int((wrong_bits**2).sum()),
-            ml_errors=self.ml_errors + int(errors["likelier"].sum()),
+            ml_errors=ml_errors,
             seconds=self.seconds + seconds,
             work=self.work._with_steps(steps) if self.work and steps is not None else self.work,
         )
@@ -246,9 +262,9 @@ class Point:
             )
 
     def _where(self) -> str:
-        return (
-            f"{self.esn0_db:.2f} dB" if self.probability is None else f"p = {self.probability:.4g}"
-        )
+        if self.probability is None:
+            return f"{self.esn0_db:.2f} dB"
+        return f"p = {probability_text(self.probability)}"
 
     def _tally(self) -> str:
         return f"{self.block_errors} errors in {self.frames:,} frames"
@@ -264,7 +280,9 @@ class Point:
         return rows_as_html(self.rows())
 
 
-def binomial_interval(events: float, trials: float) -> tuple[float, float]:
+def binomial_interval(
+    events: float, trials: float, confidence: float = CONFIDENCE
+) -> tuple[float, float]:
     """The Clopper–Pearson interval, which also holds when a run stops on its last event.
 
     >>> [round(end, 4) for end in binomial_interval(0, 100)]
@@ -272,7 +290,7 @@ def binomial_interval(events: float, trials: float) -> tuple[float, float]:
     """
     from scipy.special import betaincinv
 
-    tail = (1 - CONFIDENCE) / 2
+    tail = (1 - confidence) / 2
     low = betaincinv(events, trials - events + 1, tail) if events > 0 else 0
     high = betaincinv(events + 1, trials - events, 1 - tail) if events < trials else 1
     return float(low), float(high)

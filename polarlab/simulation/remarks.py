@@ -17,7 +17,8 @@ def near_ml_remark(curve: Sequence[Rate]) -> str:
     near = [point for point in points if point.near_ml]
     if not near:
         return ""
-    share = sum(point.ml_errors for point in near) / sum(point.block_errors for point in near)
+    ml_errors = sum(point.ml_errors for point in near if point.ml_errors is not None)
+    share = ml_errors / sum(point.block_errors for point in near)
     rates = " to ".join(dict.fromkeys(f"{pick(p.bler for p in near):.1e}" for pick in (max, min)))
     said = f"{share:.0%} of the errors are ML errors"
     if all(point.near_ml or point.bler >= 0.5 or not point.block_errors for point in points):

@@ -4,19 +4,30 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from polarlab.channels.awgn import AWGN
 from polarlab.channels.family import Family
 from polarlab.channels.table import CHANNELS, channel_suffix
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.work import Work
-from polarlab.display import rows_as_html
+from polarlab.display import probability_text, rows_as_html
 from polarlab.errors import RunError, real_number
 from polarlab.progress import stage
 from polarlab.simulation.bounds import converse_estimate
-from polarlab.simulation.crossing import Crossing, fit_crossing, margin, observed_margin, rate_at
+from polarlab.simulation.crossing import (
+    GAUSSIAN_TAIL,
+    LINEAR_MARGIN,
+    POWER_LAW,
+    Crossing,
+    Shape,
+    cautious_crossing,
+    margin,
+    observed_margin,
+    rate_at,
+)
 from polarlab.simulation.curves import advice_for
 from polarlab.simulation.experiment import Experiment, frame_cost
 from polarlab.simulation.forecast import threshold_frames
-from polarlab.simulation.point import Point
+from polarlab.simulation.point import CONFIDENCE, Point, binomial_interval
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import checked_counted_bler, rate_loss_db
 from polarlab.simulation.splitting.estimate import Estimate
@@ -29,6 +40,14 @@ _FEWEST_ERRORS = 50
 _ANCHOR_MARGIN = 0.65  # a factor of about 7 in the error rate
 _CLOSE_MARGIN = 0.2
 _GRID_DB = 0.001
+# A near anchor gives a noisy slope, and a search tends to stop when that is too steep. Fits at
+# 95% then hold the truth in 93 to 94% of runs, which this makes up for.
+_CAUTIOUS_CONFIDENCE = 0.97
+# With so many errors near the crossing, a doubt that remains has a cause other than bad luck.
+_AMPLE_ERRORS = 1000
+# The limits are looked at after every step, so a verdict on them needs more than 95%.
+_LIMIT_CONFIDENCE = 0.9999
+_LIMIT_CLEARANCE = 2  # the same in half-widths of the interval
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,7 +124,9 @@ class Threshold:
         if self.probability is None:
             found = {n: round(getattr(self, n), 4) for n in ("esn0_db", "low", "high", "ebn0_db")}
         else:
-            found = {n: float(f"{getattr(self, n):.5g}") for n in ("probability", "low", "high")}
+            found = dict(
+                zip(("probability", "low", "high"), map(float, self._texts(5)), strict=True)
+            )
         if self.estimates:
             last = self.estimates[-1]
             found |= {"method": last.method, "converged": self.converged, "doubt": self._doubt}
@@ -133,7 +154,12 @@ class Threshold:
         if self.probability is None:
             text = f"{self.esn0_db:.3f} dB ({self.low:.3f} to {self.high:.3f})"
             return text if self.converged else f"{text}, not converged"
-        return f"{self.probability:.4g} ({self.low:.4g} to {self.high:.4g})"
+        probability, low, high = self._texts(4)
+        return f"{probability} ({low} to {high})"
+
+    def _texts(self, digits: int) -> list[str]:
+        values = (self.parameter, self.low, self.high)
+        return [probability_text(value, values, digits) for value in values]
 
     def __repr__(self) -> str:
         what = "Es/N0" if self.probability is None else "probability"
@@ -147,10 +173,22 @@ def checked_tolerance(value: object) -> float:
     return real_number("the tolerance in dB", value, 0.002, 1)
 
 
+def _shapes_of(family: Family) -> tuple[Shape, ...]:
+    """The shapes between which the channel's curves are taken to lie."""
+    if family.name == AWGN.name:
+        return (GAUSSIAN_TAIL,)
+    if family.takes_snr:
+        return (GAUSSIAN_TAIL, POWER_LAW)
+    return (GAUSSIAN_TAIL, POWER_LAW, LINEAR_MARGIN)
+
+
 class ThresholdSearch:
     """Each step depends only on the counts so far, so one seed always takes the same path.
 
-    It works on the levels of a `Family`, in dB, whatever the channel's parameter is.
+    It works on the levels of a `Family`, in dB, whatever the channel's parameter is. Most frames
+    go to the guess of the crossing, and the rest to an anchor some way off, which fixes the slope.
+    Where the curve's shape is not known, the anchor closes in as the errors grow in number, so
+    that the slope becomes the one at the crossing whatever the shape.
     """
 
     def __init__(
@@ -178,6 +216,9 @@ class ThresholdSearch:
         self._expected = threshold_frames(
             code.transmitted, code.dimension, self._bler, self._tolerance
         )
+        self._shapes = _shapes_of(family)
+        self._is_shape_known = len(self._shapes) == 1
+        self._confidence = CONFIDENCE if self._is_shape_known else _CAUTIOUS_CONFIDENCE
         self._is_done = False
 
     def frames_done(self) -> int:
@@ -206,37 +247,86 @@ class ThresholdSearch:
         if start is None:
             # Other channels need no less than AWGN, and a start that is too low costs little.
             start = converse_estimate(code.transmitted, code.dimension, self._bler) + TYPICAL_GAP_DB
-        goal = margin(self._bler)
-        # A point at a higher error rate fixes the slope, at a small part of the cost.
-        anchor_goal = goal - _ANCHOR_MARGIN if goal > 1.2 else goal + _ANCHOR_MARGIN
-        guess = self._locate(goal, round(start, 9))
-        anchor = self._locate(anchor_goal, guess)
-        near_errors = 0
+        guess = self._locate(margin(self._bler), round(start, 9))
+        self._require_crossing()
+        anchor_goal, far_anchor = self._first_anchor(guess)
+        near_errors, was_in_doubt = 0, False
         while True:
             step = max(_PROBE_ERRORS, near_errors // 4)
             near_errors += step
-            self._extend(anchor, math.ceil(step / rate_at(anchor_goal)))
+            if self._is_shape_known or was_in_doubt:
+                anchor = far_anchor
+            else:
+                anchor = _closer_anchor(guess, far_anchor, near_errors)
+            self._extend(anchor, math.ceil(step / self._anchor_rate(anchor_goal)))
             self._extend(guess, math.ceil(step / self._bler))
+            self._require_crossing()
             reach = 1.25 * abs(guess - anchor) + 2 * _GRID_DB
             nearby = {at: point for at, point in self._points.items() if abs(at - guess) <= reach}
-            crossing = fit_crossing(nearby, self._bler)
+            crossing = cautious_crossing(nearby, self._bler, self._shapes, self._confidence)
             if crossing is None:
-                anchor = self._locate(
-                    anchor_goal, anchor + math.copysign(reach / 4, anchor_goal - goal)
-                )
+                if near_errors >= _AMPLE_ERRORS:
+                    self._look_for_floor(guess, math.ceil(step / self._bler))
+                if anchor == far_anchor:
+                    outwards = math.copysign(reach / 4, anchor_goal - margin(self._bler))
+                    far_anchor = self._locate(anchor_goal, anchor + outwards)
+                was_in_doubt = True
                 continue
-            self.level, self.estimate = crossing.level, self._threshold(crossing)
-            if progress:
-                progress(self.estimate)
-            is_centred = abs(crossing.level - guess) * crossing.slope < _CLOSE_MARGIN
-            if near_errors >= _FEWEST_ERRORS and is_centred and crossing.uncertainty <= tolerance:
-                if (work := self.estimate.work) and work.step:  # it changes fast with the level
-                    self._extend(crossing.level, WORK_FRAMES)
-                self.estimate, self._is_done = self._threshold(crossing), True
-                return self.estimate
+            self.level = self._within_limits(crossing.level)
+            limit = self._limit_near(crossing)
+            if limit is None:
+                self.estimate = self._threshold(crossing)
+                if progress:
+                    progress(self.estimate)
+            is_settled = self._is_centred(crossing, guess) and near_errors >= _FEWEST_ERRORS
+            if was_in_doubt and not self._is_shape_known:
+                is_settled = False  # the slope came from too far off
+            if is_settled and crossing.uncertainty <= tolerance:
+                if limit is None:
+                    return self._finished(crossing)
+                if near_errors >= _AMPLE_ERRORS:
+                    raise self._too_near(limit)
             lacking = max((crossing.uncertainty / tolerance) ** 2, _FEWEST_ERRORS / near_errors, 1)
             self._expected = self.frames_done() + (lacking - 0.8) * near_errors / self._bler
-            guess = min(max(crossing.level, guess - reach / 2), guess + reach / 2)
+            guess = min(max(self.level, guess - reach / 2), guess + reach / 2)
+            was_in_doubt = False
+
+    def _first_anchor(self, guess: float) -> tuple[float, float]:
+        """The anchor's margin and its level.
+
+        A higher error rate costs less, if there is room for one below 1/2. If the channel's
+        limit is in the way, the other side may have more room.
+        """
+        goal = margin(self._bler)
+        usual = -_ANCHOR_MARGIN if goal > 1.2 else _ANCHOR_MARGIN
+        at_limits = []
+        for anchor_goal in (goal + usual, goal - usual):
+            anchor = self._locate(anchor_goal, guess)
+            if anchor not in self._family.levels:
+                return anchor_goal, anchor
+            at_limits.append((anchor_goal, anchor))
+        return max(at_limits, key=lambda choice: abs(choice[1] - guess))
+
+    def _anchor_rate(self, anchor_goal: float) -> float:
+        """The error rate by which the anchor's frames are reckoned."""
+        if self._is_shape_known:
+            return rate_at(anchor_goal)
+        # An anchor that closes in has ever fewer errors to spare.
+        return min(rate_at(anchor_goal), 4 * self._bler)
+
+    def _is_centred(self, crossing: Crossing, guess: float) -> bool:
+        """Whether the crossing is near enough to the counts for the fit to be trusted there."""
+        distance = abs(crossing.level - guess)
+        if not self._is_shape_known and distance > crossing.uncertainty + _GRID_DB:
+            return False
+        return distance * crossing.slope < _CLOSE_MARGIN
+
+    def _finished(self, crossing: Crossing) -> Threshold:
+        work = self._threshold(crossing).work
+        if work and work.step:  # it changes fast with the level
+            self._extend(crossing.level, WORK_FRAMES)
+        self.estimate, self._is_done = self._threshold(crossing), True
+        return self.estimate
 
     def _threshold(self, crossing: Crossing) -> Threshold:
         value, *ends = map(self._family.value_at, (crossing.level, crossing.low, crossing.high))
@@ -247,7 +337,7 @@ class ThresholdSearch:
         )
 
     def _locate(self, goal: float, level: float) -> float:
-        """Probe until a level has about the margin `goal`, and return it."""
+        """Probe until a level has about the margin `goal`, or is the channel's limit."""
         stride = 0.2 * (128 / self._decoder.code.dimension) ** 0.25
         frames = math.ceil(_PROBE_ERRORS / rate_at(goal))
         while True:
@@ -263,7 +353,7 @@ class ThresholdSearch:
             ]
             if not beyond:
                 if level == self._family.levels[miss < 0]:
-                    raise self._no_crossing(level)
+                    return level
                 level -= math.copysign(stride * min(max(abs(miss) / 0.3, 1), 3), miss)
                 stride *= 1.4
                 continue
@@ -288,13 +378,65 @@ class ThresholdSearch:
         return self._runner.measure(experiment, errors, frames, keep, self._points.get(level))
 
     def _on_grid(self, level: float) -> float:
-        lowest, highest = self._family.levels
-        return round(min(max(level, lowest), highest), 3) + 0.0
+        return round(self._within_limits(level), 3) + 0.0
 
-    def _no_crossing(self, level: float) -> RunError:
-        is_users = self._family.name not in CHANNELS and not self._family.takes_snr
-        advice = "; its attribute `probabilities` sets them" if is_users else ""
-        return RunError(
-            f"{self._subject} does not cross BLER {self._bler:g} within the channel's limits; "
-            f"at the last, it has {self._points[level]}{advice}"
+    def _within_limits(self, level: float) -> float:
+        lowest, highest = self._family.levels
+        return min(max(level, lowest), highest)
+
+    def _limit_near(self, crossing: Crossing) -> float | None:
+        """The channel's limit that the crossing may lie beyond, if there is one."""
+        lowest, highest = self._family.levels
+        clearance = _LIMIT_CLEARANCE * crossing.uncertainty
+        if crossing.level + clearance > highest:
+            return highest
+        if crossing.level - clearance < lowest:
+            return lowest
+        return None
+
+    def _look_for_floor(self, guess: float, frames: int) -> None:
+        """A curve without a slope may stay on one side of the target up to the channel's limit."""
+        lowest, highest = self._family.levels
+        is_above = self._points[self._on_grid(guess)].bler > self._bler
+        self._extend(highest if is_above else lowest, frames)
+        self._require_crossing()
+
+    def _require_crossing(self) -> None:
+        """Refuse if the counts at one of the channel's limits are clearly short of the target."""
+        lowest, highest = self._family.levels
+        for limit in (lowest, highest):
+            point = self._points.get(limit)
+            if point is None:
+                continue
+            low, high = binomial_interval(point.block_errors, point.frames, _LIMIT_CONFIDENCE)
+            is_short = low > self._bler if limit == highest else high < self._bler
+            if is_short:
+                raise self._refusal(
+                    f"does not cross BLER {self._bler:g} within the channel's limits; "
+                    f"at the last, it has {point}"
+                )
+
+    def _too_near(self, limit: float) -> RunError:
+        value = self._family.value_at(limit)
+        if self._family.takes_snr:
+            where = f"Es/N0 = {value:g} dB"
+        else:
+            where = f"p = {probability_text(value, digits=2)}"
+        return self._refusal(
+            f"reaches BLER {self._bler:g} too near the channel's limit of {where} to tell on "
+            "which side of it; choose another target or a finer `tolerance`"
         )
+
+    def _refusal(self, cause: str) -> RunError:
+        self.estimate = None
+        is_users = self._family.name not in CHANNELS and not self._family.takes_snr
+        advice = "; its attribute `probabilities` sets the limits" if is_users else ""
+        return RunError(f"{self._subject} {cause}{advice}")
+
+
+def _closer_anchor(guess: float, far_anchor: float, near_errors: int) -> float:
+    """The distance falls with the cube root of the errors and the noise with their square root,
+    so the slope gets both more local and more certain."""
+    if near_errors <= _FEWEST_ERRORS:
+        return far_anchor
+    return guess + (far_anchor - guess) * math.cbrt(_FEWEST_ERRORS / near_errors)

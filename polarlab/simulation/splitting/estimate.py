@@ -37,7 +37,8 @@ class Estimate:
     doubt : str
         Why it has not converged; otherwise empty.
     lower_bound : float
-        What the code's lightest words alone cost any decoder; 0 if none is known.
+        What the code's lightest words alone cost any decoder. If none is known it is 0, and None
+        in `as_dict`.
     decodings : int
         Those that the populations took to reach this SNR. All points of a curve share them.
     populations : int
@@ -83,7 +84,10 @@ class Estimate:
 
     def as_dict(self) -> dict[str, object]:
         """The columns of JSON and CSV output."""
-        return {name: getattr(self, name) for name in _COLUMNS.split()}
+        row = {name: getattr(self, name) for name in _COLUMNS.split()}
+        if self.lower_bound == 0:  # none is known
+            row["lower_bound"] = None
+        return row
 
     def rows(self) -> list[dict[str, object]]:
         """The same as one row of a table, with what was measured."""
