@@ -1,22 +1,25 @@
 """Sequences that bring their CRCs and their decoder, and the shipped ones among them."""
 
 import json
+import runpy
 import sqlite3
+import zlib
 from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
+import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 import polarlab as pl
 from polarlab.codes.sequence import revised
 from polarlab.data import read_table
 from polarlab.design.crc_choice import polynomials, with_best_polynomial
 from polarlab.identity import digest
-from polarlab.simulation import store
 from polarlab.simulation.experiment import Experiment
 
 TARGETS = {64: -0.45, 128: -0.35, 256: -0.20, 512: -0.05, 1024: 0.0}
@@ -144,10 +147,11 @@ def test_a_store_from_before_undetected_errors_gives_them_too(tmp_path):
     first = counted()
     assert counted() == first > 0
     with closing(sqlite3.connect(tmp_path / "counts")) as database, database:
-        key = store._key(experiment.description)
-        for row in database.execute("SELECT start, stop, errors FROM segments").fetchall():
-            checksum = store._checksum(key, *row)
-            database.execute("UPDATE segments SET checksum = ? WHERE start = ?", (checksum, row[0]))
+        key = json.dumps(experiment.description, separators=(",", ":"))
+        segments = database.execute("SELECT start, stop, errors FROM segments").fetchall()
+        for start, stop, errors in segments:
+            checksum = zlib.crc32(f"{key} {start} {stop}".encode() + errors)  # as in version 2
+            database.execute("UPDATE segments SET checksum = ? WHERE start = ?", (checksum, start))
         database.execute("ALTER TABLE segments DROP COLUMN undetected")
         database.execute("PRAGMA user_version = 2")
     assert counted() == first
@@ -213,6 +217,56 @@ def test_a_shipped_code_has_its_measured_threshold(cli, length):
     found = cli(f"simulate {line} --esn0 {row['esn0_db']} --seed 5 --errors 60 --json").json
     assert (found["decoder"], found["ensemble"]) == (row["decoder"], "given")
     assert 0.5e-3 < found["points"][0]["bler"] < 1.8e-3
+
+
+def row_of_5g(length, dimension):
+    (row,) = (row for row in measured(length, "5g") if int(row["dimension"]) == dimension)
+    return row
+
+
+@pytest.mark.parametrize(("length", "dimension"), [(64, 13), (128, 59), (256, 122), (1024, 258)])
+def test_the_work_of_5g_is_that_of_sc_and_of_the_list_where_the_crc_fails(length, dimension):
+    row, code = row_of_5g(length, dimension), pl.nr_sequence(length).code(dimension)
+    frames = 1_000_000 // length
+    _, llrs = reference.noisy_frames(code, frames, float(row["esn0_db"]))
+    inputs, _, _ = reference.sc(llrs, code.information_mask)
+    share = np.mean([not reference.passes_crc(code, word) for word in inputs])
+    _, _, list_operations = reference.list_paths(llrs[0], code, 8)
+    # The table's share, of 20,000 frames, has noise too.
+    deviation = np.sqrt(share * (1 - share) * (1 / frames + 1 / 20_000))
+    assert float(row["sc_first_operations"]) == pytest.approx(
+        length * code.bits + share * list_operations, abs=3 * deviation * list_operations
+    )
+
+
+@pytest.mark.parametrize(("dimension", "least", "most"), [(13, 1.25, 1.65), (34, 0.98, 1.03)])
+def test_sc_first_adds_errors_only_under_the_short_crc(dimension, least, most):
+    row, code = row_of_5g(64, dimension), pl.nr_sequence(64).code(dimension)
+    messages, llrs = reference.noisy_frames(code, 200_000, float(row["esn0_db"]))
+    words = pl.SCDecoder(code.with_crc(None)).decode(llrs)
+    passes = (code.append_crc(words[:, :dimension]) == words).all(axis=1)
+    sc_is_wrong = (words[:, :dimension] != messages).any(axis=1)
+    list_is_wrong = (pl.SCLDecoder(code, 8).decode(llrs) != messages).any(axis=1)
+    errors = np.where(passes, sc_is_wrong, list_is_wrong).sum()
+    assert least < errors / list_is_wrong.sum() < most
+    assert least < int(row["sc_first_errors"]) / int(row["list_errors"]) < most
+
+
+def test_the_check_gives_a_row_of_the_table_again():
+    check = runpy.run_path(str(Path(__file__).parents[1] / "checks/compare_sequential.py"))
+    row = row_of_5g(64, 13)
+    found = check["measure_sc_first"](pl.nr_sequence(64).code(13), float(row["esn0_db"]))
+    assert found == {column: float(row[column]) for column in found}
+
+
+@pytest.mark.parametrize(
+    ("crc", "decoder", "is_noted"), [(6, "scl-4", True), (6, "sc", False), (None, "scl-4", False)]
+)
+def test_the_plot_of_costs_says_that_a_list_with_a_crc_runs_on_every_frame(crc, decoder, is_noted):
+    series = pl.Series("code", pl.nr_sequence(64).code(16).with_crc(crc), decoder)
+    results = pl.Campaign([series], bler=0.1, tolerance=0.3).run()
+    axes = pl.plot_costs(results, ax=Figure().add_subplot())
+    assert any("every frame" in text.get_text() for text in axes.texts) == is_noted
 
 
 @pytest.mark.parametrize("length", [64, 1024])

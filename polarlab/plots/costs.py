@@ -19,9 +19,15 @@ from polarlab.simulation.thresholds import Threshold
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+FULL_LIST_NOTE = "Lists run on every frame"
+
 
 def plot_costs(results: Iterable[Result], *, ax: Axes | None = None) -> Axes:
     """Draw thresholds against the mean operations a frame, with a line out to the worst case.
+
+    A list is charged in full on every frame. With a CRC, a receiver that runs SC first, and the
+    list only if the CRC fails, needs far fewer operations on average; a note on the plot says
+    that this is not drawn.
 
     Parameters
     ----------
@@ -76,7 +82,21 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
         traces,
         ("operations_over_sc", "esn0_db" if takes_snr else "probability"),
         log_x=True,
+        notes=_notes(results, traces),
     )
+
+
+def _notes(results: Sequence[Result], traces: Sequence[Trace]) -> list[tuple[float, str]]:
+    """A list with a CRC could be skipped on most frames, so its full cost needs saying."""
+    has_list_with_crc = any(
+        result.setting["crc"] != "none" and re.search("scl|scal", str(result.setting["decoder"]))
+        for result in results
+    )
+    if not has_list_with_crc:
+        return []
+    costs = [cost for trace in traces for cost in trace.x if not math.isnan(cost)]
+    middle = math.sqrt(min(costs) * max(costs))  # the axis is logarithmic
+    return [(middle, FULL_LIST_NOTE)]
 
 
 def _measured(result: Result) -> tuple[Threshold, Work]:
