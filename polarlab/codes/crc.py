@@ -1,12 +1,15 @@
 """Cyclic redundancy checks: zero initial state, no reflection, highest power first."""
 
 import re
+import unicodedata
+import warnings
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab.errors import InputError, brief, whole_number
+from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 
 MAX_DEGREE = 32
 # TS 38.212, section 5.1.
@@ -23,7 +26,8 @@ _STANDARD = {
 @dataclass(frozen=True)
 class CRC:
     """A generator polynomial. Wherever one is taken, so are 5G's names 6, 11, 16, `"24A"`, `"24B"`
-    and `"24C"`, and text such as `"x^4+x+1"`.
+    and `"24C"`, text such as `"x^4+x+1"` or `"D^4+D+1"`, and hex such as `"0x13"`. Hex has
+    several conventions, so a warning tells which polynomial was taken.
 
     Parameters
     ----------
@@ -74,8 +78,7 @@ class CRC:
         return np.array((np.array(remainders[::-1])[:, None] >> powers) & 1, dtype=np.uint8)
 
     def __str__(self) -> str:
-        powers = [k for k in range(self.degree, -1, -1) if self.polynomial >> k & 1]
-        return "+".join({0: "1", 1: "x"}.get(power, f"x^{power}") for power in powers)
+        return _in_powers(self.polynomial)
 
 
 CRCLike = CRC | int | str | None
@@ -86,23 +89,108 @@ def degree_of(crc: CRC | None) -> int:
 
 
 def parse_crc(value: CRCLike) -> CRC | None:
-    """Read `none`, the name of a 5G CRC, or a polynomial such as `x^8+x^2+x+1`.
+    """Read `none`, the name of a 5G CRC, a polynomial in x or D, or one in hex.
 
-    Hexadecimal is refused, because some write it with the leading term and some without.
+    Hex has several conventions, so a warning tells which polynomial was taken.
     """
+    crc, remark = crc_and_remark(value)
+    if remark:
+        warnings.warn(remark, PolarlabWarning, stacklevel=3)
+    return crc
+
+
+def spelt_out(value: CRCLike) -> CRCLike:
+    """Replace hex by its polynomial, so that the warning comes once and not at every use."""
+    return str(parse_crc(value)) if _hex_digits(value) else value
+
+
+def crc_and_remark(value: CRCLike) -> tuple[CRC | None, str]:
     if value is None or isinstance(value, CRC):
-        return value
-    text = "".join(str(value).lower().split()).replace("**", "^")
+        return value, ""
+    if digits := _hex_digits(value):
+        return _from_hex(digits)
+    text = "".join(str(value).lower().split())
     if text in ("none", "0"):
-        return None
+        return None, ""
     if known := _STANDARD.get(re.sub("^crc-?", "", text).upper()):
-        return CRC(known)
-    terms = [{"1": "x^0", "x": "x^1"}.get(term, term) for term in text.split("+")]
-    if all(re.fullmatch(r"x\^[0-9]{1,2}", term) for term in terms):
-        powers = {int(term[2:]) for term in terms}
-        if len(powers) == len(terms):
-            return CRC(sum(1 << power for power in powers))
+        return CRC(known), ""
+    if polynomial := _from_powers(text):
+        return CRC(polynomial), ""
     raise InputError(
-        f"CRC {brief(value)} is unknown; give none, {', '.join(_STANDARD)} or a polynomial "
-        "such as x^8+x^2+x+1"
+        f"CRC {brief(value)} is unknown; give none, {', '.join(_STANDARD)}, a polynomial "
+        "such as x^8+x^2+x+1 or D^8+D^2+D+1, or hex text such as 0x107"
     )
+
+
+def _from_powers(text: str) -> int | None:
+    """Also as TS 38.212 prints it: g(D) = [D^6 + D^5 + 1]."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda run: "^" + unicodedata.normalize("NFKC", run[0]), text)
+    text = re.sub(r"[][{}]", "", text.replace("**", "^"))
+    text = re.sub(r"^\w+\([xd]\)=", "", text)
+    variable = "d" if "d" in text else "x"
+    powers = []
+    for term in text.split("+"):
+        if term == "1":
+            powers.append(0)
+        elif term == variable:
+            powers.append(1)
+        elif re.fullmatch(rf"{variable}\^[0-9]{{1,2}}", term):
+            powers.append(int(term[2:]))
+        else:
+            return None
+    if len(set(powers)) < len(powers):
+        return None
+    return sum(1 << power for power in powers)
+
+
+def _hex_digits(value: CRCLike) -> str:
+    """Of hex text, or of an integer too large to be a number of check bits; else nothing."""
+    if isinstance(value, Integral):
+        return f"{int(value):X}" if int(value) > MAX_DEGREE else ""
+    found = re.fullmatch("0X([0-9A-F]+)", str(value).strip().upper().replace("_", ""))
+    return found[1] if found else ""
+
+
+def _from_hex(digits: str) -> tuple[CRC, str]:
+    """Hex may hold every term, lack the leading one, or lack the term 1 as Koopman's does."""
+    word, written = int(digits, 16), f"0x{digits}"
+    if not 0 < word.bit_length() <= MAX_DEGREE + 1:
+        raise InputError(f"CRC {brief(written)} is no polynomial of degree 1 to {MAX_DEGREE}")
+    for crc in map(CRC, _STANDARD.values()):
+        forms = {
+            crc.polynomial: "with its leading term",
+            crc.polynomial ^ (1 << crc.degree): "without its leading term",
+            crc.polynomial >> 1: "in Koopman's form",
+        }
+        if word in forms:
+            taken = f"5G's {crc.name}, {crc}, written {forms[word]}"
+            return crc, f"took CRC {written} as {taken}; for another, write out its powers"
+
+    meanings = _meanings(digits)
+    # Padding, or a first bit that fills whole bytes, is how a register of that width is written.
+    is_register = digits.startswith("0") or word.bit_length() % 8 == 0
+    if word % 2 == 0 or word == 1 or is_register:
+        options = ", or ".join(f"{_in_powers(each)} {how}" for how, each in meanings.items())
+        raise InputError(f"CRC {written} does not tell its polynomial; write out which: {options}")
+    crc = CRC(word)
+    return crc, (
+        f"took CRC {written} as {crc}, of degree {crc.degree}, written with its leading term; if "
+        "it lacks that term or is in Koopman's form, write out its powers"
+    )
+
+
+def _meanings(digits: str) -> dict[str, int]:
+    word, width = int(digits, 16), min(4 * len(digits), MAX_DEGREE)
+    meanings = {}
+    if word % 2 == 1:
+        meanings["if it has its leading term"] = word
+        meanings[f"if it lacks a leading x^{width}"] = word | 1 << width
+    meanings["in Koopman's form"] = word << 1 | 1
+    mirrored = int(f"{word:b}"[::-1], 2)
+    meanings["if it is bit-reversed"] = mirrored | 1 << word.bit_length()
+    return meanings
+
+
+def _in_powers(polynomial: int) -> str:
+    powers = [k for k in reversed(range(polynomial.bit_length())) if polynomial >> k & 1]
+    return "+".join({0: "1", 1: "x"}.get(power, f"x^{power}") for power in powers)

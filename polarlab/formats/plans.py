@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from polarlab.codes.crc import CRCLike
+from polarlab.codes.crc import CRCLike, spelt_out
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence, warn_of_rounding
 from polarlab.decoding.settings import DecoderSettings
@@ -64,7 +64,7 @@ def read_plan(path: PathLike, overrides: Mapping[str, Any]) -> Campaign:
     """Read a plan. `overrides` replace its top-level keys."""
     text = read_text(path)
     try:
-        plan = _checked(tomllib.loads(text), _PLAN_KEYS) | dict(overrides)
+        plan = _checked(_parsed(text), _PLAN_KEYS) | dict(overrides)
         if plan.pop("version", PLAN_VERSION) != PLAN_VERSION:
             raise InputError(f"this polarlab reads plans of version {PLAN_VERSION}; upgrade")
         tables = plan.pop("series", None)
@@ -78,6 +78,23 @@ def read_plan(path: PathLike, overrides: Mapping[str, Any]) -> Campaign:
         # What Python calls arguments are keys here, not flags.
         message = re.sub(r"`(\w+)`", lambda found: _KEY_NAMES.get(found[1], found[1]), str(error))
         raise InputError(f"{path}: {message.replace('`length=', '`N = ')}") from None
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """The plan, in which a CRC that is an integer in hex has become text.
+
+    TOML gives 0xB and 11 as the same number, but one is x^3+x+1 and the other CRC-11. So the plan
+    is parsed again with a 1 after each 0x, which changes only the numbers that are in hex.
+    """
+    plan = tomllib.loads(text)
+    marked = tomllib.loads(re.sub("0x(?=[0-9a-fA-F])", "0x1", text))
+    if not isinstance(plan.get("series"), list):
+        return plan
+    for table, marked_table in zip(plan["series"], marked["series"], strict=True):
+        crc = table.get("crc") if isinstance(table, dict) else None
+        if isinstance(crc, int) and crc != marked_table["crc"]:
+            table["crc"] = hex(marked_table["crc"]).replace("0x1", "0x", 1)
+    return plan
 
 
 def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
@@ -110,7 +127,7 @@ def series_of(
     label: str | None = None,
 ) -> list[Series]:
     """One series for each decoder."""
-    template = Series("", design, crc=DEFAULT_CRC if crc is None else crc)
+    template = Series("", design, crc=DEFAULT_CRC if crc is None else spelt_out(crc))
     if dimensions is not None:
         if isinstance(design, PolarCode):
             raise InputError("a single code has only one K; leave K out")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from polarlab.codes.crc import CRCLike
+from polarlab.codes.crc import CRCLike, spelt_out
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import PATTERNS, mother_length, shortening
 from polarlab.codes.polar_code import PolarCode
@@ -45,6 +45,9 @@ class Selection:
     pattern: str | None = None
     mask_order: str | None = None
     row: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "crc", spelt_out(self.crc))
 
     @functools.cached_property
     def design(self) -> PolarCode | CodeSequence:
