@@ -17,7 +17,7 @@ with atheris.instrument_imports(include=["polarlab.formats"]):
 
 import polarlab as pl
 
-SUFFIXES = ["", ".c", ".py", ".m", ".v", ".vhd", ".pc", ""]
+SUFFIXES = ["", ".c", ".py", ".m", ".v", ".vhd", ".pc", ".cpp"]
 OPTIONS = [{}, {"length": 64}, {"row": 2}, {"column": "2"}, {"role": "frozen"}, {"column": "a"}]
 MEMORY = 2 << 30
 
@@ -36,9 +36,14 @@ def read(content: bytes) -> None:
 def write_seeds(folder: Path) -> None:
     sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
     from test_reading import CODE_FILES, SEQUENCE, SEQUENCE_FILES
+    from test_reading_kinds import CONSTRAINED, CURVES, SOURCES
     from test_reading_shapes import CODE, FILES
 
-    files = {**CODE_FILES, **SEQUENCE_FILES, **FILES}
+    files = {**CODE_FILES, **SEQUENCE_FILES, **FILES, **CURVES}
+    files |= {f"constrained{at}": text for at, text in enumerate(CONSTRAINED)}
+    for suffix, sources in SOURCES.items():
+        for at, text in enumerate(sources):
+            files[f"dead{at}{suffix}"] = text.replace("NEW", "a = [3, 5, 6, 7];")
     for suffix in (".csv", ".json", ".mat", ".tex", ".txt", ".alist"):
         for design in (CODE, SEQUENCE)[: 1 if suffix in (".txt", ".alist") else 2]:
             pl.save(design, path := folder / f"ours{suffix}")

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import pickle
+import re
 import warnings
 from contextlib import suppress
 from itertools import zip_longest
@@ -236,7 +237,9 @@ def test_no_truncation_of_our_csv_goes_unnoticed(read, tmp_path, form):
     design = pl.beta_sequence([1, 3], 1.1)
     pl.save(design.code(8) if form else design, tmp_path / "ours.csv", form=form)
     whole = (tmp_path / "ours.csv").read_bytes()
-    for size in range(whole.index(b"\n") + 40, len(whole) - 1, 3):
+    # What follows the last row's format only tells where the file came from.
+    *_, last_format = re.finditer(rb"polarlab-(code|sequence)-1", whole)
+    for size in range(whole.index(b"\n") + 40, last_format.end(), 3):
         with pytest.raises(pl.InputError):
             read(whole[:size])
 

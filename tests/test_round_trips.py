@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from itertools import pairwise
+from itertools import pairwise, product
 from random import Random
 
 import numpy as np
@@ -90,6 +90,41 @@ def test_sequences(folder, suffix, sequence, first_index):
         for fact in ("steps", "profile", "parameters", "ensembles"):
             assert getattr(found, fact) == getattr(sequence, fact)
         assert found.reachable() == sequence.reachable()
+
+
+def shortened_designs():
+    """Two whose first index looks like their size, the shortest, and a seeded sample."""
+    yield pl.design_sequence(transmitted=34), 16
+    yield pl.design_sequence(transmitted=130, pattern="block"), 32
+    yield pl.design_sequence(transmitted=2), 1
+    random = Random(0)
+    for pattern in ["bit-reversal", "block"] * 4:
+        sequence = pl.design_sequence(transmitted=random.randint(3, 300), pattern=pattern)
+        yield sequence, random.choice(sequence.reachable()[:-1])
+    for sent, payload in ((60, 24), (100, 25), (128, 40), (270, 100)):  # each of 5G's patterns
+        yield pl.design_sequence("nr", transmitted=sent, dimension=payload), payload
+
+
+@pytest.mark.parametrize(("sequence", "dimension"), list(shortened_designs()), ids=str)
+def test_shortened_designs(folder, sequence, dimension):
+    code, is_5g = sequence.code(dimension), sequence.matching.is_5g
+    mother = code.mother.with_crc(None)
+    for suffix, form, first in product((".csv", ".json", ".mat", ".tex", ".npy"), FORMS, (0, 1)):
+        found = through(folder / f"code{suffix}", code, form=form, first_index=first)
+        assert found == (mother if suffix in BARE else code)
+    assert through(folder / "code.pc", code).code(mother.dimension) == mother
+    if code.matching:
+        with pytest.warns(pl.PolarlabWarning, match="does not read back"):
+            pl.save(code, folder / "code.alist")
+    else:
+        pl.save(code, folder / "code.alist")
+        with warnings.catch_warnings(action="ignore"):
+            assert pl.load(folder / "code.alist") == code
+    if not is_5g:
+        assert through(folder / "code.txt", code) == code
+        for suffix in DESIGN_SUFFIXES:
+            found = through(folder / f"sequence{suffix}", sequence)
+            assert found.order == sequence.order if suffix in BARE else found == sequence
 
 
 @pytest.mark.parametrize("suffix", ENSEMBLE_SUFFIXES)

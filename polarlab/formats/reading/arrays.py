@@ -38,6 +38,7 @@ class Array:
     is_wrapped: bool = False  # its rows may be only the lines of one list
     is_local: bool = False  # it stands inside a function
     changed_in: int = 0  # a later line that assigns to it
+    condition_in: int = 0  # the line of an `#if` that may leave it out
     word_bits: int = 0  # the width that its type declares
 
     def __getitem__(self, part: Any) -> "Array":
@@ -106,9 +107,8 @@ class Listing:
             last if (last := name.rpartition(".")[2]) in ("N", "K", "n") else names.normalised(name)
         )
         is_list = len(words) > 3 or names.stated_by(name).layout == "generators"
-        if re.fullmatch("0[xX][0-9a-fA-F]{4,}|0b[01]{8,}", text) or (
-            is_list and text[:1].isdigit()
-        ):
+        is_wide_word = re.fullmatch("0[xX][0-9a-fA-F]{4,}|0b[01]{8,}", text)
+        if key != "crc" and (is_wide_word or (is_list and text[:1].isdigit())):
             self.add(array_of(name, [[(line, word) for word in words]]))
         else:
             self.add_scalar(key, text)

@@ -1,8 +1,6 @@
 """What another tool's file says beside its list: N, K, where it counts from, and the CRC."""
 
-from contextlib import suppress
-
-from polarlab.codes.crc import MAX_DEGREE
+from polarlab.codes.crc import MAX_DEGREE, crc_and_remark
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, brief
@@ -63,14 +61,29 @@ def completed(design: Design, listing: Listing, facts: Facts, is_alone: bool) ->
     """Add what the file says beyond the channels, and check what it says twice."""
     if isinstance(design, CodeSequence):
         return design, ""
-    with suppress(InputError):
-        design = design.with_crc(_whole(facts, "crc") or facts.get("crc"))
-    size, payload = len(design.information_set), _whole(facts, "K")
-    if payload is None or payload in (size, design.dimension):
-        return design, ""
+    try:
+        code, on_crc = with_stated_crc(design, facts)
+    except InputError as error:
+        code, on_crc = design, f"its CRC is left out, since {error}"
+    on_size = _checked_size(code, listing, facts, is_alone)
+    return code, "; ".join(filter(None, (on_crc, on_size)))
+
+
+def with_stated_crc(code: PolarCode, facts: Facts) -> tuple[PolarCode, str]:
+    """Also tell which polynomial was taken, if it is written in hex."""
+    text, whole = facts.get("crc", "none"), _whole(facts, "crc")
+    is_decimal = whole is not None and not text.lower().startswith("0x")  # also 11.0
+    crc, remark = crc_and_remark(whole if is_decimal else text)
+    return code.with_crc(crc), remark
+
+
+def _checked_size(code: PolarCode, listing: Listing, facts: Facts, is_alone: bool) -> str:
+    size, payload = len(code.information_set), _whole(facts, "K")
+    if payload is None or payload in (size, code.dimension):
+        return ""
     problem = f"it says K = {payload}, but the list gives {size}"
     if 0 < size - payload <= MAX_DEGREE:
-        return design, f"{problem}: check the list, or give `crc` if {size - payload} bits are one"
+        return f"{problem}: check the list, or give `crc` if {size - payload} bits are one"
     if is_alone and len(listing.arrays) == 1:
-        raise InputError(problem + "; is it truncated?" * (size < payload))
-    return design, problem
+        raise InputError(f"{problem}; is it truncated?" if size < payload else problem)
+    return problem

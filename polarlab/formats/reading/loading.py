@@ -12,7 +12,7 @@ from polarlab.errors import InputError, PolarlabWarning, brief
 from polarlab.formats import tabular
 from polarlab.formats.design_json import SEQUENCE_FORMAT, design_from_document
 from polarlab.formats.files import PathLike, decode_text, encoding_remark, read_bytes
-from polarlab.formats.reading import containers, facts, names
+from polarlab.formats.reading import containers, curves, facts, names, parts
 from polarlab.formats.reading.arrays import Array, Listing, number
 from polarlab.formats.reading.choice import choose
 from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions, Reading
@@ -199,11 +199,24 @@ def likeliest(listing: Listing) -> dict[str, Array]:
     return dict(list(found.items())[: 1 if is_one else None])
 
 
+def _candidates(listing: Listing, given: Conventions) -> dict[str, Array]:
+    """The arrays that may be the design. Error rates are not, unless they are said to be scores."""
+    of_curves = [] if given.layout == "scores" else curves.arrays_of_curves(listing)
+    arrays = likeliest(listing) if given.column is None else _named(listing, str(given.column))
+    arrays = {key: array for key, array in arrays.items() if array not in of_curves}
+    if of_curves and not arrays:
+        raise curves.refusal(str(of_curves[0]))
+    return arrays
+
+
 def _interpret(listing: Listing, given: Conventions, dimension: int | None) -> Loaded:
-    known, wanted = facts.facts_of(listing), given.column
     if not listing.arrays:
-        raise InputError("it holds no numbers" + f" but {brief(', '.join(known))}" * bool(known))
-    arrays = likeliest(listing) if wanted is None else _named(listing, str(wanted))
+        curves.refuse_scalar_rates(listing)
+        if scalars := facts.facts_of(listing):
+            raise InputError(f"it holds no numbers but {brief(', '.join(scalars))}")
+        raise InputError("it holds no numbers")
+    arrays = _candidates(listing, given)
+    known, wanted = facts.facts_of(listing), given.column
     loaded, errors = dict[str, Loaded](), dict[str, InputError]()
     for key, array in arrays.items():
         try:
@@ -229,12 +242,54 @@ def _interpret(listing: Listing, given: Conventions, dimension: int | None) -> L
     if len({designs.get(key) or key for key in left}) > 1:
         raise AmbiguousFileError(f"it holds {_summary(left)}; choose one with `column`")
     if (key := next(iter(left))) in errors:
+        _refuse_for_what_it_holds(listing, arrays[key], errors[key], given)
         others = {k: a for k, a in labelled(listing).items() if k != key and not a.table}
         if others and wanted is None:
             errors[key].args = (f"{errors[key]} (for `column`, it also holds {_summary(others)})",)
         raise errors[key]
-    note = f"{loaded[key].note or 'it stands'}, from {_summary(left)}"
-    return replace(loaded[key], note=note) if len(arrays) > 1 else loaded[key]
+    if wanted is None:
+        _refuse_open_condition(listing, arrays[key])
+    note = loaded[key].note
+    is_unknown = arrays[key].name and not names.is_known(arrays[key].name) and wanted is None
+    if len(arrays) > 1 or is_unknown or (note and arrays[key].name):
+        note = f"{note or 'it stands'}, from {_summary(left)}"
+    return replace(loaded[key], note=note)
+
+
+def _refuse_for_what_it_holds(
+    listing: Listing, array: Array, error: InputError, given: Conventions
+) -> None:
+    """An array may fail only because the file is of another kind, which is then the true cause."""
+    readings = error.readings if isinstance(error, AmbiguousFileError) else ()
+    if given.column is not None or given.row or any(each.is_plausible for each in readings):
+        return
+    of_curves = curves.arrays_of_curves(listing)
+    if of_curves and not names.is_known(array.name) and given.layout is None:
+        raise curves.refusal(str(of_curves[0]))
+    has_design_in_each_row = isinstance(error, AmbiguousFileError) and not readings
+    if not has_design_in_each_row and (described := parts.parts_of(array)):
+        raise parts.refusal(described)
+    if given.layout is None and parts.may_be_mask_and_constraints(array):
+        raise parts.doubt(array)
+
+
+def _refuse_open_condition(listing: Listing, chosen: Array) -> None:
+    """An array that the compiler may leave out must not win over another by its name alone."""
+    if not chosen.condition_in:
+        return
+    rivals = {
+        key: array
+        for key, array in labelled(listing).items()
+        if array.condition_in != chosen.condition_in
+        and array.cells.size >= _SHORTEST
+        and names.precedence(array.name) > names.precedence(chosen.name)
+        and not array.is_local
+    }
+    if rivals:
+        raise AmbiguousFileError(
+            f"{chosen} depends on the condition in line {chosen.condition_in}, which is not "
+            f"evaluated, and it also holds {_summary(rivals)}; choose one with `column`"
+        )
 
 
 def _from_array(
@@ -246,6 +301,8 @@ def _from_array(
         own = in_context(replace(array, stated=stated), listing.arrays, given)
         return choose(own, given, dimension)
 
+    if not (given.layout or given.row or names.is_known(array.name)):
+        curves.refuse_unlabelled_curve(array)
     stated = facts.stated_in(known, array)
     try:
         reading, note = read(array.stated.over(stated), given)
@@ -255,22 +312,57 @@ def _from_array(
         # A scalar N may belong to something else, and a sequence serves every shorter length.
         try:
             reading, note = read(array.stated, replace(given, length=None))
+        except AmbiguousFileError as doubt:
+            # Its flags read a longer sequence, so they help where "more than N" would not.
+            raise (doubt if _offers_longer_sequence(doubt, given) else error) from None
         except InputError:
             raise error from None
         whole, wanted = reading.design, given.length
         if isinstance(whole, CodeSequence) and wanted and whole.length > wanted:
             steps = ([index for index in step if index < wanted] for step in whole.steps)
             note = f"{note or 'a sequence'}, and kept the indices below {wanted}"
+            _refuse_lookalikes(array, reading, given)
+            note = "; ".join([note, *_left_out(array, listing, given)])
             return Loaded(CodeSequence(filter(None, steps)), note, reading.is_plausible)
         is_sure = reading.conventions.layout != "indices" and not array.is_wrapped
         is_meant = wanted or given.column or isinstance(whole, CodeSequence)
         if not (whole and is_sure and is_meant and wanted in (None, whole.length)):
             raise
     assert reading.design
-    design, remark = facts.completed(reading.design, listing, known, is_alone=not given.row)
+    _refuse_lookalikes(array, reading, given)
+    design, on_facts = facts.completed(reading.design, listing, known, is_alone=not given.row)
+    remarks = [remark for remark in (on_facts, *_left_out(array, listing, given)) if remark]
+    if remarks:
+        note = "; ".join([note or str(reading), *remarks])
+    return Loaded(design, note or None, reading.is_plausible)
+
+
+def _offers_longer_sequence(doubt: AmbiguousFileError, given: Conventions) -> bool:
+    if not doubt.readings or given.length is None:
+        return False
+    best = doubt.readings[0].design
+    return isinstance(best, CodeSequence) and best.length > given.length
+
+
+def _refuse_lookalikes(array: Array, reading: Reading, given: Conventions) -> None:
+    """Some files of other kinds have a plausible reading. Only a stated layout lets it pass."""
+    if given.layout or array.conventions.layout or names.is_known(array.name):
+        return
+    if reading.conventions.layout == "scores" and isinstance(reading.design, CodeSequence):
+        curves.refuse_monotone_scores(reading.design)
+    if reading.broken and not given.row and parts.may_be_mask_and_constraints(array):
+        raise parts.doubt(array)
+
+
+def _left_out(array: Array, listing: Listing, given: Conventions) -> list[str]:
+    """What the file holds that may make its design another than the array's."""
+    remarks = []
     if array.changed_in:
-        remark += (
-            "; " * bool(remark) + f"the change to it in line {array.changed_in} is not followed"
-        )
-    note = note or (remark and str(reading))
-    return Loaded(design, "; ".join(filter(None, (note, remark))) or None, reading.is_plausible)
+        remarks.append(f"the change to it in line {array.changed_in} is not followed")
+    if array.condition_in:
+        remarks.append(f"the condition in line {array.condition_in} is not evaluated")
+    if given.row and (parts.parts_of(array) or parts.may_be_mask_and_constraints(array)):
+        remarks.append("its other lines are left out, and so are any constraints in them")
+    if on_constraints := parts.remark_on_constraints(listing):
+        remarks.append(on_constraints)
+    return remarks

@@ -3,7 +3,6 @@
 Such a file states all its conventions, so nothing is inferred and ≼ plays no part.
 """
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -21,7 +20,7 @@ from polarlab.formats.design_json import CODE_FORMAT, known_format, with_stored_
 from polarlab.formats.reading import names
 from polarlab.formats.reading.arrays import Array, Listing, number
 from polarlab.formats.reading.conventions import CHOICES, Conventions
-from polarlab.formats.reading.facts import Design, Facts, repeated_value
+from polarlab.formats.reading.facts import Design, Facts, repeated_value, with_stated_crc
 from polarlab.formats.reading.own_listing import (
     DESIGN_FACTS,
     PARAMETERS,
@@ -69,7 +68,8 @@ class _Fields:
 
     @property
     def matching(self) -> dict[str, Any]:
-        if "pattern" not in self.facts and "transmitted" not in self.facts:
+        is_promised = self.facts.get("format", "").endswith("-2")  # the version that adds it
+        if not (is_promised or "pattern" in self.facts or "transmitted" in self.facts):
             return {}
         for name in ("transmitted", "pattern"):
             if name not in self.facts:
@@ -158,18 +158,20 @@ def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
     stated = Conventions(length, first_index=fields.whole("first_index") or 0, bit_order="natural")
 
     design: Design
+    remarks = []
     if is_code:
         name = _code_list_name(fields, given.column)
         layout, role = _CODE_LISTS[name]
         stated = replace(stated, layout=layout, role=role, mask_order="ascending")
-        design = _code(fields, fields.lists[name], _with_flags(stated, given))
+        design, on_crc = _code(fields, fields.lists[name], _with_flags(stated, given))
+        if on_crc:
+            remarks.append(on_crc)
     else:
         if names.normalised(given.column or "sequence") not in _SEQUENCE_LISTS:
             raise InputError("it holds one sequence; leave out `column`")
         stated = stated.over(_SEQUENCE)
         design = _sequence(fields, _with_flags(stated, given))
 
-    remarks = []
     followed = given.over(stated)
     if any(getattr(followed, name) != getattr(stated, name) for name in CHOICES):
         remarks.append(f"the flags make it {followed}, but it says that it holds {stated}")
@@ -202,7 +204,7 @@ def _code_list_name(fields: _Fields, column: str | None) -> str:
     return names.normalised(column)
 
 
-def _code(fields: _Fields, listed: Array, conventions: Conventions) -> PolarCode:
+def _code(fields: _Fields, listed: Array, conventions: Conventions) -> tuple[PolarCode, str]:
     if listed.cells.ndim != 1:
         raise InputError(f"{listed} is a table, where polarlab writes a list")
     if conventions.layout == "mask":
@@ -222,15 +224,13 @@ def _code(fields: _Fields, listed: Array, conventions: Conventions) -> PolarCode
         code = PolarCode(length, set(range(length)) - set(marked))
     else:
         code = PolarCode(length, marked)
-    crc = fields.facts.get("crc", "none")
-    # A spreadsheet may write the name 11 as 11.0.
-    code = code.with_crc(re.sub(r"^([0-9]+)[.,]0*$", r"\1", crc))
+    code, remark = with_stated_crc(code, fields.facts)
 
     # A table's mask may be edited on purpose, but a list of another size has lost entries.
     is_editable = conventions.layout == "mask" and bool(listed.table)
     if not is_editable and (stated := fields.whole("dimension")) not in (None, code.dimension):
         raise InputError(f"{listed} gives K = {code.dimension}, not {stated}; is it truncated?")
-    return with_stored_matching(code, fields.matching)
+    return with_stored_matching(code, fields.matching), remark
 
 
 def _marked_channels(

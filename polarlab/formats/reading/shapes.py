@@ -21,6 +21,9 @@ def ways(array: Array, given: Conventions) -> Iterator[tuple[Array, str]]:
     if cells.ndim == 1:
         yield from _unpacked(array, given.length or array.stated.length)
         yield array, ""
+        is_bare_array = not array.name and not array.lines.any()  # as in a .npy file
+        if is_bare_array and given.layout:
+            return  # the flags that `save` gives for such a file mean the list as it stands
         is_whole = len(cells).bit_count() == 1 and counts(list(map(number, cells)))
         if len(cells) > 4 and number(cells[0]) == len(cells) - 1 and not is_whole:
             yield array[1:], "after its size"

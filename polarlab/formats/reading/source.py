@@ -9,17 +9,8 @@ from itertools import chain
 from polarlab.errors import InputError
 from polarlab.formats.reading import names
 from polarlab.formats.reading.arrays import Cells, Listing, array_of, check_size, number
+from polarlab.formats.reading.languages import live_code
 
-_MAX_CHARACTERS = 4_000_000
-# Pygments' name of a language, its extensions, and what gives it away without one. JavaScript has
-# the comments and strings of C, and its lexer never backtracks over a whole function.
-_LANGUAGES = {
-    "vhdl": ("vhd vhdl", r"\bconstant\s.{0,200}:="),
-    "systemverilog": ("v sv vh svh", r"\b(localparam|endmodule|endpackage)\b"),
-    "javascript": ("c h cc cpp cxx hh hpp hxx cu cuh inc cs java js rs go", r"/\*|\};|^#include"),
-    "octave": ("m", r"^[ \t]*+%|\];|\.\.\.[ \t]*$"),
-    "python": ("py pyx jl", r"^(import|def) "),
-}
 _START = r"[-+]?\.?\d|'[01bhd]|(np\.)?(true|false)|np\.\w+\([-\d]|[xb]?\"[\da-f]|\]"
 _OPENING = re.compile(rf"[\[{{(](?=[\s\\\[{{(']{{0,200}}?({_START}))", re.IGNORECASE)
 # A name, perhaps with its sizes or its type, and the sign of assignment; or Verilog's `.name(`.
@@ -27,7 +18,7 @@ _NAME = r"\b([A-Za-z_]\w{0,80}+|\d{1,5}(?=\"?: *[\[{(]))"
 _NAME += r"[\"']?[ \t]{0,40}+((?:\[[^][\n]{0,80}\] ?){0,3})"
 _SIGN = r":(?:[^][=:;\n]|\[[^]\n]{0,40}\]){1,120}+:?=|:=|<?=(?!=)|:(?!:)|\((?=\d+'[bh]|\"[01]{8})"
 _ASSIGNED = re.compile(rf"{_NAME}[ \t]{{0,40}}+(?:{_SIGN})\s{{0,200}}+")
-_SCALAR = re.compile(r"(?im)([xb]?\"[^\"\n]*+\"|'[^'\n]++'(?!\w)|[\w.'+-]++)(?= *+([;,)}]|$))")
+_SCALAR = re.compile(r"(?im)([xb]?\"[^\"\n]*+\"|'[^'\n]++'(?!\w)|[\w.'+^-]++)(?= *+([;,)}]|$))")
 _CASE = re.compile(
     r"\b(\d[\w']{0,20}) {0,9}: {0,9}(?:begin\s+)?(\w{1,80}+) {0,9}<?= {0,9}([\w']+) *;"
 )
@@ -39,48 +30,19 @@ _CHANGE += r"|[\[(][^=\n]{{1,200}}=(?!=)|=(?!=)[^;\n]{{0,200}}\b{0}\b)"
 _DESCENDING = r"downto|\[[^]]*: *0\] *\w+ *=\s*$"
 
 
-def language_of(text: str, suffix: str) -> str | None:
-    by_name = (name for name, (ends, _) in _LANGUAGES.items() if suffix[1:].lower() in ends.split())
-    by_cue = (name for name, (_, cue) in _LANGUAGES.items() if re.search(cue, text, re.I | re.M))
-    return next(by_name, None) or next(by_cue, None)
-
-
-def without_comments(text: str, language: str) -> str:
-    """Lines keep their numbers, and no bracket is left inside a string."""
-    from pygments.lexers import get_lexer_by_name
-
-    if len(text) > _MAX_CHARACTERS:
-        raise InputError(f"source code is read up to {_MAX_CHARACTERS // 10**6} MB")
-    text = re.sub(r"(?m)^ *+[#`]define +(\w+) +", r"\1 = ", text.replace("\t", " ") + "\n")
-    if language in ("javascript", "vhdl"):
-        # After ++, the lexer would take a division for a regular expression.
-        text = _without_dead_lines(text).replace("++", "  ")
-        text = re.sub(r'"[01]++"(?:[\s&]++"[01]++")++', lambda run: _joined(run[0]), text)
-    text = re.sub(r"\.\.\.[^]\n]*+\n", "...\n", text) if language == "octave" else text
-    pieces = []
-    for _, kind, piece in get_lexer_by_name(language).get_tokens_unprocessed(text):
-        name = str(kind)
-        if (name.startswith("Token.Comment") and "Preproc" not in name) or "String.Doc" in name:
-            piece = " " + "\n" * piece.count("\n")
-        pieces.append(re.sub(r"[\[\](){}=]", " ", piece) if "String" in name else piece)
-    return "".join(pieces)
-
-
-def _without_dead_lines(text: str) -> str:
-    lines, depth = text.split("\n"), 0
-    for at, line in enumerate(lines):
-        depth += bool(re.match(r" *#if" if depth else r" *#if +0\b", line))
-        lines[at] = "" if depth else line
-        depth -= bool(depth and re.match(" *#endif" if depth > 1 else " *#e(l|ndif)", line))
-    return "\n".join(lines)
-
-
-def _joined(strings: str) -> str:
-    return '"' + re.sub("[^01]", "", strings) + '"' + "\n" * strings.count("\n")
-
-
 def list_source(text: str, language: str | None) -> Listing:
-    text = without_comments(text if language else re.sub("//.*", "", text), language or "python")
+    if language is None:  # a printed list, whose comments may be of either kind
+        text = re.sub("//.*", "", text)
+    live, conditions = live_code(text, language or "python")
+    listing = _list_live_code(live, language)
+    for at, array in enumerate(listing.arrays):
+        lines = set(array.lines.ravel().tolist())
+        condition_in = max((conditions.get(line, 0) for line in lines), default=0)
+        listing.arrays[at] = replace(array, condition_in=condition_in)
+    return listing
+
+
+def _list_live_code(text: str, language: str | None) -> Listing:
     breaks = [-1, *(found.start() for found in re.finditer("\n", text))]
     margins = list(re.finditer(r"(?m)^\w(?:[^=\n(]*+(\())?.*", text))
     listing, done, unnamed = _list_assignments(text, breaks), 0, list[Cells]()

@@ -5,11 +5,12 @@ import re
 import unicodedata
 
 from polarlab.errors import InputError, brief
-from polarlab.formats.reading import names
+from polarlab.formats.reading import curves, names, parts
 from polarlab.formats.reading.arrays import Array, Cells, Listing, array_of, check_size, number
 from polarlab.formats.reading.conventions import Conventions
+from polarlab.formats.reading.languages import language_of, live_code
 from polarlab.formats.reading.own_listing import list_own_text
-from polarlab.formats.reading.source import language_of, list_source, without_comments
+from polarlab.formats.reading.source import list_source
 
 _HEADER_LINES = 50
 # A spreadsheet's #N/A or #DIV/0! is a value that went wrong, not a comment.
@@ -17,6 +18,7 @@ _COMMENT = r"#(?![A-Z/0]{2,5}[!?]|N/A|NV\b)|%|//"
 _NOISE = r"sep=.$|(Columns? \d+( (through|and) \d+)?:?|\d+[×x]\d+ \w+ (array|\w+ vector))\s*$"
 _WORD = r'[^\s,;|"]+'
 _LABELLED = re.compile(r"\s*+([A-Za-z_][\w ]{0,80}?)(?: *+([=:])|[\s,;]|$)\s*+([0-9][0-9\s,;.]*+|)")
+_CRC_LINE = re.compile(r"(?i)\s*+crc[\s=:,;]++([\"']?(?:0x|[xd]\b|1 *\+).*)")
 _PARAMETERS = {"n", "k", "l", "m", "r", "length", "dimension", "rate", "crc", "snr", "beta", "seed"}
 
 
@@ -34,17 +36,23 @@ def list_text(text: str, suffix: str = "", listing: Listing | None = None) -> Li
     lines = [each for each in lines if not re.match(rf"\s*+({_COMMENT}|{_NOISE})", each[1])]
     if language_of("", suffix):
         found = list_source(text, language_of(text, suffix))
-    elif arrays := _aff3ct(lines, suffix) or _alist(lines) or _table(lines):
+    elif arrays := _aff3ct(lines, suffix) or _alist(lines):
         return Listing(arrays)
     else:
+        if listing is None:  # beside one sheet of a workbook, another may hold a design
+            curves.refuse_printed_curve(text.split("\n"))
+        parts.refuse_constraints(lines)
+        if arrays := _table(lines):
+            return Listing(arrays)
         has_syntax = re.search(r"[\[{(]|= *(0x|[\"'])|'[bh]", text)
         found = list_source(text, language_of(text, "")) if has_syntax else Listing()
     if not found.arrays and (language := language_of("", suffix)):
-        text = without_comments(text, language)
+        text = live_code(text, language).text
         lines = [(at, line) for at, line in enumerate(text.split("\n"), 1) if line.strip(" ,;")]
     if found.arrays or (language_of("", suffix) and re.search("[({]", text)):
         return found
-    return _bare([(at, re.split(_COMMENT, line)[0]) for at, line in lines], listing or Listing())
+    lines = [(at, re.split(_COMMENT, line)[0]) for at, line in lines]
+    return _bare([(at, line) for at, line in lines if line.strip()], listing or Listing())
 
 
 def _aff3ct(lines: Cells, suffix: str) -> list[Array]:
@@ -68,7 +76,10 @@ def _alist(lines: Cells) -> list[Array]:
     head = [line.split() for _, line in lines[:4]]
     if len(lines) < 5 or len(head[1]) != 2 or head[0] != [str(len(row)) for row in head[2:]]:
         return []
-    check_size((width := len(head[2])) * (height := len(head[3])))
+    width, height = len(head[2]), len(head[3])
+    if width <= 2 and (width, height) != (2, 1):
+        return []  # a column of numbers or of pairs may start like that
+    check_size(width * height)
     rows, columns = [str(row) for row in range(1, height + 1)], []
     for at, degree in enumerate(head[2]):
         place, line = lines[at + 4] if at + 4 < len(lines) else (lines[-1][0], "?")
@@ -77,7 +88,7 @@ def _alist(lines: Cells) -> list[Array]:
         columns.append([(place, "01"[row in ones]) for row in rows])
     stated = Conventions(layout="check-matrix")
     matrix = array_of("", list(map(list, zip(*columns, strict=True))), stated=stated)
-    return [matrix[None] if height == 1 else matrix][: width > 2]
+    return [matrix[None] if height == 1 else matrix]
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -137,7 +148,9 @@ def _bare(lines: Cells, listing: Listing) -> Listing:
         (name, block), found = blocks[-1], _LABELLED.fullmatch(line.strip('"'))
         label, sign, rest = found.groups() if found and number(found[1]) is None else ("", "", "")
         count, is_parameter = len(re.findall(_WORD, rest)), label.lower() in _PARAMETERS
-        if names.is_known(label) or count > 2 or (sign and not rest) or re.match("[01]{8}", rest):
+        if crc := _CRC_LINE.fullmatch(line):
+            listing.add_value("crc", crc[1].strip(" \t,;\"'"))
+        elif names.is_known(label) or count > 2 or (sign and not rest) or re.match("[01]{8}", rest):
             blocks.append((label, [(place, rest)] * bool(rest)))
         elif count == 1 and (name or is_parameter or not block):
             listing.add_value(label, rest.strip(" \t,;"))
