@@ -105,8 +105,17 @@ def test_an_extra_row_is_named(tmp_path, form, footer):
 def test_a_row_that_is_cut_short_is_not_left_out(tmp_path):
     pl.save(SMALL, path := tmp_path / "code.csv")
     path.write_text("\n".join([*path.read_text().splitlines()[:-1], "15,1111,1"]))
-    with pytest.raises(pl.InputError, match="line 17 is cut short.*15 entries, not N = 16"):
+    with pytest.raises(pl.InputError, match="15 entries, not N = 16.*line 17 is cut short"):
         pl.load(path)
+
+
+def test_text_before_our_format_does_not_start_a_guess(tmp_path):
+    for name in ("code.tex", "code.json"):
+        pl.save(CODE, path := tmp_path / name)
+        path.write_text("% for Section 3\n" + path.read_text())
+    assert pl.load(tmp_path / "code.tex") == CODE
+    with pytest.raises(pl.InputError, match="polarlab's JSON after other text"):
+        pl.load(tmp_path / "code.json")
 
 
 def test_flags_that_contradict_the_file_are_followed_with_a_note_or_refused(tmp_path):
@@ -136,5 +145,8 @@ def test_our_designs_inside_a_workbook_or_a_struct(read, tmp_path):
     assert read(saved(book.save), column="b.index") == SEQUENCE
     with pytest.raises(pl.InputError, match="it holds 2 designs"):
         read(saved(book.save))
+    book.remove(book["b"])
+    book.create_sheet("notes").append(["Exported on 2025-01-16"])
+    assert read(saved(book.save)) == CODE
     pl.save(CODE, path := tmp_path / "code.json")
     assert read(saved(savemat, {"code": json.loads(path.read_text())})) == CODE

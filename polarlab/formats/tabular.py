@@ -33,6 +33,11 @@ def tabular(title: str, name: str, values: Sequence[int], facts: Mapping[str, ob
     return "\n".join([*lines, ""])
 
 
+def has_header(text: str) -> bool:
+    """Whether it has polarlab's comment, perhaps below other lines."""
+    return bool(re.search(rf"(?m)^[ \t]*{HEADER}\{{", text))
+
+
 def tabular_document(text: str) -> dict[str, Any]:
     """The facts of the comment, and the list under its name."""
     lines = [line.strip() for line in text.splitlines()]

@@ -105,7 +105,7 @@ def _cells(line: str) -> list[str]:
 def _heads_rates(header: list[str], following: list[str]) -> bool:
     """Whether rows of its width follow, with more than one level or only one row."""
     rows = [_cells(line) for line in following if re.search(r"\d", line) and not _is_comment(line)]
-    if not rows or len(rows[0]) != len(header):
+    if not any(len(row) == len(header) for row in rows[:2]):  # the first may have an empty cell
         return False
     rows = [row for row in rows if len(row) == len(header)]
     rates = [number(rows[0][at]) for at, name in enumerate(header) if _is_rate(name)]

@@ -131,7 +131,8 @@ def list_arrays(raw: bytes, suffix: str) -> Listing | CodeSequence:
         return containers.list_archive(raw)
     if containers.is_mat(raw):
         return containers.list_variables(containers.read_mat(raw))
-    if (text := decode_text(raw)).lstrip().startswith(tabular.HEADER):
+    text = decode_text(raw).replace("\N{NO-BREAK SPACE}", " ")
+    if tabular.has_header(text):
         return containers.list_variables(tabular.tabular_document(text))
     if not re.match(r'\s*+(\[\s*+)?\{\s*+"', text):
         return list_text(text, suffix)

@@ -88,8 +88,8 @@ def own_design(listing: Listing, given: Conventions) -> tuple[Design, list[str]]
     except InputError as error:
         if not listing.stray_lines:
             raise
-        stray = f"line {listing.stray_lines[0]} is cut short or is an extra row"
-        raise InputError(f"{stray}, and without it: {error}") from None
+        stray = f"line {listing.stray_lines[0]} is cut short or is an extra row, and was left out"
+        raise InputError(f"{error} ({stray})") from None
     if listing.stray_lines:
         remarks.append(_remark_on_extra_rows(listing.stray_lines))
     return design, remarks

@@ -7,6 +7,7 @@ can pass for a part of the design.
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -38,6 +39,7 @@ _TITLE_LINES = 50
 _COMMENT_MARKS = ("#", "%", "//")
 _ASSIGNMENT = re.compile(r"[ \t]*(\w+)[ \t]*=(.*)")
 _FORMAT_ASSIGNMENT = re.compile(r"""(?m)^[ \t]*format[ \t]*=[ \t]*["']polarlab-""")
+_FORMAT_KEY = re.compile(r'(?m)^[ \t]*"format": *"polarlab-(code|sequence)')
 
 Row = tuple[int, list[str]]  # its line, and its cells
 
@@ -86,10 +88,15 @@ def list_own_text(text: str) -> Listing | None:
     return None
 
 
+def refuse_own_json_in_text(text: str) -> None:
+    if _FORMAT_KEY.search(text):
+        raise InputError("it holds polarlab's JSON after other text; remove all but the JSON")
+
+
 def _header_delimiter(line: str) -> str | None:
     """The delimiter, if this line is a header with a column `format`."""
     for delimiter in ";\t,| ":
-        header = {name.strip(' "').lower() for name in line.split(delimiter)}
+        header = {_plain(name).strip('"').lower() for name in line.split(delimiter)}
         if "format" in header and header.intersection(_CHANNEL_COLUMNS):
             return delimiter
     return None
@@ -103,10 +110,15 @@ def _rows(text: str, skipped_lines: int, delimiter: str) -> Iterator[Row]:
         for cells in reader:
             count += len(cells) + 1
             check_size(count)
-            yield skipped_lines + reader.line_num, [cell.strip() for cell in cells]
+            yield skipped_lines + reader.line_num, list(map(_plain, cells))
     except csv.Error as error:
         line = skipped_lines + reader.line_num
         raise InputError(f"line {line}: the table is damaged ({error})") from None
+
+
+def _plain(text: str) -> str:
+    """Without no-break spaces and full-width digits."""
+    return unicodedata.normalize("NFKC", text).strip()
 
 
 def _list_table(rows: list[Row]) -> Listing | None:
@@ -151,7 +163,7 @@ def _list_assignments(text: str) -> Listing:
         uncommented = re.sub(r"[#%].*", "", statement[0]).replace("\n", " ")
         if not (found := _ASSIGNMENT.fullmatch(uncommented)):
             continue
-        key, value = names.normalised(found[1]), found[2].strip(" \t;,")
+        key, value = names.normalised(found[1]), _plain(found[2]).strip(" ;,")
         if key in _LISTS:
             listing.add(_assigned_list(found[1], value, line))
         elif key in _SCALARS:

@@ -72,7 +72,11 @@ def parts_of(array: Array) -> str:
     numbered = zip(array.lines[:, 0].tolist(), rows, strict=True)
     for kind, run in groupby(numbered, key=lambda each: _kind(each[1])):
         lines = [line for line, _ in run]
-        where = f"each of lines {lines[0]} to {lines[-1]}" if lines[1:] else f"line {lines[0]}"
+        where = (
+            f"each of lines {lines[0]} to {lines[-1]}"
+            if lines[0] != lines[-1]
+            else f"line {lines[0]}"
+        )
         described.append(f"{kind} in {where}")
     if len(described) > _LISTED_PARTS:
         described[_LISTED_PARTS:] = ["and more"]

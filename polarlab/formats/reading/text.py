@@ -9,7 +9,7 @@ from polarlab.formats.reading import curves, names, parts
 from polarlab.formats.reading.arrays import Array, Cells, Listing, array_of, check_size, number
 from polarlab.formats.reading.conventions import Conventions
 from polarlab.formats.reading.languages import language_of, live_code
-from polarlab.formats.reading.own_listing import list_own_text
+from polarlab.formats.reading.own_listing import list_own_text, refuse_own_json_in_text
 from polarlab.formats.reading.source import list_source
 
 _HEADER_LINES = 50
@@ -39,6 +39,7 @@ def list_text(text: str, suffix: str = "", listing: Listing | None = None) -> Li
     elif arrays := _aff3ct(lines, suffix) or _alist(lines):
         return Listing(arrays)
     else:
+        refuse_own_json_in_text(text)
         if listing is None:  # beside one sheet of a workbook, another may hold a design
             curves.refuse_printed_curve(text.split("\n"))
         parts.refuse_constraints(lines)

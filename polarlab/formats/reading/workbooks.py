@@ -29,7 +29,12 @@ def list_workbook(content: bytes) -> Listing:
         if fault and len(stored) == 1:
             raise InputError(fault)
 
-        found = list_text("\n".join(lines), listing=Listing([], listing.scalars))
+        try:
+            found = list_text("\n".join(lines), listing=Listing([], listing.scalars))
+        except InputError as error:
+            if len(stored) == 1:
+                raise
+            found, fault = Listing(), fault or str(error)  # another sheet may hold the design
         listing.stray_lines += found.stray_lines
         if fault and not found.arrays:
             found.add(array_of("", []))
