@@ -13,6 +13,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from polarlab.errors import PolarlabError, check_cancel
 from polarlab.progress import Stage, displayed_by
+from polarlab.waiting import POLL_SECONDS, join
 
 # matplotlib's settings and text caches are global, so one task at a time may draw.
 MATPLOTLIB = threading.Lock()
@@ -136,5 +137,9 @@ def finish_tasks(timeout: float) -> bool:
     for task in tasks:
         task.cancel.set()
     for task in tasks:
-        task.join(max(deadline - time.monotonic(), 0) if task.daemon else None)
+        if task.daemon:
+            while task.is_alive() and time.monotonic() < deadline:
+                task.join(POLL_SECONDS)
+        else:
+            join(task)
     return not any(task.is_alive() for task in tasks)

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from polarlab.errors import check_cancel
+from polarlab.waiting import join
 
 FIRST_WORD_SECONDS = 2.5
 
@@ -109,7 +110,7 @@ def ticking(tick: Callable[[], None], seconds: float) -> Iterator[None]:
         yield
     finally:
         ended.set()
-        thread.join()
+        join(thread)
 
 
 def _log_once(work: Stage) -> AbstractContextManager[None]:

@@ -1,6 +1,7 @@
 """Sweeps on a real Dask scheduler and workers, all on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 from processes import SWEEP, finish, start, stored_frames, wait_until
 
 import polarlab as pl
+from polarlab.progress import ticking
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -95,7 +97,7 @@ def test_losing_a_worker_changes_no_count_and_losing_the_scheduler_is_reported(c
     wait_until(lambda: stored_frames(store) > 500_000)
     worker.kill()
     assert sweep.poll() is None
-    assert finish(sweep) == finish(start(SWEEP, "--no-store"))
+    assert finish(sweep)["results"] == finish(start(SWEEP, "--no-store"))["results"]
 
     known = stored_frames(store)
     sweep = start("sweep -N 256 --scheduler", address, "--store", store)
@@ -133,3 +135,75 @@ def test_users_decoders_and_channels_run_on_workers(cluster, monkeypatch):
         pl.simulate(pl.CustomDecoder(own.code, lambda _: 1 / 0, "faulty"), -1, **there)
     with pytest.raises(pl.RunError, match="cannot load your decoder or channel"):
         pl.simulate(pl.CustomDecoder(own.code, stored_frames), -1, **there)
+
+
+def deadly_decoder(folder, deaths):
+    """SC, after it has ended the first `deaths` workers that run it."""
+    plain = pl.SCDecoder(pl.PolarCode(4, [3]))
+    folder.mkdir()
+
+    def decode(llrs):
+        if len(list(folder.iterdir())) < deaths:
+            (folder / str(os.getpid())).touch()
+            os._exit(1)
+        return plain.decode(llrs)
+
+    return pl.CustomDecoder(plain.code, decode, "deadly")
+
+
+def with_workers(cluster, count):
+    from distributed import Client
+
+    for _ in range(count):
+        cluster.worker()
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(count, timeout=120)
+
+
+@pytest.fixture
+def strict_cluster(tmp_path, monkeypatch):
+    """Its scheduler gives up on a task at the first death, which takes fewer workers to show."""
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    monkeypatch.setattr("polarlab.simulation.cluster._warn", print)
+    with closing(Cluster(tmp_path)) as running:
+        yield running
+
+
+ONE_SEGMENT = {"esn0_db": -6, "max_frames": 32}
+
+
+@pytest.mark.slow
+def test_work_that_dask_gives_up_on_goes_to_the_workers_that_are_left(strict_cluster, tmp_path):
+    with_workers(strict_cluster, 3)
+    there = {"scheduler": strict_cluster.address, **ONE_SEGMENT}
+    found = pl.simulate(deadly_decoder(tmp_path / "twice", 2), **there)
+    assert len(list((tmp_path / "twice").iterdir())) == 2
+    assert found == pl.simulate(deadly_decoder(tmp_path / "never", 0), **ONE_SEGMENT)
+    with pytest.raises(pl.RunError, match="died under the same piece of work until none was left"):
+        pl.simulate(deadly_decoder(tmp_path / "always", 99), **there)
+
+
+@pytest.mark.slow
+def test_work_that_kills_every_worker_ends_though_they_are_replaced(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("polarlab.simulation.cluster._warn", print)
+    monkeypatch.setattr("polarlab.simulation.cluster._MOST_LOSSES", 2, raising=False)
+    decoder, cancel = deadly_decoder(tmp_path / "deaths", 99), threading.Event()
+    workers = [cluster.worker()]
+
+    def replace_the_dead():
+        if workers[-1].poll() is not None:
+            workers.append(cluster.worker())
+        if len(workers) > 4:
+            cancel.set()
+
+    with ticking(replace_the_dead, 0.05), pytest.raises(pl.RunError, match="each of 2 attempts"):
+        pl.simulate(decoder, scheduler=cluster.address, cancel=cancel, **ONE_SEGMENT)
+    assert len(list((tmp_path / "deaths").iterdir())) == 2
+
+
+@pytest.mark.slow
+def test_a_worker_with_another_version_of_splitting_gets_no_work(cluster, monkeypatch):
+    with_workers(cluster, 1)
+    monkeypatch.setattr("polarlab.simulation.splitting.climb.SPLITTING_VERSION", 99)
+    with pytest.raises(pl.RunError, match=r"that can simulate.*splitting 99"):
+        pl.Runner(scheduler=cluster.address).__exit__()

@@ -1,17 +1,20 @@
 import os
+import random
 import resource
+import shutil
 import signal
 import sqlite3
 import subprocess
 from contextlib import closing
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from processes import SWEEP, finish, start, stored_frames, stored_segments, wait_until
 
 import polarlab as pl
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.store import default_store
+from polarlab.simulation.store import MIGRATIONS, Store, default_store
 
 CODE = pl.PolarCode.from_generators(128, [27])
 SIMULATE = "simulate -N 128 -K 60 --esn0 -1 --json"
@@ -24,7 +27,7 @@ def store(tmp_path):
 
 @pytest.fixture(scope="module")
 def unbroken():
-    return finish(start(SWEEP, "--no-store"))
+    return finish(start(SWEEP, "--no-store"))["results"]
 
 
 def test_a_rerun_simulates_nothing_and_more_errors_add_frames(store, monkeypatch):
@@ -70,7 +73,7 @@ def test_only_campaigns_store_unasked(cli):
 
 @pytest.mark.slow
 def test_a_killed_sweep_resumes_to_the_same_counts(store, unbroken):
-    total, kills = sum(row["frames"] for row in unbroken["results"]), 0
+    total, kills = sum(row["frames"] for row in unbroken), 0
     for moment in (
         store.exists,
         *(lambda share=share: stored_frames(store) > share * total for share in (0, 0.2, 0.4)),
@@ -80,13 +83,13 @@ def test_a_killed_sweep_resumes_to_the_same_counts(store, unbroken):
             process.kill()
         kills += process.returncode == -signal.SIGKILL
     assert kills >= 3
-    assert finish(start(SWEEP, "--store", store)) == unbroken
+    assert finish(start(SWEEP, "--store", store))["results"] == unbroken
 
 
 @pytest.mark.slow
 def test_two_processes_share_a_store(store, unbroken):
     processes = [start(SWEEP, "--store", store, "--workers", workers) for workers in (1, 2)]
-    assert [finish(process) for process in processes] == [unbroken] * 2
+    assert [finish(process)["results"] for process in processes] == [unbroken] * 2
     for (first, _, stop), (second, begin, _) in pairwise(stored_segments(store)):
         assert begin == (stop if first == second else 0)
 
@@ -157,3 +160,129 @@ def test_a_file_system_without_locks(tmp_path, store, refusal):
     assert process.returncode == 1 and "without file locks" in err and "rerun" not in err
     assert "--store" in err and "--no-store" in err
     assert finish(start(SIMULATE, "--no-store", env=environment))["points"]
+
+
+RELEASED = Path(__file__).parent / "released"
+
+
+@pytest.mark.parametrize("release", ["314a8b6", "059d432"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "UPDATE segments SET stop = stop + 1 WHERE rowid = (SELECT MAX(rowid) FROM segments)",
+        "UPDATE experiments SET description = description || x'ff' WHERE id = 1",
+        "DELETE FROM experiments WHERE id = 1",
+    ],
+)
+def test_damage_that_only_a_checksum_shows_is_found_before_any_write(cli, store, release, damage):
+    shutil.copyfile(RELEASED / release / "store.sqlite", store)
+    execute(store, damage)
+    content = store.read_bytes()
+    assert cli(SIMULATE, "--store", store).refused("left as it is")
+    assert store.read_bytes() == content
+
+
+def test_a_damaged_climb_is_found_before_any_write(cli, store):
+    shutil.copyfile(RELEASED / "059d432" / "store.sqlite", store)
+    execute(store, "UPDATE climbs SET climb = climb || ' '")
+    content = store.read_bytes()
+    assert cli(SIMULATE, "--store", store).refused("checksum")
+    assert store.read_bytes() == content
+
+
+def test_an_older_store_with_a_flipped_byte_is_migrated_or_left_alone(store):
+    original, refusals = (RELEASED / "314a8b6" / "store.sqlite").read_bytes(), 0
+    used = [place for place, byte in enumerate(original) if byte]
+    for place in random.Random(0).sample(used, 150):
+        content = bytearray(original)
+        content[place] ^= 0x81
+        store.write_bytes(content)
+        try:
+            Store(store).close()
+        except pl.PolarlabError:
+            refusals += 1
+            assert store.read_bytes() == content
+    assert refusals > 100
+
+
+def experiment_at(esn0_db):
+    return Experiment(pl.SCDecoder(CODE), pl.AWGN(esn0_db), 0)
+
+
+def test_damage_during_a_run_is_not_said_to_be_left_as_it_is(store):
+    with pl.Runner(1, store=store) as runner:
+        for _ in range(2):  # reading commits what waits
+            runner.measure(experiment_at(-1), 10, 10_000)
+        execute(store, "UPDATE segments SET checksum = checksum + 1")
+        runner.measure(experiment_at(-2), 10, 10_000)
+        with pytest.raises(pl.InputError, match="this run wrote to it before"):
+            runner.measure(experiment_at(-1), 10, 10_000)
+        content = store.read_bytes()
+    assert store.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    "step", ["ALTER TABLE segments ADD COLUMN note", "ALTER TABLE segments RENAME TO ranges"]
+)
+def test_a_run_goes_on_when_a_newer_polarlab_migrates_its_store(store, caplog, step):
+    with pl.Runner(1, store=store) as runner:
+        runner.measure(experiment_at(-1), 10, 10_000)
+        execute(store, step)
+        execute(store, f"PRAGMA user_version = {len(MIGRATIONS) + 1}")
+        content = store.read_bytes()
+        point = runner.measure(experiment_at(-1), 100, 10_000)
+    assert point == pl.simulate(pl.SCDecoder(CODE), -1, errors=100, max_frames=10_000)
+    (message,) = caplog.messages
+    assert "a newer polarlab has migrated" in message and store.read_bytes() == content
+
+
+def test_inserts_name_their_columns(store):
+    with closing(Store(store)) as opened:
+        for table in ("segments", "climbs"):
+            execute(store, f"ALTER TABLE {table} ADD COLUMN note")
+        opened.add(experiment_at(-1), experiment_at(-1).run(0, 64))
+        opened.add_climb({}, 0, "rungs")
+        assert opened.climb({}, 0) == "rungs"
+    assert stored_frames(store) == 64
+
+
+def test_the_schema_suits_a_running_059d432(store):
+    """Its INSERTs name no columns, so they need exactly these."""
+    Store(store).close()
+
+    def columns(path):
+        with closing(sqlite3.connect(path)) as database:
+            tables = ("segments", "climbs")
+            return [database.execute(f"PRAGMA table_info({name})").fetchall() for name in tables]
+
+    released = shutil.copyfile(RELEASED / "059d432" / "store.sqlite", store.with_name("released"))
+    assert columns(store) == columns(released)
+
+
+def test_an_sql_error_is_not_called_damage(store, monkeypatch):
+    monkeypatch.setattr("polarlab.simulation.store.MIGRATIONS", [*MIGRATIONS, ["SELECT newer()"]])
+    with pytest.raises(pl.InputError, match="no such function") as refusal:
+        Store(store)
+    assert "is damaged" not in str(refusal.value)
+
+
+def test_a_lock_is_awaited_in_short_steps(store, monkeypatch):
+    """Ctrl-C cannot end a wait within SQLite."""
+    monkeypatch.setattr("polarlab.simulation.store._LOCK_SECONDS", 2)
+    with closing(Store(store)) as opened, closing(sqlite3.connect(store)) as other:
+        assert opened._database.execute("PRAGMA busy_timeout").fetchone()[0] <= 100
+        other.execute("BEGIN EXCLUSIVE")
+        tries = []
+
+        def release_at_the_third(statement):
+            tries.append(statement)
+            if len(tries) == 3:
+                other.rollback()
+
+        opened._database.set_trace_callback(release_at_the_third)
+        opened.add_climb({}, 0, "rungs")
+        assert tries[:3] == ["BEGIN IMMEDIATE"] * 3 and opened.climb({}, 0) == "rungs"
+        monkeypatch.setattr("polarlab.simulation.store._LOCK_SECONDS", 0)
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(pl.RunError, match="keeps it locked"):
+            opened.add_climb({}, 1, "rungs")

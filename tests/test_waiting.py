@@ -4,6 +4,8 @@ import logging
 import re
 import threading
 import time
+import traceback
+from unittest.mock import Mock
 
 import pytest
 from processes import start
@@ -80,3 +82,86 @@ def test_the_guess_of_a_thresholds_frames(length, dimension):
     found = pl.threshold(pl.SCDecoder(pl.preset(length).sequence().code(dimension)), 1e-2)
     frames = sum(point.frames for point in found.points)
     assert 1 / 3 < threshold_frames(length, dimension, 1e-2, 0.05) / frames < 3
+
+
+@pytest.fixture
+def untimed_waits(monkeypatch):
+    """Collect the main thread's waits that Ctrl-C could not end promptly on Windows. Events,
+    queues and futures all wait through a Condition."""
+    found = []
+
+    def watch(kind, name):
+        original = getattr(kind, name)
+
+        def watched(self, timeout=None):
+            callers = [frame.name for frame in traceback.extract_stack()]
+            is_handshake = callers[-3] == "start"  # of a new thread, which answers at once
+            is_long = timeout is None or timeout > 1
+            if (
+                threading.current_thread() is threading.main_thread()
+                and is_long
+                and not is_handshake
+            ):
+                found.append(callers[-5:-1])
+            return original(self, timeout)
+
+        monkeypatch.setattr(kind, name, watched)
+
+    watch(threading.Condition, "wait")
+    watch(threading.Thread, "join")
+    return found
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "simulate -N 64 -K 19 --esn0 -3 --store",
+        "simulate -N 64 -K 1 --decoder sc --esn0 -9 --method splitting",
+        "threshold -N 64 -K 19 --bler 0.1",
+        "sweep -N 64 -K 16:32 --bler 0.1",
+        "verify -n 2",
+    ],
+)
+def test_no_command_waits_without_a_timeout(cli, untimed_waits, line):
+    assert cli(line).status == 0
+    assert untimed_waits == []
+
+
+def test_a_failure_ends_the_other_work_and_awaits_it_in_steps(untimed_waits):
+    begun, ended = threading.Event(), []
+    with pl.Runner(1) as runner:
+
+        def work(fails):
+            if fails:
+                begun.wait(60)
+                raise ZeroDivisionError
+            begun.set()
+            ended.append(runner.cancel.wait(60))
+
+        with pytest.raises(ZeroDivisionError):
+            runner.map(work, [False, True])
+        assert ended == [True]
+    assert untimed_waits == []
+
+
+def test_the_window_awaits_its_last_tasks_in_steps(untimed_waits):
+    from polarlab.gui.jobs import Task, finish_tasks
+
+    def work(task):
+        task.cancel.wait(60)
+        time.sleep(0.1)
+
+    for must_finish in (True, False):
+        Task(work, must_finish, 0).start()
+    assert finish_tasks(60) and untimed_waits == []
+
+
+def test_a_lock_is_awaited_in_steps():
+    from polarlab.waiting import holding
+
+    lock = Mock()
+    lock.acquire.side_effect = [False, False, True]
+    with holding(lock):
+        lock.release.assert_not_called()
+    assert [call.kwargs["timeout"] < 1 for call in lock.acquire.call_args_list] == [True] * 3
+    lock.release.assert_called_once()

@@ -15,6 +15,7 @@ from polarlab.errors import RunError
 from polarlab.gui.jobs import Job, Task
 from polarlab.gui.storage.workspace import SUFFIX, Workspace, save_workspace
 from polarlab.simulation.store import default_store
+from polarlab.waiting import holding
 
 _DELAY_MILLISECONDS = 2000
 
@@ -41,7 +42,7 @@ class Recovery(QObject):
         """The work is saved, or the user has let it go."""
         self._timer.stop()
         self._job.cancel()
-        with self._writing, suppress(OSError):
+        with holding(self._writing), suppress(OSError):
             self.path.unlink(missing_ok=True)
         self._lock.unlock()
 

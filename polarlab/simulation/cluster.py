@@ -12,6 +12,7 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -20,15 +21,31 @@ from polarlab.decoding.kernel import has_kernels
 from polarlab.errors import InputError, PolarlabWarning, RunError, brief
 from polarlab.simulation.experiment import CHAIN_VERSION
 from polarlab.simulation.pools import MAX_WORKERS, Job
+from polarlab.waiting import holding
 
 _CONNECT_SECONDS = 5
 _CENSUS_SECONDS = 1
+# By default, Dask lets four workers die under one attempt. Chance hardly repeats that so often.
+_MOST_LOSSES = 5
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """One submission of a piece of work. `losses` counts the earlier ones that were lost with
+    their workers, and `is_suspect` says that Dask blamed one of them for the deaths."""
+
+    job: Job
+    start: int
+    stop: int
+    allowed: frozenset[str] = frozenset()
+    losses: int = 0
+    is_suspect: bool = False
 
 
 class Cluster:
     """Workers may come and go; a lost segment is run again, to the same result. Each worker is
-    probed before it gets work. A cancelled future means that its segment must be submitted anew.
+    probed before it gets work. A future that fails or is cancelled goes to `resubmit`.
     """
 
     segment_seconds = (0.1, 1.0)
@@ -40,7 +57,7 @@ class Cluster:
         self._lock = threading.Lock()
         self._obstacles: dict[str, str | None] = {}
         self._fit: frozenset[str] | None = None
-        self._allowed: WeakKeyDictionary[Future[Any], frozenset[str]] = WeakKeyDictionary()
+        self._attempts: WeakKeyDictionary[Future[Any], _Attempt] = WeakKeyDictionary()
         self._counted = 0.0
         self.workers = 0
         try:
@@ -51,19 +68,45 @@ class Cluster:
 
     def submit(self, job: Job, start: int, stop: int, abandon: bytearray) -> Future[Any]:
         self.check()
+        return self._submit(_Attempt(job, start, stop))
+
+    def resubmit(self, future: Future[Any], error: BaseException) -> Future[Any] | None:
+        """Run work again that was lost with its workers. None if it failed for another reason."""
+        from distributed import KilledWorker
+
+        is_blamed = isinstance(error, KilledWorker)
+        if not (is_blamed or future.cancelled()):
+            return None
+        with holding(self._lock):
+            attempt = self._attempts.pop(future)
+            if is_blamed:
+                self._counted = 0.0  # the last census still has the dead workers
+        self.check()
+        if is_blamed:
+            attempt = replace(attempt, is_suspect=True)
+        if attempt.allowed:  # otherwise it only waited for a first worker
+            attempt = replace(attempt, losses=attempt.losses + 1)
+        if attempt.is_suspect and not self._fit:
+            raise _deadly("until none was left")
+        if attempt.losses >= _MOST_LOSSES:
+            raise _deadly(f"in each of {attempt.losses} attempts")
+        return self._submit(attempt)
+
+    def _submit(self, attempt: _Attempt) -> Future[Any]:
         fit = self._fit or frozenset()
         future: Future[Any] = Future()  # without a worker, it only waits to be cancelled
         if fit:
             executor = self._client.get_executor(pure=False, workers=list(fit))
-            future = executor.submit(pickle.loads, _call(_run, _packed(job), _PYTHON, start, stop))
-        with self._lock:
-            self._allowed[future] = fit
+            call = _call(_run, _packed(attempt.job), _PYTHON, attempt.start, attempt.stop)
+            future = executor.submit(pickle.loads, call)
+        with holding(self._lock):
+            self._attempts[future] = replace(attempt, allowed=fit)
         return future
 
     def check(self) -> None:
         """Count the workers now and then, and notice a scheduler that has gone."""
         is_lost = self._client.status != "running"
-        with self._lock:
+        with holding(self._lock):
             if not is_lost and time.monotonic() - self._counted > _CENSUS_SECONDS:
                 try:
                     self._take_census()
@@ -97,8 +140,10 @@ class Cluster:
             lack = "no Dask worker is left" if self._fit else "the scheduler has no workers yet"
             _warn(f"{lack}; waiting for one to join")
         self._fit, self.workers = fit, min(sum(threads[worker] for worker in fit), MAX_WORKERS)
-        for future, allowed in list(self._allowed.items()):
-            if fit and not allowed & fit:
+        for future, attempt in list(self._attempts.items()):
+            is_stranded = not attempt.allowed & fit
+            # Without any worker, work waits for one, unless it may be what killed them all.
+            if is_stranded and (fit or attempt.is_suspect):
                 future.cancel()
 
     def _probe(self, workers: list[str]) -> dict[str, str | None]:
@@ -112,6 +157,13 @@ class Cluster:
             for worker, answer in answers.items()
             if not isinstance(answer, OSError)
         }
+
+
+def _deadly(how_often: str) -> RunError:
+    return RunError(
+        f"Dask workers died under the same piece of work {how_often}; it may crash them or "
+        "exhaust their memory, so see their logs. With a store, a rerun resumes"
+    )
 
 
 def _connect(address: str) -> Any:
@@ -162,7 +214,9 @@ def _call(function: Callable[..., object], *arguments: object) -> bytes:
 
 
 def _release() -> str:
-    return f"{__version__} with chain {CHAIN_VERSION}"
+    from polarlab.simulation.splitting.climb import SPLITTING_VERSION
+
+    return f"{__version__} with chain {CHAIN_VERSION} and splitting {SPLITTING_VERSION}"
 
 
 def _obstacle(clients_release: str, needs_kernels: bool) -> str | None:

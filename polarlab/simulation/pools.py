@@ -1,10 +1,11 @@
 """Local threads, on which frames are simulated unless a cluster is named."""
 
 import os
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import Any, Protocol
 
 from polarlab.errors import whole_number
+from polarlab.waiting import ThreadPool
 
 MAX_WORKERS = 1024
 
@@ -27,7 +28,7 @@ class Threads:
             workers = len(affinity(0)) if affinity else os.cpu_count() or 1
         self.workers = whole_number("workers", workers, 1, MAX_WORKERS)
         self.drivers = self.workers + 1
-        self._executor = ThreadPoolExecutor(self.workers, thread_name_prefix="polarlab")
+        self._executor = ThreadPool(self.workers, "polarlab")
 
     def submit(self, job: Job, start: int, stop: int, abandon: bytearray) -> Future[Any]:
         return self._executor.submit(job.run, start, stop, abandon)
@@ -35,5 +36,9 @@ class Threads:
     def check(self) -> None:
         """Threads cannot get lost."""
 
+    def resubmit(self, future: Future[Any], error: BaseException) -> Future[Any] | None:
+        """Work that has failed on one thread would fail on any other, so none is run again."""
+        return None
+
     def close(self) -> None:
-        self._executor.shutdown(cancel_futures=True)
+        self._executor.close()

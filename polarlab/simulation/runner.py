@@ -27,6 +27,7 @@ from polarlab.simulation.experiment import Experiment, Segment
 from polarlab.simulation.point import Point
 from polarlab.simulation.pools import Threads
 from polarlab.simulation.store import PathLike, Store
+from polarlab.waiting import POLL_SECONDS, ThreadPool, as_completed
 
 if TYPE_CHECKING:
     from polarlab.simulation.splitting.climb import Ascent, Climb
@@ -36,7 +37,6 @@ MAX_FRAMES = 2**62
 _BATCH = 32  # the most frames that a kernel decodes at once
 _LARGEST_SEGMENT = 1 << 17  # bounds memory when every frame fails
 _BATCH_PATIENCE = 8
-_POLL_SECONDS = 0.05
 _MEMORY_SECONDS = 10
 _NOMINAL_SECONDS = 1e-9  # for a unit of cost, until a segment has been timed
 
@@ -149,10 +149,7 @@ class Runner:
                 while waiting and len(pending) < 2 * max(self._pool.workers, 1):
                     pending.append((waiting[0], begun(waiting.popleft())))
                 number, work = pending[0]
-                climb: Climb | None = work if isinstance(work, Climb) else self._result(work)
-                if climb is None:
-                    pending[0] = number, begun(number)
-                    continue
+                climb: Climb = work if isinstance(work, Climb) else self._result(work)
                 pending.popleft()
                 if not isinstance(work, Climb):
                     self._note_time(ascent.experiment.cost * climb.decodings, climb.seconds)
@@ -192,16 +189,15 @@ class Runner:
 
         If one fails, or on Ctrl-C, the others are cancelled and the runner stays cancelled.
         """
-        with futures.ThreadPoolExecutor(self._pool.drivers, "polarlab-driver") as drivers:
+        with closing(ThreadPool(self._pool.drivers, "polarlab-driver")) as drivers:
             try:
                 pending = [drivers.submit(work, item) for item in items]
-                for future in futures.as_completed(pending):
-                    future.result()
+                for future in as_completed(pending):
+                    future.result(timeout=0)
             except BaseException:
                 self.cancel.set()
-                drivers.shutdown(cancel_futures=True)
                 raise
-        return [future.result() for future in pending]
+        return [future.result(timeout=0) for future in pending]
 
     def _all_segments(
         self, experiment: Experiment, start: int, limit: int, horizon: Callable[[], int]
@@ -212,12 +208,8 @@ class Runner:
             check_cancel(self.cancel)
             start = segment.stop
             yield segment
-        pending: deque[tuple[futures.Future[Any], int, int]] = deque()
+        pending: deque[futures.Future[Any]] = deque()
         abandon = bytearray(1)
-
-        def submit(start: int, stop: int) -> futures.Future[Any]:
-            return self._pool.submit(experiment, start, stop, abandon)
-
         kind: tuple[object, ...] = (
             experiment.decoder.name,
             experiment.decoder.rule,
@@ -236,13 +228,9 @@ class Runner:
                     # Segments shrink towards the end, so that the workers finish together.
                     wanted = (horizon() - start) // (2 * workers)
                     stop = min(start + self._share(kind, experiment, wanted), limit)
-                    pending.append((submit(start, stop), start, stop))
+                    pending.append(self._pool.submit(experiment, start, stop, abandon))
                     start = stop
-                future, first, stop = pending[0]
-                if (result := self._result(future)) is None:
-                    pending[0] = submit(first, stop), first, stop
-                    continue
-                pending.popleft()
+                result = self._result(pending.popleft())
                 self._note_speed(kind, experiment.cost, result)
                 before, clock = clock, time.perf_counter()
                 segment = replace(result, seconds=clock - before)
@@ -251,7 +239,7 @@ class Runner:
                 yield segment
         finally:
             abandon[0] = 1
-            for future, _, _ in pending:
+            for future in pending:
                 future.cancel()
 
     def _note_speed(self, kind: tuple[object, ...], cost: float, segment: Segment) -> None:
@@ -283,16 +271,28 @@ class Runner:
         return share + _BATCH - share % _BATCH
 
     def _result(self, future: futures.Future[Any]) -> Any:
-        """Wait for a piece of work. None asks for it to be submitted again."""
+        """Wait for a piece of work, which runs again if it is lost with its workers."""
+        try:
+            while (error := self._failure(future)) is not None:
+                if isinstance(error, PolarlabError | MemoryError):
+                    raise error
+                self._pool.check()
+                again = self._pool.resubmit(future, error)
+                if again is None:
+                    raise RunError(f"a worker failed: {brief(repr(error), 200)}") from error
+                future = again
+        except BaseException:
+            future.cancel()
+            raise
+        return future.result(timeout=0)
+
+    def _failure(self, future: futures.Future[Any]) -> BaseException | None:
+        """Wait until the future ends, and return what kept it from a result."""
         while True:
             check_cancel(self.cancel)
             try:
-                return future.result(_POLL_SECONDS)
-            except (PolarlabError, MemoryError):
-                raise
-            except Exception as error:
+                return future.exception(POLL_SECONDS)
+            except futures.CancelledError as error:
+                return error
+            except TimeoutError:
                 self._pool.check()
-                if future.cancelled():
-                    return None
-                if not isinstance(error, TimeoutError) or (future.done() and future.exception()):
-                    raise RunError(f"a worker failed: {brief(repr(error), 200)}") from error

@@ -4,6 +4,7 @@ It is a pure cache: a result is the same whether its frames come from here or ar
 """
 
 import json
+import logging
 import os
 import re
 import sqlite3
@@ -11,7 +12,7 @@ import tempfile
 import threading
 import time
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -20,15 +21,22 @@ import numpy as np
 import platformdirs
 
 from polarlab.decoding.kernel import BLOCK_ERROR, BlockErrors
-from polarlab.errors import InputError, RunError
+from polarlab.errors import InputError, RunError, brief
 from polarlab.progress import stage
 from polarlab.simulation.experiment import Experiment, Segment
+from polarlab.waiting import POLL_SECONDS, holding
 
 PathLike = str | os.PathLike[str]
 
 APPLICATION_ID = int.from_bytes(b"PLAB")
 
 # Step k takes a store from version k to k + 1, and a new store starts at 0. Only ever append.
+#
+# A store may be migrated under a running process. This polarlab then notices the version and goes
+# on without the store, but 059d432 reads the version only at the start, and its INSERTs name no
+# columns. So a later step must not add, drop or reorder columns of `segments` and `climbs`, nor
+# change what they or their checksums mean: 059d432 would call the store damaged. Put new data in a
+# new table, and expect rows that have no entry there.
 MIGRATIONS = [
     (
         "CREATE TABLE experiments (id INTEGER PRIMARY KEY, description TEXT NOT NULL UNIQUE)",
@@ -72,13 +80,15 @@ class Store:
         self._lock = threading.RLock()
         self._waiting: dict[str, list[Segment]] = {}
         self._committed = time.monotonic()
+        self._has_written = False
+        self._is_set_aside = False  # once it is damaged, or a newer polarlab has migrated it
         with self._reporting():
             if self.path == default_store():
                 self.path.parent.mkdir(parents=True, exist_ok=True)
             self._require_locks()
             self._database = sqlite3.connect(
                 self.path.absolute(),
-                timeout=_LOCK_SECONDS,
+                timeout=POLL_SECONDS,
                 isolation_level=None,
                 check_same_thread=False,
             )
@@ -97,20 +107,16 @@ class Store:
         if key in self._waiting:
             self.commit()
         while True:
-            with self._reporting():
-                found = self._database.execute(
-                    "SELECT start, stop, errors, seconds, checksum, steps, undetected "
-                    "FROM segments "
-                    "JOIN experiments ON id = experiment WHERE description = ? AND start <= ? "
-                    "ORDER BY start DESC LIMIT 1",
-                    (key, start),
-                ).fetchone()
+            found = self._read(
+                "SELECT start, stop, errors, seconds, checksum, steps, undetected FROM segments "
+                "JOIN experiments ON id = experiment WHERE description = ? AND start <= ? "
+                "ORDER BY start DESC LIMIT 1",
+                (key, start),
+            )
             if found is None:
                 return
             first, stop, errors, seconds, checksum, steps, passed = found
-            is_binary = all(isinstance(blob, bytes) for blob in (errors, steps, passed))
-            if not is_binary or checksum != _checksum(key, first, stop, errors + steps + passed):
-                raise self._damaged("a checksum is wrong")
+            self._require_checksum(checksum, key.encode(), first, stop, errors, steps, passed)
             if stop <= start:
                 return
             taken = np.frombuffer(steps and zlib.decompress(steps), "<u2")
@@ -119,40 +125,48 @@ class Store:
             start = stop
 
     def add(self, experiment: Experiment, segment: Segment) -> None:
-        with self._lock:
+        with holding(self._lock):
             self._waiting.setdefault(_key(experiment.description), []).append(segment)
             if time.monotonic() - self._committed > _COMMIT_SECONDS:
                 self.commit()
 
     def climb(self, description: Mapping[str, object], population: int) -> str | None:
         key = _key(description)
-        with self._reporting():
-            found = self._database.execute(
-                "SELECT climb, checksum FROM climbs WHERE description = ? AND population = ?",
-                (key, population),
-            ).fetchone()
-        if found and found[1] != _checksum(key, population, 0, str(found[0]).encode()):
-            raise self._damaged("a checksum is wrong")
-        return str(found[0]) if found else None
+        found = self._read(
+            "SELECT CAST(climb AS BLOB), checksum FROM climbs "
+            "WHERE description = ? AND population = ?",
+            (key, population),
+        )
+        if found is None:
+            return None
+        climb, checksum = found
+        self._require_checksum(checksum, key.encode(), population, 0, climb)
+        return str(climb, "utf-8")
 
     def add_climb(self, description: Mapping[str, object], population: int, climb: str) -> None:
         """It takes the place of a shorter one, which is its beginning."""
         key = _key(description)
-        with self._transaction():
-            self._database.execute(
-                "INSERT INTO climbs VALUES (?, ?, ?, ?) ON CONFLICT (description, population) DO "
+        checksum = _checksum(key.encode(), population, 0, climb.encode())
+        self._write(
+            lambda: self._execute(
+                "INSERT INTO climbs (description, population, climb, checksum) "
+                "VALUES (?, ?, ?, ?) ON CONFLICT (description, population) DO "
                 "UPDATE SET climb = excluded.climb, checksum = excluded.checksum "
                 "WHERE length(excluded.climb) > length(climb)",
-                (key, population, climb, _checksum(key, population, 0, climb.encode())),
+                (key, population, climb, checksum),
             )
+        )
 
     def commit(self) -> None:
-        with self._lock:
+        with holding(self._lock):
             waiting, self._waiting = self._waiting, {}
+
+            def append_all() -> None:
+                for key, segments in waiting.items():
+                    self._append(key, segments)
+
             if waiting:
-                with self._transaction():
-                    for key, segments in waiting.items():
-                        self._append(key, segments)
+                self._write(append_all)
             self._committed = time.monotonic()
 
     def close(self) -> None:
@@ -163,7 +177,7 @@ class Store:
 
     def _append(self, key: str, segments: list[Segment]) -> None:
         """Store what lies past the stored end, which another process may have moved."""
-        execute = self._database.execute
+        execute = self._execute
         execute("INSERT OR IGNORE INTO experiments (description) VALUES (?)", (key,))
         number, start = execute(
             "SELECT id, (SELECT COALESCE(MAX(stop), 0) FROM segments WHERE experiment = id) "
@@ -181,25 +195,78 @@ class Store:
                 stop, seconds = segment.stop, seconds + segment.seconds
         if stop > start:
             steps = steps and zlib.compress(steps)
-            checksum = _checksum(key, start, stop, errors + steps + passed)
+            checksum = _checksum(key.encode(), start, stop, errors + steps + passed)
             row = (number, start, stop, errors, seconds, checksum, steps, passed)
-            execute("INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+            execute(
+                "INSERT INTO segments "
+                "(experiment, start, stop, errors, seconds, checksum, steps, undetected) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                row,
+            )
+
+    def _read(self, query: str, parameters: Sequence[object]) -> Any:
+        """The first row of a query, if there is one and the store is still in use."""
+        with self._transaction("DEFERRED"):
+            return self._execute(query, parameters).fetchone() if self._is_in_use() else None
+
+    def _write(self, change: Callable[[], object]) -> None:
+        if self._is_set_aside:
+            return
+        with self._transaction("IMMEDIATE"):
+            if self._is_in_use():
+                change()
+                self._has_written = True
+
+    def _is_in_use(self) -> bool:
+        """A newer schema may mean anything. No count depends on the store, so the run goes on."""
+        if not self._is_set_aside and (version := self._pragma("user_version")) > len(MIGRATIONS):
+            self._is_set_aside = True
+            logging.getLogger("polarlab").warning(
+                "a newer polarlab has migrated the store %s to schema version %d; this run goes "
+                "on without it, and stores no more counts",
+                self.path,
+                version,
+            )
+        return not self._is_set_aside
 
     def _prepare(self) -> None:
-        """Create or migrate the schema in one transaction, so that a failure changes nothing."""
-
-        def pragma(name: str) -> Any:
-            return self._database.execute(f"PRAGMA {name}").fetchone()[0]
-
-        with self._transaction():
-            application, version = pragma("application_id"), pragma("user_version")
-            if (application, version, pragma("schema_version")) != (0, 0, 0):
+        """Check, and then create or migrate, in one transaction: a failure changes nothing."""
+        with self._transaction("IMMEDIATE"):
+            application, version = self._pragma("application_id"), self._pragma("user_version")
+            if (application, version, self._pragma("schema_version")) != (0, 0, 0):
                 self._require_readable(application, version)
-                if pragma("quick_check(1)") != "ok":
-                    raise self._damaged("its pages are inconsistent")
+                self._require_sound(version)
             for reached, statements in enumerate(MIGRATIONS[version:], start=version + 1):
                 for statement in (*statements, f"PRAGMA user_version = {reached}"):
-                    self._database.execute(statement)
+                    self._execute(statement)
+                self._has_written = True
+
+    def _require_sound(self, version: int) -> None:
+        """Look at every row, since damage that is found later is found after writing."""
+        if self._pragma("integrity_check(1)") != "ok":
+            raise self._damaged("its pages are inconsistent")
+        blobs = ["errors"]
+        if version >= 2:
+            blobs.append("steps")
+            for climb in self._execute(
+                "SELECT checksum, CAST(description AS BLOB), population, 0, CAST(climb AS BLOB) "
+                "FROM climbs"
+            ):
+                self._require_checksum(*climb)
+        if version >= 3:
+            blobs.append("undetected")
+        for segment in self._execute(
+            f"SELECT checksum, CAST(description AS BLOB), start, stop, {', '.join(blobs)} "
+            "FROM segments LEFT JOIN experiments ON id = experiment"
+        ):
+            self._require_checksum(*segment)
+
+    def _require_checksum(
+        self, checksum: int, key: bytes, start: int, stop: int, *blobs: bytes
+    ) -> None:
+        is_binary = all(isinstance(each, bytes) for each in (key, *blobs))
+        if not is_binary or checksum != _checksum(key, start, stop, b"".join(blobs)):
+            raise self._damaged("a checksum is wrong")
 
     def _require_readable(self, application: int, version: int) -> None:
         if application != APPLICATION_ID:
@@ -229,21 +296,44 @@ class Store:
                         "with `store=None`"
                     ) from None
 
+    def _pragma(self, name: str) -> Any:
+        return self._execute(f"PRAGMA {name}").fetchone()[0]
+
+    def _execute(self, statement: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
+        """Wait for other processes here, since Ctrl-C cannot end a wait within SQLite."""
+        deadline = time.monotonic() + _LOCK_SECONDS
+        while True:
+            try:
+                return self._database.execute(statement, parameters)
+            except sqlite3.OperationalError as error:
+                if not _name_of(error).startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                    raise
+
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._reporting(), self._database:
-            self._database.execute("BEGIN IMMEDIATE")
+    def _transaction(self, kind: str) -> Iterator[None]:
+        with self._reporting(), self._database:  # which rolls back after an error
+            self._execute(f"BEGIN {kind}")
             yield
+            self._execute("COMMIT")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
-        with self._lock:
+        with holding(self._lock):
             try:
                 yield
+            except UnicodeDecodeError:  # SQLite's own message quotes the bytes
+                raise self._damaged("its schema is no text") from None
             except (sqlite3.Error, OSError) as error:
-                name = getattr(error, "sqlite_errorname", "")
-                if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR")):
+                name = _name_of(error)
+                if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
                     raise self._damaged(str(error)) from None
+                if name.startswith("SQLITE_ERROR") or (
+                    not name and isinstance(error, sqlite3.Error)
+                ):
+                    raise InputError(
+                        f"cannot use the store {self.path}: SQLite {sqlite3.sqlite_version} says "
+                        f"{brief(str(error), 200)}; {_WAYS_OUT}"
+                    ) from None
                 if name.startswith("SQLITE_CANTOPEN"):
                     raise InputError(
                         f"cannot open the store {self.path}: check its folder, {_WAYS_OUT}"
@@ -256,10 +346,18 @@ class Store:
                 ) from None
 
     def _damaged(self, reason: str) -> InputError:
+        self._is_set_aside = True
+        if self._has_written:
+            state = "; this run wrote to it before that showed, and not since"
+        else:
+            state = " and was left as it is"
         return InputError(
-            f"the store {self.path} is damaged ({reason}) and was left as it is; "
-            f"move it away, {_WAYS_OUT}"
+            f"the store {self.path} is damaged ({reason}){state}; move it away, {_WAYS_OUT}"
         )
+
+
+def _name_of(error: Exception) -> str:
+    return getattr(error, "sqlite_errorname", "")
 
 
 def _errors(experiment: Experiment, stored: bytes, undetected: bytes) -> BlockErrors:
@@ -277,5 +375,5 @@ def _key(description: Mapping[str, object]) -> str:
     return json.dumps(description, separators=(",", ":"))
 
 
-def _checksum(key: str, start: int, stop: int, errors: bytes) -> int:
-    return zlib.crc32(f"{key} {start} {stop}".encode() + errors)
+def _checksum(key: bytes, start: int, stop: int, content: bytes) -> int:
+    return zlib.crc32(key + f" {start} {stop}".encode() + content)
