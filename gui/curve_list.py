@@ -15,7 +15,9 @@ _LONGEST_NAME = 120
 
 @dataclass(frozen=True)
 class Row:
-    """`absence` says why the plot cannot show the curve, if it cannot."""
+    """`absence` says why the plot cannot show the curve, if it cannot. `remark` is the tooltip of
+    the cells. The last cell may speak of another curve, whose colour `other_style` then gives.
+    With `is_caution`, the last two cells stand out."""
 
     name: str
     style: int | None
@@ -23,6 +25,9 @@ class Row:
     cells: Sequence[str] = ()
     absence: str = ""
     is_fixed: bool = False
+    remark: str = ""
+    other_style: int | None = None
+    is_caution: bool = False
 
 
 class CurveList(QTreeWidget):
@@ -82,15 +87,7 @@ class CurveList(QTreeWidget):
         if item.icon(0).isNull() or item.data(0, Qt.ItemDataRole.UserRole) != theme.curve_colour(
             row.style
         ):
-            swatch = QPixmap(self.iconSize())
-            swatch.fill(self._colours.canvas)  # a rim, to show on the selection's blue
-            with QPainter(swatch) as painter:
-                painter.fillRect(
-                    swatch.rect().adjusted(1, 1, -1, -1), theme.curve_colour(row.style)
-                )
-            icon = QIcon(swatch)
-            icon.addPixmap(swatch, QIcon.Mode.Selected)
-            item.setIcon(0, icon)
+            item.setIcon(0, self._swatch(row.style))
             item.setData(0, Qt.ItemDataRole.UserRole, theme.curve_colour(row.style))
         hint = row.absence or "Double-click to rename it." * (not row.is_fixed)
         item.setToolTip(0, plain_tip(f"{row.name}\n{hint}".strip()))
@@ -98,6 +95,22 @@ class CurveList(QTreeWidget):
         for column, text in enumerate([row.name, *row.cells]):
             item.setText(column, text)
             item.setForeground(column, palette.placeholderText() if row.absence else palette.text())
+        last = len(row.cells)
+        for column in range(1, last + 1):
+            item.setToolTip(column, plain_tip(row.remark) if row.remark else "")
+        item.setIcon(last, QIcon() if row.other_style is None else self._swatch(row.other_style))
+        if row.is_caution:
+            for column in (last - 1, last):
+                item.setForeground(column, palette.brightText())
+
+    def _swatch(self, style: int | None) -> QIcon:
+        swatch = QPixmap(self.iconSize())
+        swatch.fill(self._colours.canvas)  # a rim, to show on the selection's blue
+        with QPainter(swatch) as painter:
+            painter.fillRect(swatch.rect().adjusted(1, 1, -1, -1), theme.curve_colour(style))
+        icon = QIcon(swatch)
+        icon.addPixmap(swatch, QIcon.Mode.Selected)
+        return icon
 
     def _rename(self, index: QModelIndex) -> None:
         if not self.rows[index.row()].is_fixed:

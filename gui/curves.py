@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -79,6 +80,11 @@ class Curve:
     def parameter_name(self) -> str:
         return CHANNELS[self.key.channel].parameter_name
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """E and K."""
+        return self.key.code.transmitted, self.key.code.dimension
+
     def is_like(self, other: Curve) -> bool:
         return self.key == other.key
 
@@ -127,15 +133,7 @@ class Costs:
     results: tuple[Result, ...] = ()
 
 
-def reference_among(curves: Sequence[Curve]) -> int:
-    """The place of the curve that was chosen, or else of the first that is shown."""
-    return min(
-        range(len(curves)),
-        key=lambda at: (not curves[at].is_reference, not curves[at].shown),
-        default=0,
-    )
-
-
+@lru_cache(maxsize=1024)  # the list asks at every step of a drag
 def is_5g(code: PolarCode) -> bool:
     return bool(code.crc) and code == baseline_code(code)
 

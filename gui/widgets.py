@@ -54,6 +54,14 @@ def faint(text: str = "") -> Text:
     return Text(text, QPalette.ColorRole.PlaceholderText)
 
 
+def bold(text: str = "") -> Text:
+    label = Text(text)
+    font = label.font()
+    font.setBold(True)
+    label.setFont(font)
+    return label
+
+
 def error_text() -> Text:
     label = Text("", QPalette.ColorRole.BrightText)
     label.hide()

@@ -97,9 +97,10 @@ class Window(QMainWindow):
             self._before_enlarging = None
 
     def _stop_work(self) -> None:
-        """What is running belongs to the workspace that goes."""
+        """What is running, or was said of a run, belongs to the workspace that goes."""
         for bar in self.findChildren(JobBar):
             bar.job.cancel()
+            bar.say("")
 
     def _tell_of_replacement(self, origin: str) -> None:
         text = f"This edit replaced the design from {origin}."

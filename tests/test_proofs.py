@@ -370,3 +370,16 @@ def test_a_conjecture_reports_its_scope():
 def test_examples(script):
     printed = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert ": holds (" in printed.stdout and "counterexample:" in printed.stdout
+
+
+def test_the_shipped_claim_is_of_information_sets_and_no_crc_is_kept():
+    (verdict,) = pl.verify(6, claims=["shipped-sequences"])
+    assert verdict.holds and "information sets" in verdict.statement and "CRC" in verdict.statement
+    sequence = shipped_claims.shipped_sequence("sequential", 64)
+    code = sequence.code(13)
+    assert code.crc
+    # By listing every word: negating the lowest bit of the index leads out of the code.
+    words = code.encode((np.arange(2**13)[:, None] >> np.arange(13) & 1).astype(np.uint8))
+    assert set(map(bytes, words[:, np.arange(64) ^ 1])) != set(map(bytes, words))
+    assert not shipped_claims._keeps_words(code, sequence.profile)
+    assert shipped_claims._keeps_words(code.with_crc(None), sequence.profile)

@@ -18,7 +18,7 @@ from polarlab.gui.jobs import Task
 from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.table_view import TableView
-from polarlab.gui.widgets import JobBar, View, Work, column, number, row, tipped
+from polarlab.gui.widgets import JobBar, View, Work, column, faint, number, row, tipped
 from polarlab.order.counting import count_codes
 from polarlab.order.layout import node_count
 from polarlab.order.profile import BlockProfile
@@ -43,6 +43,7 @@ class CodeList(View):
         self.follow.setChecked(True)
         self.run = JobBar("List", "List the codes that pass the filters", self._prepare)
         self.table = TableView(CATALOGUE_COLUMNS)
+        self.remark = faint()
         self.codes: list[PolarCode] = []
         self._rows: dict[PolarCode, int] = {}
         self._listed: Filters | None = None
@@ -51,6 +52,7 @@ class CodeList(View):
                 row("K", self.dimensions, self.follow, "Distance ≥", self.distance),
                 row("Actual profile", self.actual),
                 self.run,
+                self.remark,
                 self.table,
                 row("Click a row to load its code.", None, export_button("table", self._export)),
             )
@@ -103,6 +105,8 @@ class CodeList(View):
         if self._filters != self._listed:
             self.run.job.start(self._prepare(), delay=0.3)
         self.table.point_at(self._rows.get(code))
+        is_matched = self.model.design.code.matching is not None
+        self.remark.say("All are shown before rate matching." if is_matched else "")
 
     def _spans(self, code: PolarCode) -> bool:
         with suppress(InputError):
@@ -141,8 +145,7 @@ class CodeList(View):
     def _take(self, codes: list[PolarCode], text: str) -> None:
         self.codes, self._rows = codes, {code: place for place, code in enumerate(codes)}
         self.table.fill(len(codes), lambda place: catalogue_cells(codes[place]))
-        is_matched = text and self.model.design.code.matching
-        self.run.say(text + (" All are shown before rate matching." if is_matched else ""))
+        self.run.say(text)
         self.table.point_at(self._rows.get(self._current))
 
     def _export(self) -> None:

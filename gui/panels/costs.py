@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
-from polarlab.channels.table import channel_suffix
+from polarlab.channels.table import DEFAULT_CHANNEL, channel_label, channel_suffix
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import NAME_FORMS, parse_decoder
 from polarlab.gui.curves import Costs, unused_name
@@ -22,7 +22,7 @@ from polarlab.gui.plots.view import HINT, PlotView
 from polarlab.gui.plots.workbench import Workbench
 from polarlab.gui.table_view import TableView
 from polarlab.gui.target_field import TargetField
-from polarlab.gui.widgets import JobBar, View, Work, button, column, row, tipped
+from polarlab.gui.widgets import JobBar, View, Work, bold, button, column, row, tipped
 from polarlab.plots.chart import Chart
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.store import default_store
@@ -44,6 +44,7 @@ class Panel(View):
         self.chosen.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
+        self.heading = bold()
         self.plot = PlotView()
         self.table = TableView(["Decoder", "Threshold", "Operations", "At worst", "Steps"])
         self.remove = button("Remove", "Take this comparison off the list", self._remove)
@@ -52,7 +53,7 @@ class Panel(View):
         bottom = row(self.chosen, self.remove, self.export)
         bottom.setStretch(0, 1)
         top = row(self.channel, self.rule, "Target BLER", self.target, None)
-        layout = column(row("Decoders", self.decoders), top, self.run, bench, bottom)
+        layout = column(row("Decoders", self.decoders), top, self.run, self.heading, bench, bottom)
         layout.setStretchFactor(bench, 1)
         self.setLayout(layout)
         self._shown_name = ""
@@ -85,6 +86,7 @@ class Panel(View):
             self.chosen.setCurrentText(shown.name if shown else "")
         for each in (self.chosen, self.remove):
             each.setEnabled(shown is not None)
+        self.heading.say(self._title(shown) if shown else "")
         if shown is None:
             code = self.model.design.code
             self.plot.show_note(f"Press Measure to compare the decoders of the {code} code.")
@@ -93,6 +95,16 @@ class Panel(View):
             self.plot.show_chart(shown.name, partial(_chart, shown))
             self.table.fill(len(shown.results), partial(_cells, shown))
         self._drawn = shown
+
+    def _title(self, costs: Costs) -> str:
+        """The controls above are for the next comparison, so this one says what it is of."""
+        title = costs.name
+        channels = {row["channel"] for result in costs.results for row in result.rows()}
+        if channels == {DEFAULT_CHANNEL}:  # which names leave out
+            title += f", {channel_label(DEFAULT_CHANNEL)}"
+        if costs.code != self.model.design.code:
+            title += "; not the current code"
+        return title
 
     def _show(self, name: str) -> None:
         self._shown_name = name

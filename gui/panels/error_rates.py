@@ -12,7 +12,8 @@ from polarlab.channels.base import SNR
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_label
 from polarlab.gui import curve_runs
 from polarlab.gui.curve_list import CurveList, Row
-from polarlab.gui.curves import Curve, reference_among, unused_name, with_curve
+from polarlab.gui.curves import Curve, unused_name, with_curve
+from polarlab.gui.gaps import Comparison, comparison_of, gap_columns
 from polarlab.gui.jobs import Job
 from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
@@ -23,12 +24,14 @@ from polarlab.gui.plots.view import HINT, PlotView
 from polarlab.gui.plots.workbench import Workbench
 from polarlab.gui.spectra import find_spectrum, known_spectrum
 from polarlab.gui.target_field import TargetField
-from polarlab.gui.widgets import JobBar, View, Work, button, column, row, sentence, tipped
+from polarlab.gui.widgets import JobBar, View, Work, button, column, faint, row, sentence, tipped
 from polarlab.plots.chart import Chart
 from polarlab.simulation.reading import Reading, read_at
 from polarlab.simulation.remarks import near_ml_remark
 from polarlab.simulation.splitting.estimate import Estimate
 from polarlab.spectra.spectrum import Spectrum
+
+_DEFAULT_REFERENCE = "5G of each size, or else the first"
 
 
 class Panel(View):
@@ -59,10 +62,15 @@ class Panel(View):
             hint=HINT,
         )
         self.plot = PlotView()
-        self.listing = CurveList(("Curve", "", ""))
+        self.listing = CurveList(("Curve", "", "", ""))
         self.points = PointTable()
         self.target = TargetField("Where the curves are read. Its line in the plot can be dragged.")
-        self.reference = tipped(QComboBox(), "The curve that the gaps are measured from")
+        self.reference = tipped(
+            QComboBox(),
+            "What the gaps are measured from. By default that is 5G of the curve's size on its\n"
+            "channel, or else the first curve of that size on that channel.",
+        )
+        self.other_channels = faint()
         self.reference.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -91,7 +99,7 @@ class Panel(View):
         curves.setLayout(page)
         self.bench = Workbench(self.plot, {"Curves": curves, "Points": self.points})
         self.bench.pages.setCornerWidget(self.export)
-        layout = column(self.form, self.run, self.bench)
+        layout = column(self.form, self.run, self.other_channels, self.bench)
         layout.setStretchFactor(self.bench, 1)
         self.setLayout(layout)
 
@@ -138,6 +146,7 @@ class Panel(View):
         for box in (self.upper, self.converse):
             box.setEnabled(has_converse or self.form.channel.currentData() == DEFAULT_CHANNEL)
         self._show_readings()
+        self._name_other_channels(shown)
         if self.bench.pages.currentWidget() is self.points:
             self.points.show_curves(curves, self.form.parameter_name, per_bit)
         styled = [(curve.name, curve.style, curve.points) for curve in shown]
@@ -156,6 +165,17 @@ class Panel(View):
         elif (styled, options) != self._charted:
             self.plot.show_chart("ebn0_db" if per_bit else self.form.parameter_name, chart)
         self._charted = (styled, options)
+
+    def _name_other_channels(self, shown: list[Curve]) -> None:
+        """Channels with one kind of parameter share the plot, whichever of them is chosen."""
+        channels = dict.fromkeys(curve.key.channel for curve in shown)
+        if set(channels) <= {self.form.channel.currentData()}:
+            self.other_channels.say("")
+            return
+        text = f"The curves below are over {' and '.join(map(channel_label, channels))}."
+        if DEFAULT_CHANNEL in channels and len(channels) > 1:
+            text += f" Names leave {channel_label(DEFAULT_CHANNEL)} out."
+        self.other_channels.say(text)
 
     def _spectra(self, curves: list[Curve]) -> list[Spectrum]:
         """Those of the curves' codes that are known. The others are looked for, one at a time."""
@@ -182,30 +202,16 @@ class Panel(View):
     def _show_readings(self) -> None:
         curves, target, per_bit = self.model.curves, self.target.value, self.form.per_bit
         readings = [read_at(curve.points, target, per_bit) for curve in curves]
-        chosen = reference_among(curves)
-        names = [curve.name for curve in curves]
-        if names != [self.reference.itemText(at) for at in range(self.reference.count())]:
-            self.reference.clear()
-            self.reference.addItems(names)
-        with QSignalBlocker(self.reference):
-            self.reference.setCurrentIndex(chosen if curves else -1)
-        rows = []
-        for place, (curve, reading) in enumerate(zip(curves, readings, strict=True)):
-            is_snr, other = curve.parameter_name == SNR, readings[chosen]
-            absence = f"Choose {channel_label(curve.key.channel)} above to see it."
-            if curve.parameter_name == self.form.parameter_name:
-                cells = [
-                    _text(reading, is_snr) if reading else _lack(curve, target),
-                    "reference" * (place == chosen),
-                ]
-                if place != chosen and reading and other and curve.compares_with(curves[chosen]):
-                    cells[1] = _text(reading - other, is_snr, "+")
-                rows.append(Row(curve.name, curve.style, curve.shown, cells))
-            else:
-                rows.append(Row(curve.name, curve.style, curve.shown, ["other axis", ""], absence))
+        self._offer_references()
+        comparisons = [comparison_of(curve, curves) for curve in curves]
+        references = {each.reference.key for each in comparisons if not each.is_with_itself}
+        rows = [
+            self._row(comparison, reading, comparison.curve.key in references)
+            for comparison, reading in zip(comparisons, readings, strict=True)
+        ]
         takes_snr = self.form.parameter_name == SNR
         quantity = f"{self.form.axis.currentText()} (dB)" if takes_snr else "Probability"
-        self.listing.setHeaderLabels(["Curve", quantity, "Gap (dB)" if takes_snr else "Gap"])
+        self.listing.setHeaderLabels(["Curve", quantity, "Gap (dB)" if takes_snr else "Gap", "To"])
         self.listing.set_rows(rows)
         self.plot.target = target
         self.plot.crossings = [
@@ -215,10 +221,59 @@ class Panel(View):
         ]
         self.plot.update()
 
-    def _table(self) -> Table:
+    def _offer_references(self) -> None:
         curves = self.model.curves
-        reference = curves[reference_among(curves)]
-        return partial(table_rows, self.shown(), reference, self.target.value, self.form.per_bit)
+        names = [_DEFAULT_REFERENCE, *(curve.name for curve in curves)]
+        if names != [self.reference.itemText(at) for at in range(self.reference.count())]:
+            self.reference.clear()
+            self.reference.addItems(names)
+        chosen = next((at for at, curve in enumerate(curves, start=1) if curve.is_reference), 0)
+        with QSignalBlocker(self.reference):
+            self.reference.setCurrentIndex(chosen)
+
+    def _row(self, comparison: Comparison, reading: Reading | None, is_reference: bool) -> Row:
+        curve, reference, target = comparison.curve, comparison.reference, self.target.value
+        row = partial(Row, curve.name, curve.style, curve.shown)
+        if curve.parameter_name != self.form.parameter_name:
+            absence = f"Choose {channel_label(curve.key.channel)} above to see it."
+            return row(["other axis", "", ""], absence)
+        is_snr = curve.parameter_name == SNR
+        place = _text(reading, is_snr) if reading else _lack(curve, target)
+        if comparison.is_with_itself:
+            if is_reference or comparison.rule != "first":
+                return row([place, "reference", ""])
+            return row([place, "", "none"], remark="No other curve has this size and channel.")
+        if not curve.compares_with(reference):
+            remark = f"It has no gap to {reference.name}, whose channel has another parameter."
+            return row([place, "", "none"], remark=remark)
+        gap = comparison.gap(target, self.form.per_bit)
+        remark = f"The gap is to {reference.name}."
+        if comparison.caution:
+            remark += f" It is {comparison.caution}."
+        return row(
+            [place, _text(gap, is_snr, "+") if gap else "", _reference_text(comparison)],
+            remark=remark,
+            other_style=reference.style,
+            is_caution=bool(comparison.caution),
+        )
+
+    def _table(self) -> Table:
+        shown, target, per_bit = self.shown(), self.target.value, self.form.per_bit
+        gaps = {
+            curve.name: gap_columns(comparison_of(curve, self.model.curves), target, per_bit)
+            for curve in shown
+        }
+        # `table_rows` knows only one reference for all curves, and one without points gives no gap.
+        no_reference = replace(self.model.curves[0], points=())
+
+        def table(chart: Chart) -> list[dict[str, object]]:
+            rows = table_rows(shown, no_reference, target, per_bit, chart)
+            for each in rows:
+                if each["kind"] == "reading":
+                    each.update(gaps[str(each["curve"])])
+            return rows
+
+        return table
 
     def _drag_target(self, rate: float) -> None:
         self.target.drag_to(rate)
@@ -266,7 +321,9 @@ class Panel(View):
         self._change(place, name=unused_name(name, [curve.name for curve in self.model.curves]))
 
     def _take_reference(self, chosen: int) -> None:
-        curves = (replace(c, is_reference=at == chosen) for at, c in enumerate(self.model.curves))
+        """The first entry is the default, and the curves follow it."""
+        entries = enumerate(self.model.curves, start=1)
+        curves = (replace(curve, is_reference=at == chosen) for at, curve in entries)
         self.model.set_results(curves=tuple(curves))
 
     def _load(self) -> None:
@@ -280,6 +337,14 @@ class Panel(View):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self.invalidate()
+
+
+def _reference_text(comparison: Comparison) -> str:
+    if comparison.is_between_sizes:
+        return "other size"
+    if comparison.is_between_channels:
+        return "other channel"
+    return comparison.rule
 
 
 def _lack(curve: Curve, target: float) -> str:

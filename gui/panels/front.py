@@ -48,7 +48,12 @@ class FrontView(View):
         self.table.chosen.connect(lambda at: self.front and model.load_listed(self.front.codes[at]))
         self.plot.clicked.connect(self._load_hovered)
         model.design_changed.connect(self._drop_stale_work)
-        Keeper(self, model, "front", {"snr": self.snr, "table": self.table}, self.invalidate)
+        Keeper(self, model, "front", {"snr": self.snr, "table": self.table}, self._start_over)
+
+    def _start_over(self) -> None:
+        """Opening a workspace ends the work for the last question."""
+        self._asked = None
+        self.invalidate()
 
     @property
     def _question(self) -> Question:
@@ -72,12 +77,14 @@ class FrontView(View):
     def _prepare(self) -> Work:
         self._asked = profile, dimension, text = self._question
         self.front = None
+        self.table.fill(0, lambda _: [])
+        self.summary.say("")
         try:
             snr = float(text.replace("−", "-").replace(",", ".")) if text else None
         except ValueError:
+            self.run.job.cancel()
+            self.plot.show_note("")
             raise InputError(f"the design SNR {brief(text)} is not a number") from None
-        self.table.fill(0, lambda _: [])
-        self.summary.say("")
         self.plot.show_note("Solving…")
         return lambda task: best_codes(profile, dimension, snr, cancel=task.cancel)
 

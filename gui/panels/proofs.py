@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
@@ -12,7 +14,7 @@ from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.jobs import Job, Task
 from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
-from polarlab.gui.widgets import JobBar, Text, View, Work, button, choice, column, row
+from polarlab.gui.widgets import JobBar, Text, View, Work, bold, button, choice, column, row
 from polarlab.order.profile import BlockProfile
 
 if TYPE_CHECKING:
@@ -21,6 +23,11 @@ if TYPE_CHECKING:
 _INTRODUCTION = (
     "Verify searches every case for a counterexample. Four slips of the paper are expected to "
     "fail; select one to see why."
+)
+# Workspaces of 059d432 hold this statement, which says more than its search showed.
+_OVERSTATED = (
+    "The codes of each shipped sequence are nested, at most 10 bits apart, and kept by its "
+    "profile's group."
 )
 
 
@@ -31,8 +38,13 @@ class Panel(View):
         self.scope = choice("n = 6 takes seconds, and n = 7 minutes", [*scopes, ("", None)])
         self.scope.setCurrentIndex(self.scope.findData(5))
         self.run = JobBar(
-            "Verify", "Check every claim by exhaustive search", self._prepare, [self.scope]
+            "Verify",
+            "Check every claim by exhaustive search",
+            self._prepare,
+            ["Next run", self.scope],
         )
+        self.heading = bold()
+        self.summary = Text()
         self.table = _wrapping_table()
         self.details = Text(_INTRODUCTION)
         self.details.setMinimumHeight(3 * self.fontMetrics().height())
@@ -41,7 +53,14 @@ class Panel(View):
         )
         self.report = export_button("report", self._export)
         self.setLayout(
-            column(self.run, self.table, self.details, row(self.reveal, None, self.report))
+            column(
+                self.run,
+                self.heading,
+                self.summary,
+                self.table,
+                self.details,
+                row(self.reveal, None, self.report),
+            )
         )
         self._statements: dict[str, str] = {}
         self._listed: object = None
@@ -59,12 +78,23 @@ class Panel(View):
         names = [item.data(Qt.ItemDataRole.UserRole) for item in self.table.selectedItems()]
         return next((verdict for verdict in self.model.verdicts if verdict.name in names), None)
 
+    @property
+    def verdicts(self) -> list[Verdict]:
+        """The model's, with an overstated claim in today's words."""
+        return [
+            replace(verdict, statement=self._statements.get(verdict.name, ""))
+            if verdict.statement == _OVERSTATED
+            else verdict
+            for verdict in self.model.verdicts
+        ]
+
     def refresh(self) -> None:
         self.scope.setItemText(self.scope.count() - 1, f"Only {self.model.design.profile}")
-        verdicts = self.model.verdicts
-        if verdicts is self._listed:
+        if self.model.verdicts is self._listed:
             return
-        self._listed = verdicts
+        self._listed, verdicts = self.model.verdicts, self.verdicts
+        self.heading.say(f"Verdicts for {_searched(verdicts)}" if verdicts else "")
+        self.summary.say(summary(verdicts) if verdicts else "")
         rows = [(v.name, v.statement, f"{v.outcome}\n{v.tally} tried") for v in verdicts]
         rows = rows or [(*entry, "not run") for entry in self._statements.items()]
         self.table.setSortingEnabled(False)
@@ -78,8 +108,6 @@ class Panel(View):
                     item.setForeground(self.palette().brightText())
                 self.table.setItem(place, column_number, item)
         self.table.setSortingEnabled(True)
-        if not self.run.job.running:
-            self.run.say(summary(list(verdicts)) if verdicts else "")
         self.report.setEnabled(bool(verdicts))
         self._describe()
 
@@ -120,8 +148,18 @@ class Panel(View):
             self.model.show_example(profile, found.beta, code, found.indices)
 
     def _export(self) -> None:
-        verdicts = list(self.model.verdicts)
+        verdicts = self.verdicts
         export(self, "proofs", REPORT_SUFFIXES, lambda path: save_report(verdicts, path))
+
+
+def _searched(verdicts: list[Verdict]) -> str:
+    """The profiles of the run. They are read off a verdict, since workspaces keep nothing else."""
+    for verdict in verdicts:
+        if found := re.search(
+            r"for (profile \[[0-9, ]+\]|all \d+ profiles of n = \d+)", verdict.scope
+        ):
+            return found[1]
+    return "the cases that each claim names"
 
 
 def _statements(_: Task) -> dict[str, str]:

@@ -166,7 +166,8 @@ class RunForm(QWidget):
         if fitting != names:
             fitting = fitting or [DecoderSettings().name_for(code)]
             remarks.append(
-                f"this code breaks ≼, so it has no ensemble, and runs under {fitting[0].upper()}"
+                f"the {code} code of this run breaks ≼, so it has no ensemble, and runs under "
+                f"{fitting[0].upper()}"
             )
         keys = [self._key(code, name, design) for name in fitting]
         if self.baseline.isChecked():

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
+from polarlab.channels.table import channel_label
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.table import DEFAULT_ENSEMBLE
 from polarlab.errors import InputError
@@ -17,6 +18,7 @@ from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import channel_choice, decoder_choice, method_of, splitting_tick
 from polarlab.gui.plots.export_dialog import ExportButton, Table
+from polarlab.gui.plots.live import rate_text
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
 from polarlab.gui.table_view import TableView
@@ -227,7 +229,8 @@ class Panel(View):
             return
         early = "" if finding.finished else " The search was cut short; a rerun gets further."
         self.outcome.say(
-            f"{finding.summary}.{early}\nGain over {finding.reference}, in {finding._measure}: "
+            f"{finding.summary}, {_conditions(finding)}.{early}\n"
+            f"Gain over {finding.reference}, in {finding._measure}: "
             f"{finding.gain}.\nOf that, {finding.gain_parts}."
         )
         self.remark.say(
@@ -269,3 +272,13 @@ class Panel(View):
 
         if finding := self.finding:
             export(self, "found", FINDING_SUFFIXES, lambda path: save_finding(finding, path))
+
+
+def _conditions(finding: Finding) -> str:
+    """What it was checked under. The form above is for the next search, and may say otherwise."""
+    rows = [row for result in finding.results if result.label == "found" for row in result.rows()]
+    if not rows:
+        return "not checked"
+    decoders = " or ".join(dict.fromkeys(str(row["decoder"]).upper() for row in rows))
+    channel, bler = channel_label(str(rows[0]["channel"])), float(str(rows[0]["bler"]))
+    return f"under {decoders} on {channel} at BLER {rate_text(bler)}"

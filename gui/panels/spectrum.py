@@ -48,7 +48,14 @@ class Panel(View):
         self.run.cancel.clicked.connect(self._give_up)
         self.run.job.failed.connect(self._give_up)
         model.design_changed.connect(self._drop_stale_work)
-        Keeper(self, model, "spectrum", {"up_to": self.up_to, "budget": self.budget})
+        Keeper(
+            self, model, "spectrum", {"up_to": self.up_to, "budget": self.budget}, self._start_over
+        )
+
+    def _start_over(self) -> None:
+        """Opening a workspace ends the count for the last code."""
+        self._code = None
+        self.invalidate()
 
     def refresh(self) -> None:
         if (code := self.model.design.code) != self._code:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from polarlab.codes.polar_code import PolarCode
 from polarlab.design.constructions import SHIPPED, SHIPPED_LENGTHS, shipped_sequence
 from polarlab.order.profile import BlockProfile
 from polarlab.proofs import definitions
@@ -29,14 +30,34 @@ def shipped_sequences(bench: Bench, coverage: Coverage) -> Search:
                 1
             ),
             "lies too far from the one before": (np.diff(sizes, axis=0) > _LARGEST_STEP).any(1),
-            f"is not kept by BLTA({sequence.profile})": ~np.all(
+            f"has an information set that BLTA({sequence.profile}) does not keep": ~np.all(
                 [definitions.keeps_codes(family, each) for each in _generators(sequence.profile)], 0
+            ),
+            f"is kept by BLTA({sequence.profile}) even with its CRC": np.array(
+                [bool(code.crc) and _keeps_words(code, sequence.profile) for code in codes]
             ),
         }
         for fault, is_faulty in faults.items():
             for code in (codes[at] for at in np.flatnonzero(is_faulty)):
                 text = f"the {code} code of {name} {fault}"
                 yield Counterexample(text, code.bits, sequence.profile, (code.information_set,))
+
+
+def _keeps_words(code: PolarCode, profile: BlockProfile) -> bool:
+    """Whether BLTA(s) maps the code's words, CRC included, to words of the code."""
+    basis: dict[int, int] = {}  # of the words as numbers, by their leading bit
+
+    def remainder(word: Ints) -> int:
+        rest = int.from_bytes(np.packbits(word).tobytes())
+        while rest.bit_length() in basis:
+            rest ^= basis[rest.bit_length()]
+        return rest
+
+    words = code.encode(np.eye(code.dimension, dtype=np.uint8))
+    for word in words:
+        if rest := remainder(word):
+            basis[rest.bit_length()] = rest
+    return not any(remainder(word[each]) for each in _generators(profile) for word in words)
 
 
 def _generators(profile: BlockProfile) -> Iterator[Ints]:

@@ -173,8 +173,9 @@ CLAIMS = {
         ),
         Claim(
             "shipped-sequences",
-            "The codes of each shipped sequence are nested, at most 10 bits apart, and kept by "
-            "its profile's group.",
+            "The information sets of each shipped sequence are nested, at most 10 bits apart, and "
+            "kept by its profile's group. This leaves the CRC out: the group keeps no shipped code "
+            "that has one.",
             shipped_claims.shipped_sequences,
         ),
         Claim(

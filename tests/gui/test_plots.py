@@ -63,7 +63,7 @@ def test_compare_zoom_read_and_export(user, tmp_path):
     user.click(plot.reset)
     user.wait(lambda: (plot.live.frame == plot.live.home).all())
 
-    user.choose(panel.reference, 3)
+    user.choose(panel.reference, 4)
     ours, theirs = (
         pl.threshold(curve.key.build(), tolerance=0.08, seed=1).esn0_db for curve in curves[2:]
     )

@@ -53,7 +53,7 @@ def test_every_panel_comes_back_as_it_was(start, tmp_path):
     user.type(user.panel("costs").decoders, "sc")
     user.choose(user.panel("error_rates").form.axis, 1)
     bler = user.check_bler("sc")
-    user.choose(bler.reference, 1)
+    user.choose(bler.reference, 2)
     user.type(bler.target, "0.05")
     user.wheel(bler.plot, user.drawn(bler.plot).box.center(), 2)
     user.press("Ctrl+T")
