@@ -90,7 +90,9 @@ def test_plans(tmp_path, recwarn, written, crc, notes):
 INFO = list(BASE.information_set)
 
 
-@pytest.mark.parametrize("written", ["0xE21", "0x0621", "D^11+D^10+D^9+D^5+1"])
+@pytest.mark.parametrize(
+    "written", ["0xE21", "0x0621", "D^11+D^10+D^9+D^5+1", "D^11 + D^10 + D^9 + D^5 + 1"]
+)
 @pytest.mark.parametrize(
     "template",
     [

@@ -31,4 +31,4 @@ def test_writing_keeps_links_and_modes(tmp_path):
 def test_text_never_becomes_a_formula(tmp_path):
     write_csv(tmp_path / "t.csv", [{"label": '=HYPERLINK("a","b")', "snr": -1.5}])
     with (tmp_path / "t.csv").open() as file:
-        assert list(csv.reader(file))[1] == ['\'=HYPERLINK("a","b")', "-1.5"]
+        assert list(csv.reader(file))[1][:2] == ['\'=HYPERLINK("a","b")', "-1.5"]

@@ -171,11 +171,12 @@ ORDER = [0, 1, 2, 4, 3, 5, 8, 6, 9, 7, 10, 12, 11, 13, 14, 15]
     ("name", "content"),
     [
         ("a.c", f"const int shuffle[16] = {{{str(ORDER)[1:-1]}}};"),
+        ("a.rs", f"const shuffle: [u8; 16] = {ORDER};"),
         ("a.m", f"shuffle = {ORDER};"),
         ("a.json", json.dumps({"shuffle": ORDER})),
         ("a.mat", saved(savemat, {"shuffle": ORDER})),
     ],
-    ids=["c", "m", "json", "mat"],
+    ids=["c", "rust", "m", "json", "mat"],
 )
 def test_the_note_names_the_array(read, name, content):
     for length in (None, 8):
@@ -206,6 +207,7 @@ CURVES = {
     "points.json": json.dumps({"points": [{"snr": s, "bler": r} for s, r in POINTS]}),
     "a.mat": saved(savemat, {"snr_dB": LEVELS, "BLER": RATES}),
     "a.xlsx": workbook([("Eb/N0", "BLER"), *POINTS]),
+    "ours.csv": "esn0_db,bler,information_set,polarlab\n1,0.1,3 5:7,0.3.0\n2,0.01,3 5:7,0.3.0\n",
     "bare.txt": table(zip(RATES, strict=True)),
     "pairs.txt": table(enumerate(RATES)),
     "columns.txt": table(POINTS),

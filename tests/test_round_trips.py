@@ -34,11 +34,16 @@ def own_sequences(draw):
     return pl.CodeSequence(order[a:b] for a, b in pairwise(cuts))
 
 
+def constructed(construction, length):
+    with warnings.catch_warnings(action="ignore"):  # de and ga point out their symmetry
+        return pl.design_sequence(construction, length=length)
+
+
 sequences = st.one_of(
     own_sequences(),
     st.builds(pl.beta_sequence, profiles(), st.sampled_from([1.1, 2, "2^(1/4)", "(1+sqrt(5))/2"])),
     st.builds(
-        pl.design_sequence,
+        constructed,
         st.sampled_from(["de", "ga", "rm", "nr"]),
         length=st.sampled_from([2, 4, 32, 64]),
     ),

@@ -73,8 +73,9 @@ def refuse_printed_curve(lines: list[str]) -> None:
         if not _is_comment(line) and _names_a_curve(labels):
             logged.append(at)
         header = _cells(line.lstrip(" \t#%/"))
-        if _names_a_curve(header) and _heads_rates(header, lines[at + 1 :]):
-            rate = next(filter(_is_rate, reversed(header)))
+        is_own_result = {"polarlab", "bler"} <= set(header)
+        if is_own_result or (_names_a_curve(header) and _heads_rates(header, lines[at + 1 :])):
+            rate = "bler" if is_own_result else next(filter(_is_rate, reversed(header)))
             raise refusal(f"{brief(rate)}, under the header in line {at + 1}")
     if len(logged) > 1:
         raise refusal(f"a point in each line, from line {logged[0] + 1}")

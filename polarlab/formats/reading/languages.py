@@ -70,6 +70,8 @@ def live_code(text: str, language: str) -> LiveCode:
         lines = branches.of_matlab(lines)
 
     text = _macros_as_assignments("\n".join(lines))
+    if language == "rust":  # the semicolon of a type would part an array from its name
+        text = re.sub(r": *+\[\w++; *+\w++\]", " ", text)
     if language in _WITH_JOINED_STRINGS:
         text = re.sub(r'"[01]++"(?:[\s&]++"[01]++")++', _joined_bits, text)
     return LiveCode(text, conditions)

@@ -6,6 +6,7 @@ from pygments.lexer import Lexer, include, inherit
 from pygments.lexers import get_lexer_by_name
 from pygments.lexers.c_cpp import CLexer, CppLexer
 from pygments.lexers.hdl import VhdlLexer
+from pygments.lexers.jvm import JavaLexer
 from pygments.lexers.matlab import OctaveLexer
 from pygments.token import Comment, Name, Number, Operator, Punctuation, String, Whitespace
 
@@ -60,7 +61,19 @@ class _Vhdl(VhdlLexer):
     tokens: ClassVar = {"root": [(r"'\"'", String.Char), inherit]}
 
 
-_MENDED: dict[str, type[Lexer]] = {"c": _C, "cpp": _Cpp, "octave": _Matlab, "vhdl": _Vhdl}
+class _Java(JavaLexer):
+    """Its rule for the head of a method takes quadratic time on a run of words."""
+
+    tokens: ClassVar = {"root": [(r"\s+", Whitespace), (r"[A-Za-z_$][\w$]*", Name), inherit]}
+
+
+_MENDED: dict[str, type[Lexer]] = {
+    "c": _C,
+    "cpp": _Cpp,
+    "java": _Java,
+    "octave": _Matlab,
+    "vhdl": _Vhdl,
+}
 
 
 def lexer_for(language: str) -> Lexer:

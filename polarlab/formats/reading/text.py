@@ -47,6 +47,8 @@ def list_text(text: str, suffix: str = "", listing: Listing | None = None) -> Li
             return Listing(arrays)
         has_syntax = re.search(r"[\[{(]|= *(0x|[\"'])|'[bh]", text)
         found = list_source(text, language_of(text, "")) if has_syntax else Listing()
+        if "crc" not in found.scalars:  # a polynomial with spaces is no literal of any language
+            _add_crc_lines(lines, found)
     if not found.arrays and (language := language_of("", suffix)):
         text = live_code(text, language).text
         lines = [(at, line) for at, line in enumerate(text.split("\n"), 1) if line.strip(" ,;")]
@@ -54,6 +56,12 @@ def list_text(text: str, suffix: str = "", listing: Listing | None = None) -> Li
         return found
     lines = [(at, re.split(_COMMENT, line)[0]) for at, line in lines]
     return _bare([(at, line) for at, line in lines if line.strip()], listing or Listing())
+
+
+def _add_crc_lines(lines: Cells, listing: Listing) -> None:
+    for _, line in lines:
+        if crc := _CRC_LINE.fullmatch(re.split(_COMMENT, line)[0]):
+            listing.add_value("crc", crc[1].strip(" \t,;\"'"))
 
 
 def _aff3ct(lines: Cells, suffix: str) -> list[Array]:
@@ -149,8 +157,8 @@ def _bare(lines: Cells, listing: Listing) -> Listing:
         (name, block), found = blocks[-1], _LABELLED.fullmatch(line.strip('"'))
         label, sign, rest = found.groups() if found and number(found[1]) is None else ("", "", "")
         count, is_parameter = len(re.findall(_WORD, rest)), label.lower() in _PARAMETERS
-        if crc := _CRC_LINE.fullmatch(line):
-            listing.add_value("crc", crc[1].strip(" \t,;\"'"))
+        if _CRC_LINE.fullmatch(line):
+            _add_crc_lines([(place, line)], listing)
         elif names.is_known(label) or count > 2 or (sign and not rest) or re.match("[01]{8}", rest):
             blocks.append((label, [(place, rest)] * bool(rest)))
         elif count == 1 and (name or is_parameter or not block):
