@@ -152,7 +152,7 @@ def predictions() -> Iterator[bool]:
         (1024, 506),
         (1024, 900),
     ):
-        sequence = pl.design_sequence("de", length=length, dimension=dimension)
+        sequence = pl.design_sequence("de", profile=pl.preset(length).profile, dimension=dimension)
         decoder = pl.SCDecoder(sequence.code(sequence.round_up(dimension)))
         for bler, errors in ((0.3, 4000), (1e-3, 400)):
             point = pl.simulate(decoder, pl.threshold(decoder, bler).esn0_db, errors=errors, seed=1)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QPushButton
 
 from polarlab.codes.facts import code_facts
+from polarlab.design.origin import NOT_THE_STANDARD, departs_from_the_standard
 from polarlab.gui.code_pictures import ChannelStrip, GeneratorPicture, GroupPicture
 from polarlab.gui.model import Model
 from polarlab.gui.widgets import (
@@ -96,7 +97,10 @@ class CodeView(View):
         if code.matching:
             sending = sentence(str(code.matching))
             remarks = [sending] if design.source and not design.code_origin else [*remarks, sending]
-        remarks += ["The facts below leave the CRC out."] * bool(code.crc)
+        if departs_from_the_standard(design.source, code.dimension):
+            remarks = [sentence(NOT_THE_STANDARD)]
+        if code.crc:
+            remarks.append("The facts below leave the CRC out.")
         self.remark.say(" ".join(remarks))
         pairs = [f"{worse}\xa0≼\xa0{better}" for worse, better in code.violations]
         self.warning.say(

@@ -16,7 +16,8 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import parse_decoder
-from polarlab.design.uplink import baseline_code
+from polarlab.design.origin import departs_from_the_standard
+from polarlab.design.uplink import baseline, baseline_code
 from polarlab.errors import InputError
 from polarlab.order.orbits import index_set_label
 from polarlab.simulation.splitting.estimate import MONTE_CARLO, Rate
@@ -146,7 +147,8 @@ def with_curve(curves: Sequence[Curve], key: CurveKey) -> tuple[Curve, ...]:
     rivals = [c.key.code for c in curves if (c.key.code.transmitted, c.key.code.dimension) == size]
     rivals = [rival for rival in dict.fromkeys(rivals) if not is_5g(rival)]
     if is_5g(code):
-        design = "5G"
+        is_standard = not departs_from_the_standard(baseline(code), code.dimension)
+        design = "5G" if is_standard else "paper's 5G"
     elif code.matching and rivals and rivals[0].matching != code.matching:
         design = code.matching.pattern
     elif rivals and rivals[0] != code:  # or it would pass for the first one under another decoder

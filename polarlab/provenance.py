@@ -3,7 +3,7 @@
 import functools
 import json
 import textwrap
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
@@ -16,6 +16,10 @@ R = TypeVar("R")
 Setting = Mapping[str, object]
 
 _LONGEST_ARGUMENT = 2000
+_SETTING_KEYS = (
+    "curve length dimension transmitted pattern crc information_set decoder algorithm rule version "
+    "ensemble members design profile seed channel"
+)
 _COMMENT_WIDTH = 400  # TeX cannot read a line of any length, not even a comment
 
 # A command holds for the whole process, since the window writes its files from other threads.
@@ -76,6 +80,16 @@ def provenance_comment(marker: str, settings: Sequence[Setting] = ()) -> str:
         provenance_json(settings), _COMMENT_WIDTH, drop_whitespace=False, break_on_hyphens=False
     )
     return "".join(f"{marker} {piece}\n" for piece in pieces)
+
+
+def settings_in(rows: Iterable[Mapping[str, object]]) -> list[Setting]:
+    """The distinct codes and decoders that a table's rows describe."""
+    distinct: dict[str, Setting] = {}
+    for row in rows:
+        if "information_set" in row:
+            setting = {key: row[key] for key in _SETTING_KEYS.split() if key in row}
+            distinct[json.dumps(setting)] = setting
+    return list(distinct.values())
 
 
 def _call_text(name: str, arguments: Sequence[object], keywords: Mapping[str, object]) -> str:

@@ -93,7 +93,9 @@ def test_simulate(cli, tmp_path):
     assert [point["esn0_db"] for point in result["points"]] == [-2, -1.5, -1]
     assert result["points"][2] == {**expected.as_dict(), "seconds": result["points"][2]["seconds"]}
     assert pd.read_csv("r.csv")["frames"].tolist()[2] == expected.frames
-    assert json.loads((tmp_path / "r.json").read_text()) == result
+    written = json.loads((tmp_path / "r.json").read_text())
+    assert written.pop("command").startswith(f"polarlab {line}")
+    assert written == result
     assert "ML lower bound" in (tmp_path / "r.svg").read_text()
     assert f"{expected.bler:.2e}" in cli(line).out
 

@@ -174,7 +174,7 @@ def test_a_sweep_of_costs(cli, tmp_path):
     rows = cli(f"{line} --construction nr --decoder scl-2 --json").json["results"]
     assert [row["decoder"] for row in rows] == [f"scl-{size}" for size in (2, 4, 8, 16, 32)]
     assert "5G has no (64, 60)" in cli(f"{line.replace('35', '60')} --decoder sc").err
-    assert cli(f"{line} --esn0 0").refused("no grid")
+    assert cli("sweep -N 64 -K 35 --cost --esn0 0").refused("no grid")
 
 
 def test_the_plot_of_costs_has_the_means_and_the_worst_cases():

@@ -24,7 +24,7 @@ def test_the_two_extreme_channels_have_closed_forms(esn0_db):
 @pytest.mark.parametrize(("length", "dimension"), [(128, 60), (128, 104), (1024, 100), (1024, 506)])
 @pytest.mark.slow
 def test_predictions_match_simulation(length, dimension):
-    sequence = pl.design_sequence("de", length=length, dimension=dimension)
+    sequence = pl.design_sequence("de", profile=pl.preset(length).profile, dimension=dimension)
     code = sequence.code(sequence.round_up(dimension))
     for rule, method in (("min-sum", "quantised"), ("exact", "gaussian")):
         esn0_db = float(sequence.parameters["design_snr"])

@@ -141,7 +141,7 @@ def test_a_users_channel_states_the_probabilities_that_a_threshold_may_try():
             return (1 - 2.0 * flipped) * np.sign(0.5 - self.probability)
 
     decoder = pl.SCDecoder(pl.PolarCode(32, [31]))
-    with pytest.raises(pl.RunError, match="`probabilities` sets them"):
+    with pytest.raises(pl.RunError, match="`probabilities` sets the limits"):
         pl.threshold(decoder, 0.03, tolerance=0.2, channel=Flips)
     Flips.probabilities = (1e-12, 0.5)
     found = pl.threshold(decoder, 0.03, tolerance=0.2, channel=Flips)

@@ -77,7 +77,7 @@ def test_a_codes_json_may_tell_of_its_origin_and_its_decoder(tmp_path):
     add_fields(path, {"design": origin, "decoder": {"name": "ae-sc-2", "frozen_set": [1, 2]}})
     assert pl.load(path) == CODE
     add_fields(path, {"ensemble": {"permutations": [list(range(64))]}})
-    with pytest.warns(pl.PolarlabWarning, match="ensemble is read on its own"):
+    with pytest.warns(pl.PolarlabWarning, match="also holds an ensemble"):
         assert pl.load(path) == CODE
 
 

@@ -100,13 +100,29 @@ def test_a_command_with_odd_text_stays_one_comment_and_can_be_run_again(cli):
     assert cli(f"spectrum {CODE}", "-o", names[0]).status == 0
     assert shlex.split(recorded(Path(names[0]))["command"])[-1] == names[0]
     assert not re.search(r"^[^%]*input", Path(names[0]).read_text(), re.MULTILINE)
-    assert cli(f"spectrum {CODE}", "-o", "plain.csv", "--store", names[1]).status == 2
+    assert cli(f"spectrum {CODE}", "-o", "plain.csv", "-o", names[1]).status == 0
+    assert recorded(Path("plain.csv"))["command"].endswith("'\\udcff.csv'")
 
 
 def test_a_file_that_a_script_writes_names_the_call(tmp_path):
     pl.save(pl.PolarCode(8, [3, 5, 6, 7]), str(path := tmp_path / "code.json"), form="frozen")
     wanted = f"pl.save(<PolarCode (8, 4)>, {str(path)!r}, form='frozen')"
     assert recorded(path)["command"] == wanted
+
+
+def test_the_results_of_a_script_name_its_call_and_hold_its_decoder():
+    decoder = pl.AEDecoder(pl.PolarCode.from_generators(32, [7]), 2, seed=4)
+    campaign = pl.Campaign([pl.Series("mine", decoder.code, decoder)], esn0_db=[-3], errors=5)
+    for result, call in (
+        (pl.simulate(decoder, [-3], errors=5), f"pl.simulate({decoder!r}, [-3], errors=5)"),
+        (pl.simulate(decoder, -3, method="splitting"), "method='splitting')"),
+        (pl.threshold(decoder, 0.1, tolerance=0.5), f"pl.threshold({decoder!r}, 0.1, toler"),
+        (pl.simulate(decoder, -3, seed=1) + pl.simulate(decoder, -3), "seed=1) + pl.simulate("),
+        (campaign.run(), "pl.Campaign.run(Campaign(series=[Series(label='mine'"),
+    ):
+        (row,) = result.rows()
+        assert row["polarlab"] == pl.__version__ and call in row["command"]
+        assert np.array_equal(pl.rebuild_decoder(row).permutations, decoder.permutations)
 
 
 MEASURED = [

@@ -249,9 +249,8 @@ def test_the_command(cli, tmp_path):
         (True, True),
         (True, False),
     ]
-    assert (tmp_path / "a.csv").read_text().splitlines()[
-        -1
-    ] == "12,6,12,128,64,x^11+x^10+x^9+x^5+1,128"
+    last_row = (tmp_path / "a.csv").read_text().splitlines()[-1]
+    assert last_row.startswith("12,6,12,128,64,x^11+x^10+x^9+x^5+1,128,")
     assert "1 + 14*x**4 + 1*x**8" in cli("spectrum -N 8 --generators 3 --polynomial").out
     assert cli("spectrum -N 1024 -K 506 --up-to 1024").refused("those up to 31 need no time")
     (point,) = cli("simulate -N 8 --generators 3 --decoder sc --esn0 0 --bounds --json").json[

@@ -159,3 +159,10 @@ def test_commands(cli):
     assert cli("bound -N 128 -K 129").refused("outside 1..128")
     assert cli("threshold -N 128 -K 60 --bler 0.9").refused("target BLER")
     assert cli("threshold -N 128 -K 60 --tolerance 0").refused("tolerance")
+
+
+def test_a_sweep_prints_the_digits_that_tell_a_probability_near_1_from_its_ends(cli):
+    table = cli("sweep -N 1024 -K 1 --construction rm --decoder sc --channel bec --bler 0.3").out
+    probability, low, high = map(float, table.splitlines()[1].split()[-3:])
+    assert low < probability < high < 1
+    assert low < 0.6 ** (1 / 1024) < high  # a word that is all erased is a coin toss

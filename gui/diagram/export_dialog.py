@@ -10,12 +10,14 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRect, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from polarlab.codes.facts import defining_facts
 from polarlab.formats.files import atomic_writer
 from polarlab.gui.plots.export_dialog import FIGURE_FORMATS, PreviewDialog, fitted
 from polarlab.gui.plots.picture import DPI, Picture
 from polarlab.gui.widgets import choice
 from polarlab.order.graphs import symmetric_order
 from polarlab.plots.hasse import diagram_figure, save_diagram
+from polarlab.provenance import provenance_json
 
 if TYPE_CHECKING:
     from polarlab.gui.diagram.view import DiagramView
@@ -58,7 +60,8 @@ class DiagramExport(PreviewDialog):
         view = self._view
         profile, code = view.profile, view.model.design.code
         if self.look.currentData():
-            content = _file(suffix, view.sheet_size(), view.paint_sheet)
+            origin = provenance_json([{"profile": list(profile), **defining_facts(code)}])
+            content = _file(suffix, view.sheet_size(), view.paint_sheet, origin)
             return lambda path: _write(path, content)
         return lambda path: save_diagram(symmetric_order(profile), path, code)
 
@@ -71,24 +74,28 @@ def _image(size: QSize, paint: Callable[[QPainter], None]) -> QImage:
     return image
 
 
-def _file(suffix: str, size: QSize, paint: Callable[[QPainter], None]) -> bytes:
+def _file(suffix: str, size: QSize, paint: Callable[[QPainter], None], origin: str) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     device: QPdfWriter | QSvgGenerator
     if suffix == ".png":
-        _image(size, paint).save(buffer, "PNG")  # type: ignore[call-overload]
+        image = _image(size, paint)
+        image.setText("Description", origin)
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
         return bytes(buffer.data().data())
     if suffix == ".pdf":
         device = QPdfWriter(buffer)
         match = QPageSize.SizeMatchPolicy.ExactMatch
         device.setPageSize(QPageSize(QSizeF(size) / DPI, QPageSize.Unit.Inch, "", match))
         device.setPageMargins(QMarginsF())
+        device.setCreator(origin)  # Qt cannot set a PDF's subject
     else:
         device = QSvgGenerator()
         device.setOutputDevice(buffer)
         device.setSize(size)
         device.setViewBox(QRect(0, 0, size.width(), size.height()))
         device.setTitle("Hasse diagram")
+        device.setDescription(origin)
     device.setResolution(DPI)
     with QPainter(device) as painter:
         paint(painter)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_label, channel_suffix
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import NAME_FORMS, parse_decoder
+from polarlab.display import probability_text
 from polarlab.gui.curves import Costs, unused_name
 from polarlab.gui.jobs import Task
 from polarlab.gui.keeping import Keeper
@@ -166,8 +167,11 @@ def _cells(costs: Costs, place: int) -> list[str]:
     result = costs.results[place]
     found = result.threshold
     assert found and found.work
-    work, digits = found.work, ".3f" if found.probability is None else ".3g"
-    where = f"{found.parameter:{digits}} ± {found.uncertainty:{digits}}".replace("-", "−")
-    where += " dB" if found.probability is None else ""
+    work = found.work
+    if found.probability is None:
+        where = f"{found.parameter:.3f} ± {found.uncertainty:.3f} dB".replace("-", "−")
+    else:
+        probability = probability_text(found.probability, (found.low, found.high), digits=3)
+        where = f"{probability} ± {found.uncertainty:.2g}"
     counts = (f"{count:,.0f}" for count in (work.mean_operations, work.worst_operations))
     return [result.label.upper(), where, *counts, f"{work.mean_steps:.2f}" if work.step else ""]

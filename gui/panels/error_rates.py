@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from polarlab.channels.base import SNR
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_label
+from polarlab.display import probability_text
 from polarlab.gui import curve_runs
 from polarlab.gui.curve_list import CurveList, Row
 from polarlab.gui.curves import Curve, unused_name, with_curve
@@ -259,21 +260,9 @@ class Panel(View):
 
     def _table(self) -> Table:
         shown, target, per_bit = self.shown(), self.target.value, self.form.per_bit
-        gaps = {
-            curve.name: gap_columns(comparison_of(curve, self.model.curves), target, per_bit)
-            for curve in shown
-        }
-        # `table_rows` knows only one reference for all curves, and one without points gives no gap.
-        no_reference = replace(self.model.curves[0], points=())
-
-        def table(chart: Chart) -> list[dict[str, object]]:
-            rows = table_rows(shown, no_reference, target, per_bit, chart)
-            for each in rows:
-                if each["kind"] == "reading":
-                    each.update(gaps[str(each["curve"])])
-            return rows
-
-        return table
+        comparisons = [comparison_of(curve, self.model.curves) for curve in shown]
+        gaps = [gap_columns(comparison, target, per_bit) for comparison in comparisons]
+        return partial(table_rows, shown, gaps, target, per_bit)
 
     def _drag_target(self, rate: float) -> None:
         self.target.drag_to(rate)
@@ -357,4 +346,6 @@ def _lack(curve: Curve, target: float) -> str:
 def _text(reading: Reading, is_snr: bool, sign: str = "") -> str:
     if is_snr:
         return f"{reading.value:{sign}.2f} ± {max(reading.doubt, 0.01):.2f}".replace("-", "−")
-    return f"{reading.value:{sign}.3g} ± {reading.doubt:.1g}"
+    if sign:  # a gap, and no probability
+        return f"{reading.value:{sign}.3g} ± {reading.doubt:.1g}"
+    return f"{probability_text(reading.value, digits=3)} ± {reading.doubt:.1g}"

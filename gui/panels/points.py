@@ -1,6 +1,6 @@
 """The points of the error rate curves, as a table in the window and in a file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from polarlab.channels.base import SNR
 from polarlab.decoding.work import Work
@@ -79,9 +79,16 @@ def _work_cells(work: Work | None) -> list[str]:
 
 
 def table_rows(
-    curves: Sequence[Curve], reference: Curve, target: float, per_bit: bool, chart: Chart
+    curves: Sequence[Curve],
+    gaps: Sequence[Mapping[str, object]],
+    target: float,
+    per_bit: bool,
+    chart: Chart,
 ) -> list[dict[str, object]]:
-    """Every count of the curves, the bounds that the chart shows, and the readings at `target`."""
+    """Every count of the curves, the bounds that the chart shows, and the readings at `target`.
+
+    `gaps` has the further columns of each curve's reading.
+    """
     rows: list[dict[str, object]] = [
         {
             "curve": curve.name,
@@ -96,13 +103,9 @@ def table_rows(
         if row["kind"] in (r.value for r in (Role.BOUND, Role.REFERENCE, Role.UNION, Role.SPHERE)):
             row["bler_low"], row["bler_high"] = row.pop("low"), row.pop("high")
             rows.append(row)
-    base = read_at(reference.points, target, per_bit)
-    for curve in curves:
+    for curve, gap in zip(curves, gaps, strict=True):
         if found := read_at(curve.points, target, per_bit):
             row = {"curve": curve.name, "kind": "reading", "bler": target}
             row |= {chart.columns[0]: found.value, "plus_minus": found.doubt}
-            if base and curve is not reference and curve.compares_with(reference):
-                gap = found - base
-                row |= {"gap_to": reference.name, "gap": gap.value, "gap_plus_minus": gap.doubt}
-            rows.append(row)
+            rows.append({**row, **gap})
     return rows

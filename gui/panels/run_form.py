@@ -15,7 +15,8 @@ from polarlab.decoding.table import (
     parse_decoder,
 )
 from polarlab.design import nr
-from polarlab.design.uplink import baseline_code
+from polarlab.design.origin import baseline_remark
+from polarlab.design.uplink import baseline, baseline_code
 from polarlab.errors import InputError
 from polarlab.gui.curve_runs import Order
 from polarlab.gui.curves import CurveKey
@@ -171,8 +172,10 @@ class RunForm(QWidget):
             )
         keys = [self._key(code, name, design) for name in fitting]
         if self.baseline.isChecked():
-            if baseline := baseline_code(code):
-                keys.append(self._key(baseline, nr.DECODER))
+            if rival := baseline_code(code):
+                keys.append(self._key(rival, nr.DECODER))
+                if remark := baseline_remark(baseline(code), [code.dimension]):
+                    remarks.append(remark)
             else:
                 remarks.append(f"5G has no ({code.transmitted}, {code.dimension}) code")
         if not keys:

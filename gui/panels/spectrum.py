@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from polarlab.codes.facts import defining_facts
 from polarlab.codes.polar_code import PolarCode
 from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
@@ -96,7 +97,9 @@ class Panel(View):
             self.plot.show_note("Press Count for the weights of this code.")
 
     def _table(self) -> Table:
-        rows = self.spectrum.rows() if self.spectrum else []
+        rows = []
+        if spectrum := self.spectrum:
+            rows = [row | defining_facts(spectrum.code) for row in spectrum.rows()]
         return lambda _: rows
 
 

@@ -12,19 +12,22 @@ from PySide6.QtWidgets import QCheckBox
 from polarlab.codes.sequence import size_label
 from polarlab.data import read_table
 from polarlab.decoding.settings import DecoderSettings
+from polarlab.design.nr import nr_sequence
+from polarlab.design.origin import NOT_THE_STANDARD, departs_from_the_standard
 from polarlab.gui.curve_list import CurveList, Row
 from polarlab.gui.curves import Thresholds, unused_name, unused_style
 from polarlab.gui.jobs import Task
 from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import decoder_choice, method_of, splitting_tick
-from polarlab.gui.plots.export_dialog import ExportButton
+from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.live import rate_text
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
 from polarlab.gui.target_field import TargetField
 from polarlab.gui.widgets import JobBar, View, Work, button, column, row, tipped
 from polarlab.plots.chart import Chart
+from polarlab.provenance import settings_in
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.splitting.estimate import SPLITTING
 from polarlab.simulation.store import default_store
@@ -72,7 +75,7 @@ class Panel(View):
         self.plot = PlotView()
         self.listing = CurveList(("Curve", "Length", "BLER", ""))
         self.remove = button("Remove", "Take a measured curve off the list", self._remove)
-        self.export = ExportButton(model, self.plot, "required-snr")
+        self.export = ExportButton(model, self.plot, "required-snr", self._export_table)
         bench = Workbench(self.plot, {"Curves": self.listing})
         top = row("Decoder", self.decoder, "Target BLER", self.target, None)
         layout = column(top, self.run, bench, row(self.remove, None, self.export))
@@ -133,6 +136,22 @@ class Panel(View):
             return threshold_chart(sweeps, bler, relative=relative, marked=code.dimension)
 
         self.plot.show_chart(f"{length} {bler} {relative}", chart)
+
+    def _export_table(self) -> Table:
+        """The chart's rows, each measured one with its code and decoder."""
+        measured = {
+            (t.name, row["dimension"]): row for t in self.model.thresholds for row in t.rows
+        }
+
+        def table(chart: Chart) -> list[dict[str, object]]:
+            rows = chart.rows()
+            for each in rows:
+                own = measured.get((str(each["curve"]), each["dimension"]), {})
+                for setting in settings_in([own]):
+                    each |= {**setting, "curve": each["curve"]}
+            return rows
+
+        return table
 
     def _rows(self) -> list[Row]:
         length, bler = self.model.design.code.transmitted, self.target.value
@@ -245,12 +264,18 @@ class Panel(View):
 
 @cache
 def _shipped_rows(shipped: Shipped, length: int, bler: float) -> list[dict[str, str]]:
-    return [
-        row
+    rows = [
+        dict(row)
         for file in shipped.files
         for row in _table(file)
         if (row["curve"], int(row["length"]), float(row["bler"])) == (shipped.curve, length, bler)
     ]
+    if rows and shipped.construction == "nr":
+        sequence = nr_sequence(length)
+        for each in rows:
+            if departs_from_the_standard(sequence, int(each["dimension"])):
+                each["design"] = NOT_THE_STANDARD
+    return rows
 
 
 _table = cache(read_table)

@@ -26,6 +26,7 @@ from polarlab.gui.widgets import View, column, faint, row, sentence
 from polarlab.order.orbits import orbit_nodes
 from polarlab.order.profile import BlockProfile
 from polarlab.plots.chart import Chart
+from polarlab.provenance import provenance_comment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -160,7 +161,9 @@ class Panel(View):
                 self,
                 "weights",
                 (".tex",),
-                lambda path: write_text(path, analysis.derivation.latex()),
+                lambda path: write_text(
+                    path, analysis.derivation.latex() + provenance_comment("%")
+                ),
             )
 
 

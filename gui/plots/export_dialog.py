@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -32,6 +33,7 @@ from polarlab.gui.plots.view import PlotView
 from polarlab.gui.widgets import button, choice, column, error_text, faint, row, sentence, tipped
 from polarlab.plots.chart import LEGEND_PLACES, ONE_COLUMN, TWO_COLUMNS, Chart, Layout, Limits
 from polarlab.plots.export import chart_script, save_chart
+from polarlab.provenance import settings_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -237,7 +239,9 @@ class ChartExport(PreviewDialog):
         assert chart
         if suffix == ".csv":
             return lambda path: write_csv(path, rows(chart))
-        return lambda path: save_chart(chart, path, layout)
+        return lambda path: save_chart(
+            replace(chart, settings=settings_in(rows(chart))), path, layout
+        )
 
     def _copy(self) -> None:
         chart, layout = self._chart, self._paper

@@ -21,6 +21,7 @@ from polarlab.gui.design import FROM_FILE, Design
 from polarlab.gui.storage.migrations import FORMAT, migrated
 from polarlab.gui.storage.records import from_record, record_of
 from polarlab.order.profile import MAX_BITS
+from polarlab.provenance import provenance
 from polarlab.simulation.methods import is_splitting
 from polarlab.simulation.point import Point
 from polarlab.simulation.snr import checked_bler
@@ -60,7 +61,7 @@ def is_workspace(path: Path) -> bool:
 
 
 def save_workspace(workspace: Workspace, path: Path) -> None:
-    write_text(path, json.dumps({"format": FORMAT, **record_of(workspace)}) + "\n")
+    write_text(path, json.dumps({"format": FORMAT, **provenance(), **record_of(workspace)}) + "\n")
 
 
 def load_workspace(path: Path) -> Workspace:

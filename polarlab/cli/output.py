@@ -50,7 +50,7 @@ def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> None:
         except PolarlabError as error:
             failures.append(error)
         else:
-            click.echo(f"wrote {path}", err=True)
+            click.echo(f"wrote {click.format_filename(path)}", err=True)
     if failures:
         raise type(failures[0])("; ".join(map(str, failures)))
 

@@ -70,8 +70,7 @@ def baseline_remark(source: CodeSequence | None, dimensions: Iterable[int]) -> s
         )
     if repeated:
         reasons.append(
-            f"at {_span(repeated)}, TS 38.212 repeats a shorter code, which "
-            f"`transmitted={source.length}` gives"
+            f"at {_span(repeated)}, TS 38.212 repeats a shorter code, which you get by giving E"
         )
     if long:
         reasons.append(f"at {_span(long)}, TS 38.212 has no single code with CRC-11")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from polarlab.channels.table import channel_suffix, parameter_label
 from polarlab.decoding.work import Work
+from polarlab.design.origin import baseline_suffix
 from polarlab.errors import InputError
 from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.plots.estimates import legend_keys, role_of_rows, split_by_role
@@ -70,6 +71,7 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
     unit = mother * (mother.bit_length() - 1)
     traces: list[Trace] = []
     for style, (name, members) in enumerate(_families(results), start=first_style):
+        name += baseline_suffix(member.setting for member in members)
         traces += _traces(name, style, members, unit)
     traces += legend_keys(traces)
     if any(trace.role is Role.WORST for trace in traces):

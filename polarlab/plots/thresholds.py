@@ -13,6 +13,7 @@ import numpy as np
 from polarlab.channels.awgn import AWGN
 from polarlab.channels.table import channel_suffix, parameter_label, require_awgn
 from polarlab.design.origin import baseline_suffix
+from polarlab.display import probability_text
 from polarlab.errors import InputError
 from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.plots.estimates import legend_keys, role_of_rows, split_by_role
@@ -163,10 +164,15 @@ def _traces(
         values = [fmean(float(row[name]) for row in draws[k]) for name in names]
         for column, value in zip(columns, values, strict=False):
             column.append(value - bound)
-        tip = title + ", published" * sweep.is_published
-        tip += f"\nK = {k:g}: {values[0]:.3f}{unit}"
-        if not sweep.is_published:
-            tip += f" ({values[1]:.3f} to {values[2]:.3f})\n{_effort(draws[k])}"
+        if key == "esn0_db":
+            texts = [f"{value:.3f}" for value in values]
+        else:
+            texts = [probability_text(value, values) for value in values]
+        if sweep.is_published:
+            tip = f"{title}, published\nK = {k:g}: {texts[0]}{unit}"
+        else:
+            tip = f"{title}\nK = {k:g}: {texts[0]}{unit} ({texts[1]} to {texts[2]})"
+            tip += f"\n{_effort(draws[k])}"
         tips.append(
             tip + (f"\n{values[0] - bound:.3f} dB above the meta-converse" if bound else "")
         )

@@ -23,6 +23,7 @@ from polarlab.errors import InputError, brief, real_number, whole_number
 from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile, ProfileLike
 from polarlab.progress import stage
+from polarlab.provenance import records_call
 from polarlab.search.attempt import Attempt, Design, Progress
 from polarlab.search.check import FRESH_NOISE, Finding, check_seconds, checked
 from polarlab.search.goals import beta, code, ensemble, sequence, stopping
@@ -238,6 +239,7 @@ class Search:
             return max(low - _NEAR, 1), max(min(high + _NEAR, room), high)
         return low, high
 
+    @records_call
     def run(
         self,
         runner: Runner | None = None,

@@ -4,7 +4,7 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from polarlab.design.origin import design_facts
 from polarlab.display import Results, rows_as_html
 from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 from polarlab.progress import stage
+from polarlab.provenance import is_command_running, provenance, records_call
 from polarlab.simulation.bounds import converse_estimate
 from polarlab.simulation.curves import Curve, advice_for
 from polarlab.simulation.experiment import Experiment, frame_cost
@@ -52,7 +53,8 @@ class Result:
     label : str
         That of its series.
     setting : dict
-        The code, the decoder and the seed, under their JSON keys.
+        The code, the decoder, the design and the seed, under their JSON keys. For a script, also
+        the version and the call.
     threshold : Threshold or None
     points : tuple of Point, or with splitting of Estimate
     match : Match or None
@@ -209,6 +211,7 @@ class Campaign:
                 channels.append(self._family.at(value))
         return sorted(channels, key=level_of)
 
+    @records_call
     def run(
         self,
         runner: Runner | None = None,
@@ -226,6 +229,8 @@ class Campaign:
         guesses = {(at, k): self._guess(self.series[at], k) for at, chain in chains for k in chain}
         workload, efforts = Workload(guesses), {key: math.prod(g) for key, g in guesses.items()}
         done: dict[tuple[int, int], Result] = {}
+        # A command's files name it once, but a script writes its own tables from the rows.
+        origin = {} if is_command_running() else provenance()
         spent, total, lock = 0.0, sum(efforts.values()), threading.Lock()
         what = "curves" if self._grid else f"thresholds at BLER {self.bler:g}"
 
@@ -240,7 +245,7 @@ class Campaign:
             for key, result in self._chain(runner, *chain, workload):
                 with lock:
                     workload.finish(key)
-                    done[key] = result
+                    done[key] = replace(result, setting={**result.setting, **origin})
                     spent += efforts[key]
                     work.doing = f"measuring {what}: {len(done)} of {len(guesses)} codes done"
                     if progress:

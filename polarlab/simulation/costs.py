@@ -7,7 +7,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import parse_decoder
-from polarlab.design.uplink import baseline_code
+from polarlab.design.uplink import baseline
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.simulation.series import Series
 
@@ -43,13 +43,18 @@ def only_code(series: Sequence[Series]) -> PolarCode:
 def beside_5g(series: Sequence[Series], rule: str) -> list[Series]:
     """Add the 5G code of the same N and K under CRC-aided lists, unless they are there already."""
     code = only_code(series)
-    if not (baseline := baseline_code(code, series[0].source)):
+    codes = baseline(series[0].source or code)
+    if codes is None or code.dimension not in codes.reachable():
         message = f"5G has no ({code.transmitted}, {code.dimension}) code, so it is left out"
         warnings.warn(message, PolarlabWarning, stacklevel=2)
         return list(series)
-    known = [each.build(code.dimension).name for each in series] if code == baseline else []
+    is_5g = code == codes.code(code.dimension)
+    known = [each.build(code.dimension).name for each in series] if is_5g else []
     lists = [name for size in _SIZES if (name := f"scl-{size}") not in known]
     return [
         *series,
-        *(Series(f"{BASELINE}, {n}", baseline, DecoderSettings(n, rule)) for n in lists),
+        *(
+            Series(f"{BASELINE}, {n}", codes, DecoderSettings(n, rule), [code.dimension])
+            for n in lists
+        ),
     ]

@@ -19,6 +19,7 @@ from polarlab.channels.base import (
 from polarlab.channels.noise import Law, Noise
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_suffix
 from polarlab.codes.matching import matching_facts
+from polarlab.codes.own_encoder import require_usual_encoder
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import size_label
 from polarlab.decoding.base import Decoder
@@ -79,6 +80,9 @@ class Experiment:
             raise InputError(
                 f"precision {brief(precision)} is unknown; choose {', '.join(PRECISION_CHOICES)}"
             )
+        if as_built_in(channel):
+            advice = "; only a channel of your own is handed your words"
+            require_usual_encoder(decoder.code, "a simulation on a built-in channel", advice)
         self.decoder = decoder
         self.channel = channel
         self.parameter_name, self.parameter = parameter_of(channel)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from polarlab.channels.base import Channel
@@ -11,6 +12,7 @@ from polarlab.channels.family import ChannelLike, Family, level_of
 from polarlab.decoding.base import Decoder, require_decoder
 from polarlab.display import Results
 from polarlab.errors import InputError
+from polarlab.provenance import provenance, records_call
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.grid import Values, channels_of, is_list
 from polarlab.simulation.methods import curve_by, is_splitting, search_by
@@ -26,6 +28,7 @@ DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 100_000_000
 
 
+@records_call
 def simulate(
     decoder: Decoder,
     esn0_db: Values = None,
@@ -93,10 +96,13 @@ def simulate(
     with Runner(workers, store=store, scheduler=scheduler, cancel=cancel) as runner:
         curve = curve_by(method, runner, experiments, errors, max_frames, tolerance)
         points: Sequence[Rate] = curve.run_staged(progress)
+    origin = _origin(decoder, seed)
+    points = [replace(point, provenance=origin) for point in points]
     is_curve = any(map(is_list, (channel, esn0_db, ebn0_db, probability)))
     return Results(points) if is_curve else points[0]
 
 
+@records_call
 def threshold(
     decoder: Decoder,
     bler: float = DEFAULT_BLER,
@@ -146,4 +152,11 @@ def threshold(
     family = Family(channel)
     with Runner(workers, store=store, scheduler=scheduler, cancel=cancel) as runner:
         search = search_by(method, runner, decoder, family, bler, tolerance, seed, precision)
-        return search.run_staged(None if start is None else level_of(family.at(start)))
+        found = search.run_staged(None if start is None else level_of(family.at(start)))
+    origin = _origin(decoder, seed)
+    return replace(found, points=tuple(replace(p, provenance=origin) for p in found.points))
+
+
+def _origin(decoder: Decoder, seed: int) -> dict[str, object]:
+    """A script writes its own tables, so its results must carry what a file's would."""
+    return {**decoder.description(), "seed": seed, **provenance()}

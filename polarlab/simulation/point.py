@@ -73,6 +73,13 @@ def _mean_steps(point: "Point", step: str) -> float | None:
     return point.work.mean_steps if point.work and point.work.step == step else None
 
 
+def _provenance_of_sum(first: "Point", second: "Point") -> dict[str, object] | None:
+    if not (first.provenance and second.provenance):
+        return None
+    calls = f"{first.provenance['command']} + {second.provenance['command']}"
+    return {**first.provenance, "seed": None, "command": calls}
+
+
 def _ber_interval(point: "Point") -> tuple[float, float]:
     """Bit errors come in bursts, so count only as many trials as their variance is worth."""
     bits = point.frames * point.dimension
@@ -121,6 +128,9 @@ class Point:
         The code, decoder and channel in words and as a digest; and a digest of the code alone.
     noises : tuple of str
         The series of frames that were counted.
+    provenance : dict or None
+        From `simulate` and `threshold`: the version, the call, the code and the decoder. `rows`
+        includes them.
 
     Examples
     --------
@@ -148,6 +158,7 @@ class Point:
     work: Work | None = field(default=None, compare=False)
     transmitted: int = 0
     undetected_errors: int | None = field(default=None, compare=False)
+    provenance: dict[str, object] | None = field(default=None, compare=False)
 
     ebn0_db: float | None = _derived(_ebn0_db)
     bler: float = _derived(lambda p: _share(p.block_errors, p.frames))
@@ -198,6 +209,7 @@ class Point:
             sums[key] = None if ours is None or theirs is None else ours + theirs
         if self.work and other.work:
             sums["work"] = self.work._with_counts(other.work.counts)
+        sums["provenance"] = _provenance_of_sum(self, other)
         known = self if self.fingerprint else other
         return known._with(noises=(*self.noises, *other.noises), **sums)
 
@@ -239,9 +251,8 @@ class Point:
     def rows(self) -> list[dict[str, object]]:
         """The same as one row of a table, with what was measured."""
         code = {"length": self.length, "dimension": self.dimension}
-        return [
-            {"subject": self.subject, **code, **self.as_dict(), "transmitted": self.transmitted}
-        ]
+        row = {"subject": self.subject, **code, **self.as_dict(), "transmitted": self.transmitted}
+        return [row | (self.provenance or {})]
 
     def _with(self, **changes: Any) -> "Point":
         """Like dataclasses.replace, which would compute every interval."""

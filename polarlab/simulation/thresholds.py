@@ -41,8 +41,8 @@ _ANCHOR_MARGIN = 0.65  # a factor of about 7 in the error rate
 _CLOSE_MARGIN = 0.2
 _GRID_DB = 0.001
 # A near anchor gives a noisy slope, and a search tends to stop when that is too steep. Fits at
-# 95% then hold the truth in 93 to 94% of runs, which this makes up for.
-_CAUTIOUS_CONFIDENCE = 0.97
+# 95% then hold the truth in as few as 93% of runs, which this makes up for.
+_CAUTIOUS_CONFIDENCE = 0.98
 # With so many errors near the crossing, a doubt that remains has a cause other than bad luck.
 _AMPLE_ERRORS = 1000
 # The limits are looked at after every step, so a verdict on them needs more than 95%.
@@ -146,9 +146,8 @@ class Threshold:
         """The same as one row of a table, with what was measured."""
         first = self.points[0]
         code = {"length": first.length, "dimension": first.dimension}
-        return [
-            {"subject": first.subject, **code, **self.as_dict(), "transmitted": first.transmitted}
-        ]
+        row = {"subject": first.subject, **code, **self.as_dict(), "transmitted": first.transmitted}
+        return [row | (first.provenance or {})]
 
     def __str__(self) -> str:
         if self.probability is None:

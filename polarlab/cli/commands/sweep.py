@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from polarlab.cli import note
 from polarlab.cli.campaigns import run_campaign
 from polarlab.cli.measuring import (
     Measuring,
@@ -24,6 +25,7 @@ from polarlab.cli.output import json_option, output_option, print_json, print_ta
 from polarlab.cli.selection import family_options
 from polarlab.cli.unused import is_given
 from polarlab.decoding.table import NAME_FORMS
+from polarlab.display import probabilities_beside, probability_text
 from polarlab.errors import InputError
 from polarlab.formats.plans import campaign_of, read_plan, series_of
 from polarlab.formats.ranges import parse_range
@@ -35,6 +37,8 @@ from polarlab.simulation.point import Point
 from polarlab.simulation.remarks import ml_limits, near_ml_remark
 from polarlab.simulation.series import Series
 
+_PROBABILITY = "probability"  # a format of its own, since the digits depend on the neighbours
+
 # The columns of the table: heading, key and format. Those that no row has are left out.
 _CODES = [
     ("curve", "curve", "s"),
@@ -43,7 +47,7 @@ _CODES = [
     ("K", "dimension", "d"),
 ]
 _CODES += [("decoder", "decoder", "s"), ("Es/N0", "esn0_db", ".3f")]
-_CODES += [("probability", "probability", ".4g")]
+_CODES += [("probability", "probability", _PROBABILITY)]
 _CURVES = [
     ("errors", "block_errors", "d"),
     ("BLER", "bler", ".2e"),
@@ -144,6 +148,11 @@ def command(
     else:
         _print_rows(rows, cost)
         _print_ml_curves(results)
+    if cost:
+        note(
+            "lists are charged in full on every frame; with a CRC, a receiver that runs SC first, "
+            "and the list only if the CRC fails, needs far fewer operations on average"
+        )
     if results:
         write_each(outputs, lambda path: save_results(results, path, cost=cost))
     return status
@@ -164,20 +173,25 @@ def _print_ml_curves(results: Sequence[Result]) -> None:
             print_table(("at", "ML-BLER"), near)
 
 
-def _cell(value: object, style: str) -> str:
+def _cell(row: dict[str, Any], key: str, style: str, table: list[dict[str, object]]) -> str:
+    value = row.get(key)
+    if value is None:
+        return "-"
     if isinstance(value, bool):
         return "yes" if value else "NO"
-    return "-" if value is None else format(value, style)
+    if style == _PROBABILITY:
+        return probability_text(value, probabilities_beside(row, table))
+    return format(value, style)
 
 
 def _print_rows(rows: list[dict[str, object]], cost: bool) -> None:
     keys = {key for row in rows for key in row}
     keys -= set() if "pattern" in keys else {"transmitted"}
-    ends = ".4g" if "probability" in keys else ".3f"
+    ends = _PROBABILITY if "probability" in keys else ".3f"
     thresholds = [("low", "low", ends), ("high", "high", ends), ("Eb/N0", "ebn0_db", ".3f")]
     wanted = _CODES + (thresholds + _MATCHES if "low" in keys else _CURVES)
     wanted += [("converged", "converged", "")] + _STEPS + (_COSTS if cost else [])
     columns = [column for column in wanted if column[1] in keys]
-    cells = [[_cell(row.get(key), style) for _, key, style in columns] for row in rows]
+    cells = [[_cell(row, key, style, rows) for _, key, style in columns] for row in rows]
     if rows:
         print_table([name for name, _, _ in columns], cells, ("curve", "decoder", "matches 5G"))

@@ -176,7 +176,7 @@ def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
     if any(getattr(followed, name) != getattr(stated, name) for name in CHOICES):
         remarks.append(f"the flags make it {followed}, but it says that it holds {stated}")
     if is_code and "ensemble" in fields.facts:
-        remarks.append("its ensemble is read on its own, as `permutations`")
+        remarks.append("it also holds an ensemble, which is used only if given as `permutations`")
     return design, remarks
 
 

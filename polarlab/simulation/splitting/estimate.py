@@ -44,6 +44,8 @@ class Estimate:
     populations : int
     method : str
         `monte-carlo` for a rate so high that it was counted, with no populations.
+    provenance : dict or None
+        As for `Point`.
 
     Examples
     --------
@@ -71,6 +73,7 @@ class Estimate:
     fingerprint: str | None = field(default=None, compare=False)
     code_digest: str | None = field(default=None, compare=False)
     transmitted: int = 0
+    provenance: dict[str, object] | None = field(default=None, compare=False)
 
     channel: ClassVar[str] = DEFAULT_CHANNEL
     probability: ClassVar[None] = None
@@ -92,9 +95,8 @@ class Estimate:
     def rows(self) -> list[dict[str, object]]:
         """The same as one row of a table, with what was measured."""
         code = {"length": self.length, "dimension": self.dimension}
-        return [
-            {"subject": self.subject, **code, **self.as_dict(), "transmitted": self.transmitted}
-        ]
+        row = {"subject": self.subject, **code, **self.as_dict(), "transmitted": self.transmitted}
+        return [row | (self.provenance or {})]
 
     def __str__(self) -> str:
         rate = f"BLER {self.bler:.2e} ({self.bler_low:.1e} to {self.bler_high:.1e})"
