@@ -48,8 +48,10 @@ def main(folder: Path) -> int:
     tried: Counter[str] = Counter()
     failures = 0
     for design in designs():
-        form, first_index = next(turns)
         is_code = isinstance(design, pl.PolarCode)
+        form, first_index = next(turns)
+        if form == "frozen" and is_code and not design.frozen_set:
+            form = "frozen-mask"  # an empty list is refused when it is written
         cases = [(suffix, {}) for suffix in SUFFIXES]
         if is_code:
             cases += [(suffix, {"form": form, "first_index": first_index}) for suffix in SUFFIXES]
