@@ -23,7 +23,7 @@ from polarlab.simulation.splitting import population
 from polarlab.simulation.splitting.climb import Ascent
 from polarlab.simulation.splitting.estimate import pooled_estimate
 from polarlab.simulation.splitting.events import FirstErrors, lightest_words_bound
-from polarlab.simulation.splitting.path import Law
+from polarlab.simulation.splitting.path import Gaussian
 
 REPETITION = pl.PolarCode(4, [3])
 SMALL = pl.PolarCode.from_generators(32, [7])
@@ -187,7 +187,7 @@ def test_first_errors_are_drawn_as_their_density_says(row):
     assert counts.min() > 15
     values = np.random.default_rng(0).normal(1, 0.8, (5, 16)).astype(np.float32)
     expected = np.exp((0.5 - values) / 0.64 @ lightest.T).mean(axis=1)
-    found = FirstErrors(pl.PolarCode(16, [row])).density(values, None, Law(1, 0.8))
+    found = FirstErrors(pl.PolarCode(16, [row])).density(values, None, Gaussian(1, 0.8))
     assert found == pytest.approx(expected, rel=1e-4)
 
 

@@ -15,9 +15,9 @@ import click
 from polarlab import __version__
 from polarlab.cli import commands
 from polarlab.cli.flags import with_flags
+from polarlab.cli.progress_display import command_display
 from polarlab.cli.streams import discard_unwritable_output, guarded_streams
 from polarlab.cli.unused import check_repeats
-from polarlab.cli.waiting import command_display
 from polarlab.errors import InputError, PolarlabError, PolarlabWarning
 from polarlab.progress import displayed_by
 from polarlab.provenance import running_command

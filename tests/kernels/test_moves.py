@@ -9,7 +9,7 @@ from polarlab import _kernels
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.splitting.climb import Ascent
 from polarlab.simulation.splitting.moves import Mover, Strides
-from polarlab.simulation.splitting.path import Law
+from polarlab.simulation.splitting.path import Gaussian
 
 CODE = pl.PolarCode.from_generators(32, [7])
 
@@ -28,7 +28,7 @@ def test_every_instruction_set_climbs_alike(monkeypatch, name, precision):
 @pytest.mark.parametrize("lanes", ["int16", "float32", "batches"])
 def test_they_lead_to_the_law_of_failing_frames(instruction_set, lanes):
     """A repetition code fails where the mean is negative, and the differences stay free."""
-    decoder, law = pl.SCDecoder(pl.PolarCode(4, [3])), Law(300, 400)
+    decoder, law = pl.SCDecoder(pl.PolarCode(4, [3])), Gaussian(300, 400)
     if lanes == "batches":
         decoder, lanes = pl.CustomDecoder(decoder.code, decoder.decode), "float32"
     mover = Mover(Experiment(decoder, pl.AWGN(0), 0, lanes), 0, None)
@@ -45,7 +45,9 @@ def test_they_end_on_frames_that_fail_as_they_say(instruction_set, name):
     decoder = pl.DecoderSettings(name).build(CODE)
     mover = Mover(Experiment(decoder, pl.AWGN(0), 0, "float32"), 0, None)
     start = np.random.default_rng(0).normal(2, 2, (75, 32)).astype(np.float32)
-    (values, errors, _), _ = mover.wander(mover.fresh(start), Strides(0.9).moves(Law(2, 2), 12))
+    (values, errors, _), _ = mover.wander(
+        mover.fresh(start), Strides(0.9).moves(Gaussian(2, 2), 12)
+    )
     moved = (values != start).any(axis=1)
     words = np.unpackbits(errors, axis=1, bitorder="little")
     assert np.array_equal(moved, words.any(axis=1)) and 20 < moved.sum() < 75

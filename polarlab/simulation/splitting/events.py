@@ -16,7 +16,7 @@ from polarlab.codes.light_words import coset_words, flat_codewords, lightest_row
 from polarlab.codes.matching import copy_table
 from polarlab.codes.polar_code import PolarCode
 from polarlab.design.density import log_errors
-from polarlab.simulation.splitting.path import Errors, Floats, Frames, Law, Values
+from polarlab.simulation.splitting.path import Errors, Floats, Frames, Gaussian, Values
 
 Decide = Callable[[Values], Frames]
 
@@ -30,7 +30,9 @@ class FirstErrors:
         self._shortened = code.matching.shortened if code.matching else None
         self._classes = [np.array(rows) for rows in lightest_rows(code, 2)]
 
-    def draw(self, values: Values, law: Law, rng: np.random.Generator, decide: Decide) -> Frames:
+    def draw(
+        self, values: Values, law: Gaussian, rng: np.random.Generator, decide: Decide
+    ) -> Frames:
         """Turn frames of the channel into frames of this law. Return those that are events."""
         rows = rng.choice(self._code.length, len(values), p=self._shares(law))
         erased = np.zeros((len(values), self._code.length), np.bool_)
@@ -44,7 +46,7 @@ class FirstErrors:
         found = decide(values)
         return found.taken(np.asarray(found.errors.any(axis=1)))
 
-    def density(self, values: Values, errors: Errors, law: Law) -> Floats:
+    def density(self, values: Values, errors: Errors, law: Gaussian) -> Floats:
         shares, slope = self._shares(law), law.mean / law.deviation**2
         ratios = np.empty(values.shape[::-1], np.float32)
         for start in range(0, len(values), 32):  # in one piece, a transposition thrashes the cache
@@ -75,7 +77,7 @@ class FirstErrors:
         # A NaN comes from a row whose ratio overflowed.
         return np.asarray(np.nan_to_num(total, nan=1e300, posinf=1e300))
 
-    def _shares(self, law: Law) -> Floats:
+    def _shares(self, law: Gaussian) -> Floats:
         """Half by SC's error rates. Other decoders fail elsewhere, so the rest go evenly."""
         rows, shares = np.concatenate(self._classes), np.zeros(self._code.length)
         rates = log_errors(self._code.bits, round(law.esn0_db, 1), "gaussian", self._matching)
@@ -100,7 +102,9 @@ class LightWords:
             np.sort(np.bitwise_xor.reduce(self._marks[words], axis=1)) for words in self._classes
         ]
 
-    def draw(self, values: Values, law: Law, rng: np.random.Generator, decide: Decide) -> Frames:
+    def draw(
+        self, values: Values, law: Gaussian, rng: np.random.Generator, decide: Decide
+    ) -> Frames:
         log_rates, shares = self._rates(law)
         kinds, marks = rng.choice(len(shares), len(values), p=shares), np.zeros(len(values), "u8")
         for kind, words in enumerate(self._classes):
@@ -118,11 +122,11 @@ class LightWords:
         densities, decided = self._identified(values, found.errors, law)
         return found.taken((densities > 0) & (decided == marks))
 
-    def density(self, values: Values, errors: Errors, law: Law) -> Floats:
+    def density(self, values: Values, errors: Errors, law: Gaussian) -> Floats:
         return self._identified(values, errors, law)[0]
 
     def _identified(
-        self, values: Values, errors: Errors, law: Law
+        self, values: Values, errors: Errors, law: Gaussian
     ) -> tuple[Floats, NDArray[np.uint64]]:
         """The densities, and the marks of the decisions that have a listed weight."""
         (log_rates, shares), weights = self._rates(law), np.bitwise_count(errors).sum(axis=1)
@@ -138,7 +142,7 @@ class LightWords:
             densities[frames[is_listed & is_likelier]] = density
         return densities, marks
 
-    def _rates(self, law: Law) -> tuple[Floats, Floats]:
+    def _rates(self, law: Gaussian) -> tuple[Floats, Floats]:
         """How likely one word of each weight beats the sent one, and the weights' shares."""
         log_rates = log_ndtr(-np.sqrt(self._weights) * law.mean / law.deviation)
         return log_rates, (softmax(log_rates + np.log(self._counts)) + 1 / len(log_rates)) / 2

@@ -18,7 +18,7 @@ from polarlab.decoding.plain import Bits
 from polarlab.errors import CancelledError
 from polarlab.identity import digest
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.splitting.path import Frames, Law, Values
+from polarlab.simulation.splitting.path import Frames, Gaussian, Values
 
 Moves = NDArray[np.float32]
 
@@ -36,7 +36,7 @@ class Strides:
     shake: float = 0.3
     floor: float = -0.5
 
-    def moves(self, law: Law, count: int) -> Moves:
+    def moves(self, law: Gaussian, count: int) -> Moves:
         rows = []
         for number in range(count):
             is_bold = number % 4 >= 2  # kinds of error differ in the strides that they bear

@@ -30,7 +30,7 @@ class Frames(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Law:
+class Gaussian:
     """Each value is normal with this mean and deviation."""
 
     mean: float
@@ -59,12 +59,12 @@ class Path:
     deviation: float
     ignores_scale: bool
 
-    def law(self, esn0_db: float) -> Law:
+    def law(self, esn0_db: float) -> Gaussian:
         first, margin = 1 / noise_deviation(self.start), 1 / noise_deviation(esn0_db)
         growth = (
             math.hypot(1, first) / math.hypot(1, margin) if self.ignores_scale else margin / first
         )
-        return Law(margin * self.deviation * growth, self.deviation * growth)
+        return Gaussian(margin * self.deviation * growth, self.deviation * growth)
 
     def rung_after(self, esn0_db: float) -> float:
         """Every step gives the log of the weights about the same spread."""
