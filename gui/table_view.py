@@ -100,7 +100,7 @@ class TableView(QTableView):
         self.clicked.connect(lambda index: self.chosen.emit(self.rows.source(index.row())))
         self.activated.connect(lambda index: self.entered_row.emit(self.rows.source(index.row())))
 
-    def kept(self) -> list[int]:
+    def saved_value(self) -> list[int]:
         header = self.horizontalHeader()
         return [header.sortIndicatorSection(), header.sortIndicatorOrder().value]
 
@@ -109,7 +109,7 @@ class TableView(QTableView):
             self.horizontalHeader().setSortIndicator(value[0], Qt.SortOrder(bool(value[1])))
 
     def _sort(self) -> None:
-        rows, (column, is_falling) = self.rows, self.kept()
+        rows, (column, is_falling) = self.rows, self.saved_value()
         selected = [rows.source(index.row()) for index in self.selectionModel().selectedRows()]
         rows.order = None
         if column >= 0:

@@ -21,7 +21,7 @@ class TargetField(QLineEdit):
         self.restore(1e-3)
         self.editingFinished.connect(self._take_text)
 
-    def kept(self) -> float:
+    def saved_value(self) -> float:
         return self.value
 
     def restore(self, value: Any) -> None:

@@ -25,7 +25,8 @@ from polarlab.gui.jobs import Job, Task
 from polarlab.gui.model import Model
 
 W = TypeVar("W", bound=QWidget)
-Work = Callable[[Task], Any]
+# What a job runs in its thread. It is given the task, through which it reports progress.
+TaskFunction = Callable[[Task], Any]
 # In a layout, a string becomes a label and None a stretch.
 Part = QWidget | QLayout | str | None
 
@@ -135,7 +136,7 @@ class JobBar(QWidget):
         self,
         text: str,
         tip: str,
-        prepare: Callable[[], Work],
+        prepare: Callable[[], TaskFunction],
         beside: Iterable[Part] = (),
         hint: str = "",
     ) -> None:

@@ -123,7 +123,7 @@ class Canvas(QGraphicsView):
         self._rescale()
         self.pan(anchor - self.viewportTransform().map(fixed))
 
-    def kept(self) -> list[float]:
+    def saved_value(self) -> list[float]:
         centre = self.viewportTransform().inverted()[0].map(QRectF(self.viewport().rect()).center())
         return [self.magnification, centre.x(), centre.y()] if self.magnification > 1 else []
 

@@ -8,8 +8,8 @@ from polarlab.gui.diagram.export_dialog import DiagramExport
 from polarlab.gui.diagram.interaction import ZOOM_STEP, Diagram
 from polarlab.gui.diagram.legend import Legend
 from polarlab.gui.diagram.picture import State, geometry, unsent_name
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.theme import colours
 from polarlab.gui.widgets import View, choice, column, row, tipped
 from polarlab.order.layout import MAX_DRAWN_NODES, node_count
@@ -60,7 +60,7 @@ class DiagramView(View):
         self.boundary.toggled.connect(self.invalidate)
         model.selection_changed.connect(self._show_selection)
         controls = {name: getattr(self, name) for name in ("order", "colouring", "boundary")}
-        Keeper(self, model, "diagram", {**controls, "zoom": self.diagram})
+        SavedControls(self, model, "diagram", {**controls, "zoom": self.diagram})
 
     @property
     def profile(self) -> BlockProfile:

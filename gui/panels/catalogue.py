@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QTabWidget
 
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.code_list import FEW_NODES, CodeList
 from polarlab.gui.panels.front import FrontView
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.order.layout import node_count
 
 
@@ -19,7 +19,7 @@ class Panel(QTabWidget):
         self.addTab(self.listing, "All codes")
         self.addTab(self.best, "Best codes")
         self._follow_size()
-        Keeper(self, model, "codes", {"page": self})
+        SavedControls(self, model, "codes", {"page": self})
 
     def _follow_size(self) -> None:
         """The first rows of a large catalogue are all poor codes."""
@@ -28,7 +28,7 @@ class Panel(QTabWidget):
             self._is_large = is_large
             self.setCurrentWidget(self.best if is_large else self.listing)
 
-    def kept(self) -> list[int]:
+    def saved_value(self) -> list[int]:
         return [self.currentIndex(), self._is_large]
 
     def restore(self, value: list[int]) -> None:

@@ -15,10 +15,10 @@ from polarlab.formats.files import write_csv
 from polarlab.formats.ranges import parse_range
 from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.jobs import Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
-from polarlab.gui.widgets import JobBar, View, Work, column, faint, number, row, tipped
+from polarlab.gui.widgets import JobBar, TaskFunction, View, column, faint, number, row, tipped
 from polarlab.order.counting import count_codes
 from polarlab.order.layout import node_count
 from polarlab.order.profile import BlockProfile
@@ -68,7 +68,7 @@ class CodeList(View):
         self.run.job.finished.connect(lambda outcome: self._take(*outcome))
         self.table.chosen.connect(lambda place: model.load_listed(self.codes[place]))
         names = ("dimensions", "distance", "actual", "follow", "table")
-        Keeper(
+        SavedControls(
             self,
             model,
             "catalogue",
@@ -114,7 +114,7 @@ class CodeList(View):
             return low <= code.dimension <= high
         return False
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         self._listed = filters = self._filters
         self._take([], "")
         profile, dimensions, distance, actual = filters

@@ -14,16 +14,16 @@ from polarlab.decoding.table import NAME_FORMS, parse_decoder
 from polarlab.display import probability_text
 from polarlab.gui.curves import Costs, unused_name
 from polarlab.gui.jobs import Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import channel_choice, rule_choice
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.live import rate_text
 from polarlab.gui.plots.view import HINT, PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
 from polarlab.gui.target_field import TargetField
-from polarlab.gui.widgets import JobBar, View, Work, bold, button, column, row, tipped
+from polarlab.gui.widgets import JobBar, TaskFunction, View, bold, button, column, row, tipped
 from polarlab.plots.chart import Chart
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.store import default_store
@@ -66,9 +66,9 @@ class Panel(View):
         self.run.job.finished.connect(self._take)
         names = ("decoders", "channel", "rule", "target", "plot")
         controls = {name: getattr(self, name) for name in names}
-        Keeper(self, model, "costs", {**controls, "shown": self}, self.invalidate)
+        SavedControls(self, model, "costs", {**controls, "shown": self}, self.invalidate)
 
-    def kept(self) -> str:
+    def saved_value(self) -> str:
         return self._shown_name
 
     def restore(self, name: str) -> None:
@@ -115,7 +115,7 @@ class Panel(View):
         results = self.shown.results if self.shown else ()
         return lambda _: [row for result in results for row in result.rows()]
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         design, bler, channel = self.model.design, self.target.value, self.channel.currentData()
         code, typed = design.code, self.decoders.text().replace(",", " ").split()
         names = list(dict.fromkeys(str(parse_decoder(name).fitted(code)) for name in typed))

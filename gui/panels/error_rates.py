@@ -16,16 +16,26 @@ from polarlab.gui.curve_list import CurveList, Row
 from polarlab.gui.curves import Curve, unused_name, with_curve
 from polarlab.gui.gaps import Comparison, comparison_of, gap_columns
 from polarlab.gui.jobs import Job
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.points import PointTable, table_rows
 from polarlab.gui.panels.run_form import RunForm
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.view import HINT, PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.spectra import find_spectrum, known_spectrum
 from polarlab.gui.target_field import TargetField
-from polarlab.gui.widgets import JobBar, View, Work, button, column, faint, row, sentence, tipped
+from polarlab.gui.widgets import (
+    JobBar,
+    TaskFunction,
+    View,
+    button,
+    column,
+    faint,
+    row,
+    sentence,
+    tipped,
+)
 from polarlab.plots.chart import Chart
 from polarlab.simulation.reading import Reading, read_at
 from polarlab.simulation.remarks import near_ml_remark
@@ -87,7 +97,7 @@ class Panel(View):
         self._connect()
         names = ("ml_bound", "upper", "converse", "target", "bench", "plot", "points")
         controls = {**self.form.controls, **{name: getattr(self, name) for name in names}}
-        Keeper(self, model, "error_rates", controls, self._start_over)
+        SavedControls(self, model, "error_rates", controls, self._start_over)
 
     def _lay_out(self) -> None:
         reading = row("Read at BLER", self.target, "Gap to", self.reference)
@@ -268,7 +278,7 @@ class Panel(View):
         self.target.drag_to(rate)
         self.model.touch()
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         order = self.form.order()
         keys, self._remarks = self.form.keys(self.model.design)
         curves = tuple(curve for curve in self.model.curves if curve.points or curve.key in keys)

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QLineEdit
 from polarlab.codes.matched_code import unmatched
 from polarlab.design.front import FRONT_COLUMNS, Front, best_codes, front_cells
 from polarlab.errors import InputError, brief
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
-from polarlab.gui.widgets import JobBar, Text, View, Work, column, tipped
+from polarlab.gui.widgets import JobBar, TaskFunction, Text, View, column, tipped
 from polarlab.order.profile import BlockProfile
 from polarlab.plots.front import by_distance, front_chart
 
@@ -48,7 +48,9 @@ class FrontView(View):
         self.table.chosen.connect(lambda at: self.front and model.load_listed(self.front.codes[at]))
         self.plot.clicked.connect(self._load_hovered)
         model.design_changed.connect(self._drop_stale_work)
-        Keeper(self, model, "front", {"snr": self.snr, "table": self.table}, self._start_over)
+        SavedControls(
+            self, model, "front", {"snr": self.snr, "table": self.table}, self._start_over
+        )
 
     def _start_over(self) -> None:
         """Opening a workspace ends the work for the last question."""
@@ -74,7 +76,7 @@ class FrontView(View):
             self._asked = None
             self.run.job.cancel()
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         self._asked = profile, dimension, text = self._question
         self.front = None
         self.table.fill(0, lambda _: [])

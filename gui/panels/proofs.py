@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 from polarlab.formats.reports import REPORT_SUFFIXES, save_report, summary
 from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.jobs import Job, Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
-from polarlab.gui.widgets import JobBar, Text, View, Work, bold, button, choice, column, row
+from polarlab.gui.saved_controls import SavedControls
+from polarlab.gui.widgets import JobBar, TaskFunction, Text, View, bold, button, choice, column, row
 from polarlab.order.profile import BlockProfile
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Panel(View):
         self.table.itemSelectionChanged.connect(self._describe)
         self.table.activated.connect(lambda: self._reveal())
         model.results_changed.connect(self.invalidate)
-        Keeper(self, model, "proofs", {"scope": self.scope})
+        SavedControls(self, model, "proofs", {"scope": self.scope})
 
     @property
     def chosen(self) -> Verdict | None:
@@ -115,7 +115,7 @@ class Panel(View):
         self._statements, self._listed = statements, None
         self.invalidate()
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         bits = self.scope.currentData()
         profile = None if bits else self.model.design.profile
 

@@ -14,20 +14,20 @@ from polarlab.errors import InputError
 from polarlab.formats.ranges import parse_lengths, parse_range
 from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.jobs import Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import channel_choice, decoder_choice, method_of, splitting_tick
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.live import rate_text
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
 from polarlab.gui.target_field import TargetField
 from polarlab.gui.widgets import (
     JobBar,
+    TaskFunction,
     Text,
     View,
-    Work,
     button,
     choice,
     column,
@@ -136,14 +136,16 @@ class Panel(View):
         self.run.job.running_changed.connect(self.enough.setEnabled)
         self.run.job.finished.connect(self._take)
         model.results_changed.connect(self.invalidate)
-        Keeper(self, model, "search", {**{n: getattr(self, n) for n in _KEPT}, "result": self})
+        SavedControls(
+            self, model, "search", {**{n: getattr(self, n) for n in _KEPT}, "result": self}
+        )
 
     @property
     def finding(self) -> Finding | None:
         findings = self.model.findings
         return findings[min(self._chosen, len(findings) - 1)] if findings else None
 
-    def kept(self) -> int:
+    def saved_value(self) -> int:
         return self._chosen
 
     def restore(self, value: Any) -> None:
@@ -168,7 +170,7 @@ class Panel(View):
     def _decoder(self) -> str:
         return self.decoder.currentData() or self.model.design.sequence.decoder or DEFAULT_ENSEMBLE
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         goal = self.goal.currentData()
         profiles, dimensions = (
             field.text().strip() or field.placeholderText()

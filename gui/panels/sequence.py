@@ -6,8 +6,8 @@ from polarlab.codes.crc import degree_of
 from polarlab.codes.sequence import brought_along
 from polarlab.gui.diagram.picture import unsent_name
 from polarlab.gui.dialogs import export_button, export_sequence
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
 from polarlab.gui.widgets import View, column, faint, row
 from polarlab.order.orbits import bit_string, orbit_label
@@ -28,7 +28,7 @@ class Panel(View):
         self.table.chosen.connect(lambda rank: model.select(model.design.sequence.order[rank]))
         self.table.entered_row.connect(self._end_code_at)
         model.selection_changed.connect(self._show_selection)
-        Keeper(self, model, "sequence", {"table": self.table})
+        SavedControls(self, model, "sequence", {"table": self.table})
 
     def refresh(self) -> None:
         design = self.model.design

@@ -4,14 +4,14 @@ from functools import partial
 
 from polarlab.codes.facts import defining_facts
 from polarlab.codes.polar_code import PolarCode
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.spectra import find_spectrum, known_spectrum
 from polarlab.gui.table_view import TableView
-from polarlab.gui.widgets import JobBar, Part, Text, View, Work, column, number, sentence
+from polarlab.gui.widgets import JobBar, Part, TaskFunction, Text, View, column, number, sentence
 from polarlab.plots.chart import Chart
 from polarlab.spectra.spectrum import (
     SPECTRUM_COLUMNS,
@@ -49,7 +49,7 @@ class Panel(View):
         self.run.cancel.clicked.connect(self._give_up)
         self.run.job.failed.connect(self._give_up)
         model.design_changed.connect(self._drop_stale_work)
-        Keeper(
+        SavedControls(
             self, model, "spectrum", {"up_to": self.up_to, "budget": self.budget}, self._start_over
         )
 
@@ -72,7 +72,7 @@ class Panel(View):
             self._code = None
             self.run.job.cancel()
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         code, budget = self.model.design.code, self.budget.value()
         up_to = min(self.up_to.value() or code.transmitted, code.transmitted)
         return lambda task: find_spectrum(code, task.cancel, up_to, budget)

@@ -5,8 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QProxyStyle, QScrollArea, QStyle, QTabWidget
 
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
+from polarlab.gui.saved_controls import SavedControls
 
 # Module, title and tooltip.
 PANELS = (
@@ -50,9 +50,9 @@ class Tabs(QTabWidget):
             self.setTabToolTip(place, f"{tip} (Ctrl+{place + 1})")
         self.currentChanged.connect(lambda place: self.open(PANELS[place][0]))
         self.open(PANELS[0][0])
-        Keeper(self, model, "window", {"panel": self})
+        SavedControls(self, model, "window", {"panel": self})
 
-    def kept(self) -> str:
+    def saved_value(self) -> str:
         return PANELS[self.currentIndex()][0]
 
     def restore(self, name: str) -> None:

@@ -17,15 +17,15 @@ from polarlab.design.origin import NOT_THE_STANDARD, departs_from_the_standard
 from polarlab.gui.curve_list import CurveList, Row
 from polarlab.gui.curves import Thresholds, unused_name, unused_style
 from polarlab.gui.jobs import Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import decoder_choice, method_of, splitting_tick
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.live import rate_text
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.target_field import TargetField
-from polarlab.gui.widgets import JobBar, View, Work, button, column, row, tipped
+from polarlab.gui.widgets import JobBar, TaskFunction, View, button, column, row, tipped
 from polarlab.plots.chart import Chart
 from polarlab.provenance import settings_in
 from polarlab.simulation.runner import Runner
@@ -95,9 +95,9 @@ class Panel(View):
         self.plot.clicked.connect(self._load_hovered)
         names = ("decoder", "target", "splitting", "relative", "plot")
         controls = {name: getattr(self, name) for name in names}
-        Keeper(self, model, "thresholds", {**controls, "hidden": self}, self.invalidate)
+        SavedControls(self, model, "thresholds", {**controls, "hidden": self}, self.invalidate)
 
-    def kept(self) -> list[str]:
+    def saved_value(self) -> list[str]:
         return sorted(self.hidden)
 
     def restore(self, value: Any) -> None:
@@ -186,7 +186,7 @@ class Panel(View):
             for t in self.model.thresholds
         ]
 
-    def _prepare(self) -> Work:
+    def _prepare(self) -> TaskFunction:
         sequence, decoder = self.model.design.sequence, self.decoder.currentData()
         bler, method = self.target.value, method_of(self.splitting)
 

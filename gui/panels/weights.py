@@ -16,11 +16,11 @@ from polarlab.formats.files import write_csv, write_text
 from polarlab.gui.design import Design
 from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.jobs import Job, Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.plots.export_dialog import ExportButton
 from polarlab.gui.plots.picture import Picture, PictureView, Surface
 from polarlab.gui.plots.view import PlotView
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
 from polarlab.gui.widgets import View, column, faint, row, sentence
 from polarlab.order.orbits import orbit_nodes
@@ -85,7 +85,7 @@ class Panel(View):
         self.pages.currentChanged.connect(self.invalidate)
         model.selection_changed.connect(self.invalidate)
         controls = {"pages": self.pages, "plot": self.plot, "table": self.table}
-        Keeper(self, model, "weights", controls, self.invalidate)
+        SavedControls(self, model, "weights", controls, self.invalidate)
 
     def refresh(self) -> None:
         design = self.model.design

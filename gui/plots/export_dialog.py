@@ -26,10 +26,10 @@ from polarlab.formats.files import write_csv
 from polarlab.gui import theme
 from polarlab.gui.dialogs import ask_save_path, write_later
 from polarlab.gui.jobs import MATPLOTLIB, Job, Task
-from polarlab.gui.keeping import Keeper
 from polarlab.gui.model import Model
 from polarlab.gui.plots.picture import Picture, PictureView, Surface
 from polarlab.gui.plots.view import PlotView
+from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.widgets import button, choice, column, error_text, faint, row, sentence, tipped
 from polarlab.plots.chart import LEGEND_PLACES, ONE_COLUMN, TWO_COLUMNS, Chart, Layout, Limits
 from polarlab.plots.export import chart_script, save_chart
@@ -176,14 +176,14 @@ class ChartExport(PreviewDialog):
         controls = {"x": self.labels[0], "y": self.labels[1], "made_for": self}
         ends = ("x_from", "x_to", "y_from", "y_to")
         controls |= dict(zip(ends, [*self.limits[0], *self.limits[1]], strict=True))
-        Keeper(
+        SavedControls(
             self,
             model,
             f"export of {name}",
             controls | {each: getattr(self, each) for each in names},
         )
 
-    def kept(self) -> list[str]:
+    def saved_value(self) -> list[str]:
         return self._made_for
 
     def restore(self, value: list[str]) -> None:
@@ -193,7 +193,7 @@ class ChartExport(PreviewDialog):
         """Open on the plot as it is shown."""
         if live := self._plot.live:
             self._chart = live.chart
-            own = [live.chart.xlabel, live.chart.ylabel, str(self._plot.kept())]
+            own = [live.chart.xlabel, live.chart.ylabel, str(self._plot.saved_value())]
             for field, before, now in zip(self.labels, self._made_for, own, strict=False):
                 field.setText(field.text() if before == now else "")
             if own != self._made_for:

@@ -81,7 +81,7 @@ class PlotView(PictureView):
             # Part of the chart always stays in view.
             self.set_frame(frame + move.clip(live.home[0] - frame[1], live.home[1] - frame[0]))
 
-    def kept(self) -> Any:
+    def saved_value(self) -> Any:
         return None if self.frame is None else {"axes": self._axes, "frame": self.frame.tolist()}
 
     def restore(self, value: Any) -> None:

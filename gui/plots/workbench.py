@@ -26,7 +26,7 @@ class Workbench(QSplitter):
         self._arrangement: Qt.Orientation | None = None
         self._arrange(Qt.Orientation.Vertical)
 
-    def kept(self) -> str:
+    def saved_value(self) -> str:
         return self.pages.tabText(self.pages.currentIndex())
 
     def restore(self, title: str) -> None:

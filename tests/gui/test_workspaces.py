@@ -73,7 +73,7 @@ def test_every_panel_comes_back_as_it_was(start, tmp_path):
     assert "beta-1.1.polarlab" in banner.text.text() and theme.colours() is theme.DARK
     other.click(banner.buttons["Open"])
     other.wait(lambda: other.window.documents.path)
-    assert other.window.tabs.kept() == "search"
+    assert other.window.tabs.saved_value() == "search"
     panels = {name: other.panel(name) for name, _, _ in PANELS}
     other.panel("search")
     before, after = user.model.snapshot(), other.model.snapshot()
