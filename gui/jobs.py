@@ -1,4 +1,4 @@
-"""TaskFunction off the UI thread. Threads never touch a widget: a timer collects what they leave."""
+"""Work off the UI thread. Threads never touch a widget: a timer collects what they leave."""
 
 import gc
 import logging
