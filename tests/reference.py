@@ -1,5 +1,6 @@
 """Plain implementations, straight from the definitions, that the product is tested against."""
 
+import math
 from functools import cache, reduce
 from itertools import permutations, product
 
@@ -7,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 
+@cache
 def hadamard(length):
     kernel = np.array([[1, 0], [1, 1]], dtype=np.int64)
     return reduce(np.kron, [kernel] * (length.bit_length() - 1), np.ones((1, 1), dtype=np.int64))
@@ -109,6 +111,80 @@ def ensemble(llrs, code, members, rule="min-sum"):
     others = (candidates != candidates[best, frames]).any(axis=2)
     lead = np.where(others, scores.max(axis=0) - scores, np.inf).min(axis=0)
     return payload(code, inputs[best, frames]), np.minimum(weakest, lead)
+
+
+def discrepancy(llrs, word):
+    """The sum of |LLR| where the word contradicts the channel."""
+    return np.abs(llrs)[word != (llrs < 0)].sum()
+
+
+def sequential_pass(llrs, information, rule="min-sum"):
+    """One pass of SC, bit by bit, as docs/decoders.md states it. Return its word and its B."""
+    metric, least_sum = 0.0, math.inf
+
+    def decide(llr, is_information):
+        nonlocal metric, least_sum
+        if is_information:
+            least_sum = min(least_sum, metric + abs(llr))
+            return int(llr < 0)
+        metric += max(-llr, 0)
+        return 0
+
+    def descend(values, information):
+        if len(values) == 1:
+            return np.array([decide(values[0], information[0])])
+        half = len(values) // 2
+        upper, lower = values[:half], values[half:]
+        is_decisive = any(information[:half]) and not all(information)
+        check = RULES[rule] if is_decisive else min_sum
+        first = descend(check(upper, lower), information[:half])
+        second = descend(lower + (1 - 2 * first) * upper, information[half:])
+        return np.concatenate([first ^ second, second])
+
+    word = descend(llrs, information.tolist())
+    if rule == "exact":
+        return word, least_sum - metric + discrepancy(llrs, word)
+    return word, least_sum
+
+
+def may_stop(llrs, best_discrepancy, bound, votes, setting):
+    """The test of docs/decoders.md on D, B and v, for a best word that passes the CRC."""
+    if best_discrepancy <= bound:
+        return True
+    typical = np.maximum(0, np.minimum(4 * abs(llrs), 5 - abs(llrs))).sum() / 13.5
+    allowance = min(0.028 * typical**1.5, max(0.45 * (typical - bound), 0.7 * math.sqrt(typical)))
+    return best_discrepancy <= min(bound, 1.5 * typical) + votes * setting * allowance
+
+
+def sequential(llrs, code, members, setting, rule="min-sum"):
+    """Sequential decoding of one frame. Return the message and the number of passes.
+
+    The setting None never stops early.
+    """
+    llrs = np.asarray(llrs, dtype=float)
+
+    def inputs_of(word):
+        return hadamard(code.length)[word == 1].sum(axis=0) % 2
+
+    def is_valid(word):
+        return not code.crc or passes_crc(code, inputs_of(word))
+
+    def rank(word):
+        return not is_valid(word), discrepancy(llrs, word)
+
+    words, bounds = [], []
+    for permutation in members:
+        word = np.empty(code.length, dtype=int)
+        word[permutation], bound = sequential_pass(llrs[permutation], code.information_mask, rule)
+        words.append(word)
+        bounds.append(bound)
+        best = min(words, key=rank)
+        if setting is None or not is_valid(best):
+            continue
+        votes = sum(np.array_equal(each, best) for each in words)
+        if may_stop(llrs, discrepancy(llrs, best), max(bounds), votes, setting):
+            break
+    return payload(code, inputs_of(best)), len(words)
 
 
 def scl(llrs, code, list_size, rule="min-sum", members=None):

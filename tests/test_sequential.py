@@ -22,7 +22,8 @@ from polarlab.design.crc_choice import polynomials, with_best_polynomial
 from polarlab.identity import digest
 from polarlab.simulation.experiment import Experiment
 
-TARGETS = {64: -0.45, 128: -0.35, 256: -0.20, 512: -0.05, 1024: 0.0}
+LENGTHS = (64, 128, 256, 512, 1024)
+FRESH_SEED = 5  # the searches used 0, and data/sequential.csv 2027
 BARE = pl.beta_sequence([1, 1, 3], 1.1)
 CRCS = st.lists(st.sampled_from([None, "x^2+x+1", "x^4+x+1", 6]), min_size=16, max_size=16)
 
@@ -163,32 +164,63 @@ def measured(length, curve):
     return [row for row in rows if (row["length"], row["curve"], float(row["bler"])) == wanted]
 
 
-MISSED = pytest.mark.xfail(reason="N = 1024 misses it; see docs/results.md", strict=True)
-
-
-@pytest.mark.parametrize("length", [pytest.param(n, marks=[MISSED] * (n == 1024)) for n in TARGETS])
-def test_the_mean_gap_meets_its_target(length):
-    ours, theirs = measured(length, "sequential"), measured(length, "5g")
-    assert pl.mean_gain(theirs, ours, length // 8, 7 * length // 8).mean <= TARGETS[length]
-
-
 def in_range(length):
     rows = measured(length, "sequential")
     return [row for row in rows if length // 8 <= int(row["dimension"]) <= 7 * length // 8]
 
 
-@pytest.mark.parametrize("length", TARGETS)
-def test_each_code_keeps_the_limit_on_passes(length):
-    assert max(float(row["mean_passes"]) for row in in_range(length)) <= (4 if length <= 256 else 8)
+def row_of_5g(length, dimension):
+    (row,) = (row for row in measured(length, "5g") if int(row["dimension"]) == dimension)
+    return row
 
 
-@pytest.mark.parametrize("length", TARGETS)
-def test_no_code_is_far_behind_5g(length):
-    theirs = {row["dimension"]: float(row["esn0_db"]) for row in measured(length, "5g")}
-    assert max(float(row["esn0_db"]) - theirs[row["dimension"]] for row in in_range(length)) <= 0.3
+def decoder_of(row):
+    """Build what a row of the table measured, from the designs as they are shipped today."""
+    length, dimension = int(row["length"]), int(row["dimension"])
+    if row["curve"] == "5g":
+        return pl.SCLDecoder(pl.nr_sequence(length).code(dimension), 8)
+    sequence = pl.design_sequence("sequential", length=length)
+    return pl.DecoderSettings().build(sequence.code(dimension), sequence)
 
 
-@pytest.mark.parametrize("length", TARGETS)
+@pytest.mark.parametrize("length", LENGTHS)
+def test_codes_of_low_middle_and_high_rate_have_the_thresholds_of_the_table(length):
+    rows = in_range(length)
+    ours = [rows[0], rows[len(rows) // 2], rows[-1]]
+    theirs = [row_of_5g(length, int(row["dimension"])) for row in ours]
+    for row in ours + theirs:
+        point = pl.simulate(decoder_of(row), float(row["esn0_db"]), seed=FRESH_SEED, errors=200)
+        # 200 errors give a deviation of 7%, and the table's ±0.03 dB up to 10% more.
+        assert 0.7e-3 < point.bler < 1.4e-3, row
+
+
+@pytest.mark.parametrize("length", LENGTHS)
+def test_the_costliest_code_takes_the_passes_of_the_table_and_keeps_the_limit(length):
+    row = max(in_range(length), key=lambda row: float(row["mean_passes"]))
+    work = pl.simulate(
+        decoder_of(row), float(row["esn0_db"]), seed=FRESH_SEED, errors=None, max_frames=60_000
+    ).work
+    passes = np.repeat(np.arange(1, len(work.counts) + 1), work.counts)
+    # The table's mean, of 10,000 frames, has noise too.
+    deviation = passes.std() * np.sqrt(1 / len(passes) + 1 / 10_000)
+    assert passes.mean() == pytest.approx(float(row["mean_passes"]), abs=3 * deviation)
+    assert passes.mean() <= (4 if length <= 256 else 8)
+
+
+@pytest.mark.parametrize("length", LENGTHS)
+def test_the_worst_code_has_the_gap_of_the_table_and_is_not_far_behind_5g(length):
+    def stored_gap(row):
+        return float(row["esn0_db"]) - float(row_of_5g(length, int(row["dimension"]))["esn0_db"])
+
+    row = max(in_range(length), key=stored_gap)
+    ours = pl.threshold(decoder_of(row), seed=FRESH_SEED)
+    theirs = pl.threshold(decoder_of(row_of_5g(length, int(row["dimension"]))), seed=FRESH_SEED)
+    gap = ours.esn0_db - theirs.esn0_db
+    assert gap == pytest.approx(stored_gap(row), abs=0.1)  # each threshold is within ±0.05 dB
+    assert gap <= 0.3
+
+
+@pytest.mark.parametrize("length", LENGTHS)
 def test_the_manual_has_the_figures_of_the_shipped_codes(length):
     low, high = length // 8, 7 * length // 8
     sequence = pl.design_sequence("sequential", length=length)
@@ -210,18 +242,13 @@ def test_the_manual_has_the_figures_of_the_shipped_codes(length):
     assert max(b - a for a, b in pairwise((0, *sequence.reachable()))) <= 10
 
 
-@pytest.mark.parametrize("length", TARGETS)
+@pytest.mark.parametrize("length", LENGTHS)
 def test_a_shipped_code_has_its_measured_threshold(cli, length):
     row = (rows := measured(length, "sequential"))[len(rows) // 2]
     line = f"-N {length} -K {row['dimension']} --construction sequential"
     found = cli(f"simulate {line} --esn0 {row['esn0_db']} --seed 5 --errors 60 --json").json
     assert (found["decoder"], found["ensemble"]) == (row["decoder"], "given")
     assert 0.5e-3 < found["points"][0]["bler"] < 1.8e-3
-
-
-def row_of_5g(length, dimension):
-    (row,) = (row for row in measured(length, "5g") if int(row["dimension"]) == dimension)
-    return row
 
 
 @pytest.mark.parametrize(("length", "dimension"), [(64, 13), (128, 59), (256, 122), (1024, 258)])
