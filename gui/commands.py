@@ -1,26 +1,34 @@
-"""The changes of the model that can be undone."""
+"""The changes of the model that can be undone. Each is handed the functions that reach it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtGui import QUndoCommand
 
 from polarlab.gui.curves import Curve, Thresholds, fitted_among
-from polarlab.gui.design import Design
 
-if TYPE_CHECKING:
-    from polarlab.gui.model import Model
-    from polarlab.proofs.results import Verdict
+Value = TypeVar("Value")
 
-Shelf = Literal["curves", "thresholds", "findings", "costs"]
+NO_GESTURE = -1  # Qt never merges commands that have this id
 
 
-class Edit(QUndoCommand):
-    def __init__(self, model: Model, after: Design, text: str, gesture: int) -> None:
+class Replacement(QUndoCommand, Generic[Value]):
+    """One value takes the place of another. `assign` puts either into the model.
+
+    Successive replacements with the same `gesture`, such as one drag of a slider, merge into one.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        assign: Callable[[Value], None],
+        before: Value,
+        after: Value,
+        gesture: int = NO_GESTURE,
+    ) -> None:
         super().__init__(text)
-        self._model = model
-        self._before = model.design
+        self._assign = assign
+        self._before = before
         self._after = after
         self._gesture = gesture
 
@@ -28,54 +36,64 @@ class Edit(QUndoCommand):
         return self._gesture
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        assert isinstance(other, Edit)
+        assert isinstance(other, Replacement)
         self._after = other._after
         return True
 
     def redo(self) -> None:
-        self._model.restore(self._after)
+        self._assign(self._after)
 
     def undo(self) -> None:
-        self._model.restore(self._before)
+        self._assign(self._before)
 
 
 class Removal(QUndoCommand):
-    """Results come and grow outside the history, so it finds its entry by what that is of."""
+    """Taking one result out of a list, which `read` gets from the model and `assign` puts back.
 
-    def __init__(self, model: Model, shelf: Shelf, place: int) -> None:
+    Results come and grow outside the history, so by the time of an undo or a redo the list may have
+    changed. The result is therefore found by what it measures, and not by its place.
+    """
+
+    def __init__(
+        self,
+        read: Callable[[], tuple[Any, ...]],
+        assign: Callable[[tuple[Any, ...]], None],
+        place: int,
+    ) -> None:
         super().__init__("remove a result")
-        self._model, self._shelf, self._place = model, shelf, place
-        self._entry = getattr(model, shelf)[place]
+        self._read = read
+        self._assign = assign
+        self._place = place
+        self._removed = read()[place]
 
     def redo(self) -> None:
-        entries = getattr(self._model, self._shelf)
-        self._entry = next(filter(self._is_mine, entries), self._entry)
-        self._model.set_results(**{self._shelf: tuple(e for e in entries if not self._is_mine(e))})
+        results = self._read()
+        place = self._place_among(results)
+        if place is not None:
+            self._removed = results[place]  # with what it has gained since the undo
+        self._assign(tuple(result for result in results if not self._is_the_removed(result)))
 
     def undo(self) -> None:
-        entries, entry = list(getattr(self._model, self._shelf)), self._entry
-        twin = next((at for at, other in enumerate(entries) if self._is_mine(other)), None)
-        if twin is None:
-            if isinstance(entry, Curve | Thresholds):
-                entry = fitted_among(entry, entries)
-            entries.insert(self._place, entry)
-        elif isinstance(entry, Curve):
-            entries[twin] = entries[twin].with_points(entry.points)
-        self._model.set_results(**{self._shelf: tuple(entries)})
+        current = self._read()
+        results = list(current)
+        removed = self._removed
+        place = self._place_among(current)
+        if place is None:
+            if isinstance(removed, Curve | Thresholds):
+                removed = fitted_among(removed, results)
+            results.insert(self._place, removed)
+        elif isinstance(removed, Curve):
+            # It has been measured again meanwhile, so the two curves pool their points.
+            results[place] = results[place].with_points(removed.points)
+        self._assign(tuple(results))
 
-    def _is_mine(self, other: Any) -> bool:
-        return bool(
-            other.is_like(self._entry) if hasattr(other, "is_like") else other is self._entry
-        )
+    def _place_among(self, results: tuple[Any, ...]) -> int | None:
+        for place, result in enumerate(results):
+            if self._is_the_removed(result):
+                return place
+        return None
 
-
-class Verification(QUndoCommand):
-    def __init__(self, model: Model, verdicts: tuple[Verdict, ...]) -> None:
-        super().__init__("verify")
-        self._model, self._before, self._after = model, model.verdicts, verdicts
-
-    def redo(self) -> None:
-        self._model.set_results(verdicts=self._after)
-
-    def undo(self) -> None:
-        self._model.set_results(verdicts=self._before)
+    def _is_the_removed(self, result: Any) -> bool:
+        if isinstance(result, Curve | Thresholds):
+            return result.is_like(self._removed)
+        return result is self._removed

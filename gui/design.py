@@ -27,9 +27,9 @@ from polarlab.errors import InputError
 from polarlab.formats.selection import Selection
 from polarlab.order.profile import BlockProfile, bits_of_length
 
-FROM_FILE = "file"
+FROM_FILE = "file"  # in place of a construction, for a sequence that none has made
 
-_QUICK_LENGTH = 2048
+_QUICK_LENGTH = 2048  # longer sequences are built in the background
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,11 @@ class Settings:
     profile: BlockProfile
     beta: str
     design_snr: float = 0.0
-    transmitted: int | None = None
-    pattern: str = PATTERNS[0]
+    transmitted: int | None = None  # E, or None without rate matching
+    pattern: str = PATTERNS[0]  # of the shortening
 
     def takes(self, parameter: str) -> bool:
+        """Whether the construction makes use of a parameter, such as "beta"."""
         return parameter in CONSTRUCTIONS.get(self.construction, ())
 
     @property
@@ -51,16 +52,29 @@ class Settings:
         return self.construction == "nr" and self.transmitted is not None
 
     def fitted(self) -> "Settings":
-        """With the N that E needs. Table II's parameters give way to those for E."""
-        if self.transmitted is None or self.is_uplink:
+        """With the length N that E needs.
+
+        If the profile and β are the usual ones (the paper's Table II), they become the usual ones
+        for E. Any other profile is only resized.
+        """
+        sent = self.transmitted
+        if sent is None or self.is_uplink:
             return self
-        old, new = self.profile.length, mother_length(self.transmitted)
-        settings = replace(self, transmitted=self.transmitted if self.transmitted < new else None)
-        if self.profile == usual_profile(old) and self.beta in map(usual_beta, (old // 2, old)):
-            return replace(settings, profile=usual_profile(new), beta=usual_beta(self.transmitted))
-        return replace(settings, profile=self.profile.resized(bits_of_length(new)))
+        length = mother_length(sent)
+        settings = replace(self, transmitted=sent if sent < length else None)
+        if self._has_usual_parameters():
+            return replace(settings, profile=usual_profile(length), beta=usual_beta(sent))
+        return replace(settings, profile=self.profile.resized(bits_of_length(length)))
+
+    def _has_usual_parameters(self) -> bool:
+        length = self.profile.length
+        if self.profile != usual_profile(length):
+            return False
+        # E lies between N/2 and N, and its usual β is that of one of the two.
+        return self.beta in (usual_beta(length // 2), usual_beta(length))
 
     def sending(self, matching: RateMatching | None) -> "Settings":
+        """With the E and the pattern of this rate matching."""
         if matching is None:
             return replace(self, transmitted=None)
         if matching.is_5g:
@@ -70,22 +84,30 @@ class Settings:
     @property
     def is_quick(self) -> bool:
         """Whether the sequence can be built between two frames of the screen."""
-        is_simple = is_decimal(self.beta) and not self.takes("design_snr")
-        return is_simple and self.profile.length <= _QUICK_LENGTH
+        needs_exact_algebra = not is_decimal(self.beta)
+        if needs_exact_algebra or self.takes("design_snr"):
+            return False
+        return self.profile.length <= _QUICK_LENGTH
 
     def sequence(self) -> CodeSequence:
-        taken = {name: getattr(self, name) for name in CONSTRUCTIONS[self.construction]}
         if self.is_uplink:
-            return UplinkCodes(self.transmitted or 0)
+            assert self.transmitted is not None
+            return UplinkCodes(self.transmitted)
+        parameters = {name: getattr(self, name) for name in CONSTRUCTIONS[self.construction]}
         if self.transmitted is not None:
-            taken |= {"transmitted": self.transmitted, "pattern": self.pattern}
-        return Selection(self.profile.length, construction=self.construction, **taken).sequence()
+            parameters |= {"transmitted": self.transmitted, "pattern": self.pattern}
+        selection = Selection(self.profile.length, construction=self.construction, **parameters)
+        return selection.sequence()
 
 
 @dataclass(frozen=True)
 class Design:
-    """`wanted` is the K that the user asked for, so that rounding up does not add up. An origin
-    says where the sequence or the code came from, unless the controls made it."""
+    """The controls' settings, a sequence and the current code.
+
+    `wanted` is the K that the user asked for. The code's K may be rounded up from it, and would
+    creep upwards if each edit started from there. An origin says where the sequence or the code
+    came from, and is empty if the controls made it.
+    """
 
     settings: Settings
     sequence: CodeSequence
@@ -113,70 +135,94 @@ class Design:
     @property
     def own_decoder(self) -> str:
         """The decoder that the code's sequence brings along, if there is one."""
-        is_brought = self.sequence.decoder and self.source
-        return DecoderSettings().name_for(self.code, self.sequence) if is_brought else ""
+        if self.sequence.decoder and self.source:
+            return DecoderSettings().name_for(self.code, self.sequence)
+        return ""
 
     def changed_settings(self, **changes: Any) -> Settings:
+        """The settings after a change, with the other values brought into line."""
         settings = replace(self.settings, **changes)
         if settings.construction == FROM_FILE:
             settings = replace(settings, construction="beta")
         if settings.profile.length != self.settings.profile.length:
+            # The old E does not go with another length.
             settings = replace(settings, transmitted=changes.get("transmitted"))
-        return settings.fitted() if {"transmitted", "construction"} & changes.keys() else settings
+        if "transmitted" in changes or "construction" in changes:
+            settings = settings.fitted()
+        return settings
 
     def with_settings(self, settings: Settings) -> "Design":
         """Build another sequence, and take its code of about the same rate."""
         settings = replace(settings, beta=exact_beta(settings.beta).text)
         sent = settings.transmitted or settings.profile.length
-        wanted = max(round(self.wanted * sent / self.code.transmitted), 1)
+        wanted = self._dimension_of_same_rate(sent)
         if settings.takes("design_snr") and not self.settings.takes("design_snr"):
+            # The control for the design SNR appears only now, so it starts at one that suits K.
             matching = shortening(settings.profile.length, sent, settings.pattern)
             snr = suitable_snr(settings.profile, wanted, matching if settings.transmitted else None)
             settings = replace(settings, design_snr=snr)
         return _at_dimension(settings, settings.sequence(), wanted)
+
+    def _dimension_of_same_rate(self, transmitted: int) -> int:
+        return max(round(self.wanted * transmitted / self.code.transmitted), 1)
 
     def with_dimension(self, dimension: int) -> "Design":
         design = _at_dimension(self.settings, self.sequence, dimension)
         return replace(design, sequence_origin=self.sequence_origin)
 
     def with_code(self, code: PolarCode, keep_order: bool = True, origin: str = "") -> "Design":
-        """Show any code. One of another length brings a sequence that suits it along, and
-        without `keep_order` so does one that would split the current orbits."""
-        settings, sequence = self.settings, self.sequence
-        own = unmatched(code).block_profile
-        fits = keep_order or self.profile.refines(own)
+        """Show any code, within the current sequence if that can be done.
+
+        A code of another length or rate matching gets a sequence that suits it. Without
+        `keep_order`, so does a code that would split the current orbits.
+        """
+        symmetry = unmatched(code).block_profile
+        is_sent_alike = code.length == self.code.length and code.matching == self.code.matching
         if code.matching and code.matching.is_5g:
-            settings = replace(settings.sending(code.matching), profile=usual_profile(code.length))
-            sequence = uplink_codes_at(code.matching)
-            if sequence.length != code.length:  # no 5G code has this N and E
-                sequence = CodeSequence(nr_sequence(code.length).steps, matching=code.matching)
-        elif (code.length, code.matching) != (self.code.length, self.code.matching) or not fits:
-            profile = BlockProfile.from_cuts(code.bits, own.cuts | usual_profile(code.length).cuts)
-            settings = replace(settings, construction="beta", profile=profile).sending(
-                code.matching
-            )
+            settings = self.settings.sending(code.matching)
+            settings = replace(settings, profile=usual_profile(code.length))
+            sequence = _sequence_of_5g(code.length, code.matching)
+        elif is_sent_alike and (keep_order or self.profile.refines(symmetry)):
+            settings = self.settings
+            sequence = self.sequence
+        else:
+            # The usual profile, cut further until none of its orbits is split by the code.
+            cuts = symmetry.cuts | usual_profile(code.length).cuts
+            profile = BlockProfile.from_cuts(code.bits, cuts)
+            settings = replace(self.settings, construction="beta", profile=profile)
+            settings = settings.sending(code.matching)
             sequence = settings.sequence()
-        kept = self.sequence_origin if sequence is self.sequence else ""
-        return Design(settings, sequence, code, code.dimension, kept, origin)
+        sequence_origin = self.sequence_origin if sequence is self.sequence else ""
+        return Design(settings, sequence, code, code.dimension, sequence_origin, origin)
 
     def with_sequence(self, sequence: CodeSequence, origin: str = "") -> "Design":
-        """Show a sequence from a file or a search."""
+        """Show a sequence from a file or a search, at its code of about the same rate."""
+        settings = self._settings_of(sequence).sending(sequence.matching)
+        wanted = self._dimension_of_same_rate(sequence.transmitted)
+        return replace(_at_dimension(settings, sequence, wanted), sequence_origin=origin)
+
+    def _settings_of(self, sequence: CodeSequence) -> Settings:
+        """Those that the sequence says it was made with, if it says so and they are valid."""
         profile = sequence.profile or BlockProfile.all_ones(bits_of_length(sequence.length))
-        settings = replace(self.settings, construction=FROM_FILE, profile=profile)
         given = sequence.parameters
         if given.get("construction") in CONSTRUCTIONS:
             with suppress(ValueError):
-                beta = exact_beta(given.get("beta", settings.beta)).text
-                design_snr = checked_snr(float(given.get("design_snr", settings.design_snr)))
-                settings = Settings(given["construction"], profile, beta, design_snr)
-        wanted = max(round(self.wanted * sequence.transmitted / self.code.transmitted), 1)
-        return replace(
-            _at_dimension(settings.sending(sequence.matching), sequence, wanted),
-            sequence_origin=origin,
-        )
+                beta = exact_beta(given.get("beta", self.settings.beta)).text
+                design_snr = checked_snr(float(given.get("design_snr", self.settings.design_snr)))
+                return Settings(given["construction"], profile, beta, design_snr)
+        return replace(self.settings, construction=FROM_FILE, profile=profile)
+
+
+def _sequence_of_5g(length: int, matching: RateMatching) -> CodeSequence:
+    standard = uplink_codes_at(matching)
+    if standard.length == length:
+        return standard
+    # No 5G code has this N and E, so only its ranking of the channels is taken.
+    return CodeSequence(nr_sequence(length).steps, matching=matching)
 
 
 def _at_dimension(settings: Settings, sequence: CodeSequence, wanted: int) -> Design:
+    """At the sequence's smallest K from `wanted` up, or else at its largest."""
     payloads = sequence.reachable()
     if not payloads:
         raise InputError(f"N = {sequence.length} leaves no room for a payload beside the CRC")

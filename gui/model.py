@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
@@ -14,7 +14,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.errors import InputError
-from polarlab.gui.commands import Edit, Removal, Shelf, Verification
+from polarlab.gui.commands import NO_GESTURE, Removal, Replacement
 from polarlab.gui.curves import Costs, Curve, CurveKey, Thresholds
 from polarlab.gui.design import Design, Settings
 from polarlab.gui.jobs import Job
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from polarlab.proofs.results import Verdict
     from polarlab.search.check import Finding
 
+# The model's lists of results in which a single entry can be changed or removed.
+ResultList = Literal["curves", "thresholds", "findings", "costs"]
 
 _RESULTS = ("curves", "thresholds", "verdicts", "findings", "costs")
 
@@ -34,8 +36,8 @@ class Model(QObject):
     selection_changed = Signal()
     results_changed = Signal()
     touched = Signal()  # something that is saved has changed, outside the history
-    collecting = Signal()  # views put their settings into `views`
-    reopened = Signal()  # and take them from there
+    collecting = Signal()  # before saving: the views put their settings into `views`
+    reopened = Signal()  # after opening: the views take their settings from there
     rejected = Signal(str, str)  # the setting at fault, and why
     replaced = Signal(str)  # the origin of a design that an edit has put aside
     message = Signal(str)
@@ -52,52 +54,59 @@ class Model(QObject):
         self.costs: tuple[Costs, ...] = ()
         self.views: dict[str, dict[str, Any]] = {}
         self.history = QUndoStack(self)
-        self._blamed = ""
+        # Designs that take long are built in the background, by this job.
         self.building = Job(self)
-        self.building.finished.connect(lambda edit: self._replace(*edit))
-        self.building.failed.connect(lambda reason: self.rejected.emit(self._blamed, reason))
-        self._pending: dict[str, Any] = {}
-        self._gesture = 0
-        self._dragging = False
+        self._field_built = ""  # the setting whose change the job is building
+        self.building.finished.connect(lambda edit: self._apply_from_controls(*edit))
+        self.building.failed.connect(lambda reason: self.rejected.emit(self._field_built, reason))
+        self._pending_changes: dict[str, Any] = {}  # settings that the design lacks so far
+        self._gesture = 0  # a new number for each drag of a slider
+        self._is_dragging = False
 
     def apply(self, design: Design, text: str) -> None:
-        """Make an edit that can be undone."""
+        """Make an edit that can be undone. `text` names it in the Edit menu."""
         self.building.cancel()
         if design == self.design and design.sequence.ensembles == self.design.sequence.ensembles:
-            self.design_changed.emit()
-        else:
-            self.history.push(Edit(self, design, text, self._gesture if self._dragging else -1))
+            self.design_changed.emit()  # nothing to undo, but the controls go back to the design
+            return
+        gesture = self._gesture if self._is_dragging else NO_GESTURE
+        self.history.push(Replacement(text, self.restore, self.design, design, gesture))
 
-    def _replace(self, design: Design, text: str) -> None:
-        """Apply an edit of the controls, and say so if it costs a design from elsewhere."""
+    def _apply_from_controls(self, design: Design, text: str) -> None:
+        """Apply an edit, and say so if it displaces a design from a file or a search."""
         old = self.design
         self.apply(design, text)
-        if lost := old.code_origin or (old.sequence_origin if not design.sequence_origin else ""):
-            self.replaced.emit(lost)
+        if old.code_origin:
+            self.replaced.emit(old.code_origin)
+        elif old.sequence_origin and not design.sequence_origin:
+            self.replaced.emit(old.sequence_origin)
 
     def set_dragging(self, dragging: bool) -> None:
         """While a slider is held, its edits merge into one."""
-        self._dragging = dragging
+        self._is_dragging = dragging
         self._gesture += 1
 
     def redesign(self, field: str, **changes: Any) -> None:
         """Change settings. If they are refused, `rejected` blames `field` and the design stays."""
-        self._pending = {**self._pending, **changes} if self.building.running else changes
-        design, settings = self.design, self.design.changed_settings(**self._pending)
+        if self.building.running:  # this build replaces that one, so it takes its changes along
+            changes = {**self._pending_changes, **changes}
+        self._pending_changes = changes
+        design = self.design
+        settings = design.changed_settings(**changes)
         text = f"change the {field}"
         if not settings.is_quick:
-            self._blamed = field
-            self.building.start(lambda _: (design.with_settings(settings), text))
+            self._field_built = field
+            self.building.start(lambda _task: (design.with_settings(settings), text))
             return
         try:
-            self._replace(design.with_settings(settings), text)
+            self._apply_from_controls(design.with_settings(settings), text)
         except InputError as error:
             self.building.cancel()
             self.rejected.emit(field, str(error))
 
     def set_dimension(self, dimension: int) -> None:
         design = self.design.with_dimension(dimension)
-        self._replace(design, "change K")
+        self._apply_from_controls(design, "change K")
         if design.code.dimension != dimension:
             self.message.emit(
                 f"The sequence has no K = {dimension}, so K is {design.code.dimension}."
@@ -105,29 +114,31 @@ class Model(QObject):
 
     def show(self, design: PolarCode | CodeSequence, text: str, origin: str = "") -> None:
         if isinstance(design, PolarCode):
-            self.apply(self.design.with_code(design, False, origin), text)
+            self.apply(self.design.with_code(design, keep_order=False, origin=origin), text)
         else:
             self.apply(self.design.with_sequence(design, origin), text)
 
     def load_listed(self, code: PolarCode) -> None:
         """Show a code of the order, shortened as the current one is."""
         matching = self.design.code.matching
+        if matching and matching.is_5g:
+            matching = None
         try:
-            self.show(
-                matched(code, None if matching and matching.is_5g else matching),
-                "load a listed code",
-            )
+            self.show(matched(code, matching), "load a listed code")
         except InputError as error:
             self.message.emit(f"That code cannot be loaded: {error}.")
 
     def load_point(self, sequence: CodeSequence, dimension: int) -> None:
-        design = (
-            self.design if sequence is self.design.sequence else self.design.with_sequence(sequence)
-        )
+        """Show the code behind a point of a plot against K."""
+        design = self.design
+        if sequence is not design.sequence:
+            design = design.with_sequence(sequence)
         self.apply(design.with_dimension(dimension), "load a plotted code")
 
     def load_curve(self, key: CurveKey) -> None:
-        code, design = key.code, self.design.with_code(key.code, keep_order=False)
+        """Show the code that a curve measured, with the ensemble that decoded it."""
+        code = key.code
+        design = self.design.with_code(code, keep_order=False)
         own = DecoderSettings(key.decoder).own_ensemble(code, design.source)
         if key.ensemble and key.ensemble != own:
             # Only a sequence can carry an ensemble.
@@ -150,7 +161,9 @@ class Model(QObject):
         """Show a counterexample, with its channels marked."""
         settings = Settings("beta", profile, beta or self.design.settings.beta)
         design = self.design.with_settings(settings)
-        self.apply(design.with_code(code) if code else design, "show a counterexample")
+        if code:
+            design = design.with_code(code)
+        self.apply(design, "show a counterexample")
         self.message.emit("The diagram shows the counterexample. Undo brings your design back.")
         self.marked = frozenset(indices)
         self.selection_changed.emit()
@@ -159,9 +172,10 @@ class Model(QObject):
         """The code that a click on a channel would give, in the order of `profile`."""
         code = self.design.code
         if code.matching and not code.matching.copies[index]:
-            return code
-        change = code.freezing if code.information_mask[index] else code.including
-        return change(index, profile)
+            return code  # a channel that is not sent stays frozen
+        if code.information_mask[index]:
+            return code.freezing(index, profile)
+        return code.including(index, profile)
 
     def toggle(self, index: int, profile: BlockProfile) -> None:
         try:
@@ -175,28 +189,39 @@ class Model(QObject):
             self.selection_changed.emit()
 
     def touch(self) -> None:
+        """Mark the workspace as modified."""
         self.touched.emit()
 
     def set_results(self, **results: tuple[Any, ...]) -> None:
+        """Replace whole lists of results, as in `set_results(curves=...)`. There is no undo."""
         for name, entries in results.items():
             setattr(self, name, entries)
         self.results_changed.emit()
         self.touch()
 
-    def change_result(self, shelf: Shelf, place: int, **changes: object) -> None:
-        entries = list(getattr(self, shelf))
+    def change_result(self, kind: ResultList, place: int, **changes: object) -> None:
+        """Change fields of one result, such as its name."""
+        entries = list(getattr(self, kind))
         entries[place] = replace(entries[place], **changes)
-        self.set_results(**{shelf: tuple(entries)})
+        self.set_results(**{kind: tuple(entries)})
 
-    def remove_result(self, shelf: Shelf, place: int) -> None:
-        self.history.push(Removal(self, shelf, place))
+    def remove_result(self, kind: ResultList, place: int) -> None:
+        def assign(entries: tuple[Any, ...]) -> None:
+            self.set_results(**{kind: entries})
+
+        self.history.push(Removal(lambda: getattr(self, kind), assign, place))
         self.message.emit("Removed. Ctrl+Z brings it back.")
 
     def set_verdicts(self, verdicts: Iterable[Verdict]) -> None:
         """They take the place of the earlier ones, which Undo brings back."""
-        self.history.push(Verification(self, tuple(verdicts)))
+
+        def assign(entries: tuple[Verdict, ...]) -> None:
+            self.set_results(verdicts=entries)
+
+        self.history.push(Replacement("verify", assign, self.verdicts, tuple(verdicts)))
 
     def snapshot(self) -> Workspace:
+        """All that is saved. A curve that has no point yet is left out."""
         self.collecting.emit()
         results = {name: getattr(self, name) for name in _RESULTS}
         results["curves"] = tuple(curve for curve in self.curves if curve.points)
@@ -206,9 +231,11 @@ class Model(QObject):
         )
 
     def adopt(self, workspace: Workspace) -> None:
+        """Take on an opened workspace, and start a new history."""
         self.history.clear()
         self.restore(workspace.design)
-        self.selected, self.marked = workspace.selected, frozenset(workspace.marked)
+        self.selected = workspace.selected
+        self.marked = frozenset(workspace.marked)
         self.views = dict(workspace.views)
         self.selection_changed.emit()
         self.set_results(**{name: getattr(workspace, name) for name in _RESULTS})

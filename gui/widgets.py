@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtGui import QPalette, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -31,6 +31,8 @@ TaskFunction = Callable[[Task], Any]
 Part = QWidget | QLayout | str | None
 
 _STAGE_MILLISECONDS = 200
+_PROGRESS_STEPS = 1000
+_WHEEL_UNITS_PER_NOTCH = 120  # Qt counts in eighths of a degree, and a notch is 15 degrees
 
 
 class Text(QLabel):
@@ -64,16 +66,22 @@ def bold(text: str = "") -> Text:
 
 
 def error_text() -> Text:
+    """A label in the colour of errors, which is hidden until it has something to say."""
     label = Text("", QPalette.ColorRole.BrightText)
     label.hide()
     return label
 
 
 def sentence(message: str) -> str:
-    """Turn one of the library's messages into a sentence."""
-    message = message.replace("`", "")
-    first = message[:1].upper() if message[:1].isascii() and message[1:2] != " " else message[:1]
-    return first + message[1:] + "." * (not message.endswith((".", "…")))
+    """Turn one of the library's messages into a sentence, with a capital and a full stop."""
+    text = message.replace("`", "")
+    # A capital would turn a symbol, such as β or the n of "n must be…", into another.
+    starts_with_symbol = not text[:1].isascii() or text[1:2] == " "
+    if not starts_with_symbol:
+        text = text[:1].upper() + text[1:]
+    if not text.endswith((".", "…")):
+        text += "."
+    return text
 
 
 def plain_tip(text: str) -> str:
@@ -81,7 +89,13 @@ def plain_tip(text: str) -> str:
     return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
 
 
+def wheel_notches(event: QWheelEvent) -> float:
+    """How far the wheel has turned away from the user."""
+    return event.angleDelta().y() / _WHEEL_UNITS_PER_NOTCH
+
+
 def tipped(widget: W, tip: str) -> W:
+    """The same widget, with a tooltip."""
     widget.setToolTip(tip)
     return widget
 
@@ -89,11 +103,12 @@ def tipped(widget: W, tip: str) -> W:
 def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
     widget = QPushButton(text)
     widget.setToolTip(tip)
-    widget.clicked.connect(lambda: action())
+    widget.clicked.connect(lambda: action())  # without the signal's argument
     return widget
 
 
 def choice(tip: str, entries: Iterable[tuple[str, Any]]) -> QComboBox:
+    """A drop-down list. Each entry is a text, and the value that `currentData` then gives."""
     widget = QComboBox()
     widget.setToolTip(tip)
     for text, value in entries:
@@ -102,6 +117,7 @@ def choice(tip: str, entries: Iterable[tuple[str, Any]]) -> QComboBox:
 
 
 def number(tip: str, low: int, high: int, value: int) -> QSpinBox:
+    """A field for a whole number, which signals a typed value only once it is complete."""
     widget = QSpinBox(minimum=low, maximum=high, value=value)
     widget.setToolTip(tip)
     widget.setKeyboardTracking(False)
@@ -123,14 +139,20 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
             layout.addStretch()
         elif isinstance(part, QLayout):
             layout.addLayout(part)
+        elif isinstance(part, str):
+            layout.addWidget(QLabel(part))
         else:
-            layout.addWidget(QLabel(part) if isinstance(part, str) else part)
+            layout.addWidget(part)
     return layout
 
 
 class JobBar(QWidget):
     """A start button and a line of status for one background job. While that runs, there are also
-    a progress bar and Cancel. With a `hint`, the line stays when there is nothing else to say."""
+    a progress bar and Cancel.
+
+    `prepare` is called at each press of the button. It reads the controls, and returns the function
+    to run or raises `InputError`. With a `hint`, the line stays when there is nothing else to say.
+    """
 
     def __init__(
         self,
@@ -142,7 +164,10 @@ class JobBar(QWidget):
     ) -> None:
         super().__init__()
         self.job = Job(self)
-        self._prepare, self._hint = prepare, hint
+        # Whether the running job was started with the button, and not by a view for itself.
+        self.is_asked_for = False
+        self._prepare = prepare
+        self._hint = hint
         self.start = button(text, tip, self._start)
         self.cancel = button("Cancel", "Stop, and keep what has been found", self._cancel)
         self.bar = QProgressBar(textVisible=False)
@@ -150,13 +175,13 @@ class JobBar(QWidget):
         self.bar.setMinimumWidth(20)
         self.status = faint()
         top = row(self.start, self.cancel, self.bar, None, *beside)
-        top.setStretch(2, 100)
+        top.setStretchFactor(self.bar, 100)
         layout = column(top, self.status)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        self._watch = QTimer(self, interval=_STAGE_MILLISECONDS)
-        self._watch.timeout.connect(self._show_stage)
+        self._stage_timer = QTimer(self, interval=_STAGE_MILLISECONDS)
+        self._stage_timer.timeout.connect(self._show_stage)
         self.job.running_changed.connect(self._set_running)
         self.job.progressed.connect(self._show_report)
         self.job.failed.connect(self.fail)
@@ -182,19 +207,20 @@ class JobBar(QWidget):
         self.say("Cancelled.")
 
     def _set_running(self, running: bool) -> None:
-        self.is_asked_for = False  # and not started by a view for itself
+        self.is_asked_for = False  # `_start` sets it afterwards
         self.cancel.setEnabled(running)
         self.cancel.setVisible(running)
         self.bar.setVisible(running)
-        self.bar.setRange(0, 0 if running else 1000)
+        self._set_bar_endless(running)
         self.bar.reset()
         self.say("Starting…" if running else "")
         if running:
-            self._watch.start()
+            self._stage_timer.start()
         else:
-            self._watch.stop()
+            self._stage_timer.stop()
 
     def _show_report(self, text: str, share: float | None, _: object) -> None:
+        """A stage of the library says more than the task's own report, so it goes first."""
         if not self.job.stage:
             self._show_progress(text, share)
 
@@ -202,13 +228,16 @@ class JobBar(QWidget):
         if stage := self.job.stage:
             self._show_progress(sentence(str(stage)), stage.share_done())
 
-    def _show_progress(self, text: str, share: float | None) -> None:
+    def _show_progress(self, text: str, share_done: float | None) -> None:
         # On one line, or the plot below would jump.
-        self.say(
-            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, self.width() - 8)
-        )
-        self.bar.setRange(0, 0 if share is None else 1000)
-        self.bar.setValue(int(1000 * (share or 0)))
+        room = self.width() - 8
+        self.say(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room))
+        self._set_bar_endless(share_done is None)
+        self.bar.setValue(0 if share_done is None else int(_PROGRESS_STEPS * share_done))
+
+    def _set_bar_endless(self, is_endless: bool) -> None:
+        """With an empty range, Qt's bar only shows that something is going on."""
+        self.bar.setRange(0, 0 if is_endless else _PROGRESS_STEPS)
 
 
 class View(QWidget):
@@ -224,9 +253,12 @@ class View(QWidget):
         raise NotImplementedError
 
     def invalidate(self) -> None:
-        self._stale = not self.isVisible()
-        if not self._stale:
+        """Refresh now, or as soon as the view is shown."""
+        if self.isVisible():
+            self._stale = False
             self.refresh()
+        else:
+            self._stale = True
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._stale:

@@ -5,31 +5,38 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from polarlab.design.expansion import weight_formula
 from polarlab.errors import InputError
 from polarlab.gui.diagram.canvas import Canvas
-from polarlab.gui.diagram.picture import unsent_name
+from polarlab.gui.diagram.geometry import Geometry, unsent_name
+from polarlab.gui.diagram.tooltip import describe_node
 from polarlab.gui.model import Model
-from polarlab.gui.widgets import plain_tip
-from polarlab.order.orbits import index_set_label
+from polarlab.gui.widgets import plain_tip, wheel_notches
 
-ZOOM_STEP = 1.3
+_ZOOM_STEP = 1.3
+_ARROW_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
+_TOGGLE_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Return)
 
 
 class Diagram(Canvas):
-    previewed = Signal(str)
+    previewed = Signal(str)  # what a click would do; empty when the pointer is on no node
 
     def __init__(self, model: Model) -> None:
         super().__init__()
         self.model = model
         self.setMouseTracking(True)
         self.setAccessibleName("Hasse diagram")
-        self._pressed: QPointF | None = None
-        self._dragged = False
+        self._held_at: QPointF | None = None  # while a button is down
+        self._is_dragging = False
         self._tip = ""
 
+    def zoom_in(self) -> None:
+        self.zoom(_ZOOM_STEP)
+
+    def zoom_out(self) -> None:
+        self.zoom(1 / _ZOOM_STEP)
+
     def preview(self, place: int | None) -> None:
-        """Show what a click on a node would do."""
+        """Show what a click on a node would do. None ends the preview."""
         self.hovered = place
         if place is None or self.shape is None:
             self.set_rings("preview", ())
@@ -37,30 +44,39 @@ class Diagram(Canvas):
             self.viewport().unsetCursor()
             self.previewed.emit("")
             return
-        code, node = self.model.design.code, self.shape.nodes[place]
-        try:
-            other = self.model.toggled(node, self.shape.profile)
-            changed = np.flatnonzero(code.information_mask != other.information_mask)
-            verb = "freezes" if code.information_mask[node] else "adds"
-            outcome = (
-                f"A click {verb} {len(changed)} channel{'s' * (len(changed) != 1)}: "
-                f"K {code.dimension} → {other.dimension}"
-            )
-        except InputError:
-            changed, outcome = np.empty(0, dtype=int), "Freezing this would leave no payload"
-        if code.matching and not code.matching.copies[node]:
-            outcome = f"It is {unsent_name(code)}, and stays frozen"
-        self.set_rings("preview", self.shape.place_of_index[changed].tolist())
-        self._set_tip(plain_tip(f"{self._describe(place)}\n{outcome}"))
+        changed_channels, outcome = self._effect_of_click(self.shape, place)
+        self.set_rings("preview", self.shape.place_of_index[changed_channels].tolist())
+        description = describe_node(self.shape, place, self.model.design)
+        self._set_tip(plain_tip(f"{description}\n{outcome}"))
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.previewed.emit(outcome)
+
+    def _effect_of_click(self, shape: Geometry, place: int) -> tuple[list[int], str]:
+        """The channels that would change between frozen and information, and that in words."""
+        code = self.model.design.code
+        index = shape.nodes[place]
+        if code.matching and not code.matching.copies[index]:
+            return [], f"It is {unsent_name(code)}, and stays frozen"
+        try:
+            new_code = self.model.toggled(index, shape.profile)
+        except InputError:
+            return [], "Freezing this would leave no payload"
+        changed = np.flatnonzero(code.information_mask != new_code.information_mask).tolist()
+        verb = "freezes" if code.information_mask[index] else "adds"
+        channels = "1 channel" if len(changed) == 1 else f"{len(changed)} channels"
+        return changed, f"A click {verb} {channels}: K {code.dimension} → {new_code.dimension}"
+
+    def _preview_node_at(self, position: QPointF) -> None:
+        place = self.place_at(position)
+        if place != self.hovered:
+            self.preview(place)
 
     def _set_tip(self, text: str) -> None:
         if self._tip and text != self._tip:
             QToolTip.hideText()
         self._tip = text
 
-    def _pop_tip(self) -> None:
+    def _show_tip(self) -> None:
         if self.hovered is not None and self._tip:
             corner = self.position_of(self.hovered).toPoint() + QPoint(14, 4)
             QToolTip.showText(self.viewport().mapToGlobal(corner), self._tip, self.viewport())
@@ -68,70 +84,50 @@ class Diagram(Canvas):
     def viewportEvent(self, event: QEvent) -> bool:
         # A graphics view would ask its items for a tooltip, and they have none.
         if event.type() == QEvent.Type.ToolTip:
-            self._pop_tip()
+            self._show_tip()
             return True
         return super().viewportEvent(event)
 
-    def _describe(self, place: int) -> str:
-        assert self.shape
-        shape, design, node = self.shape, self.model.design, self.shape.nodes[place]
-        lines = [
-            f"Indices {index_set_label(shape.members[place], 24)}",
-            f"Bits {shape.labels[place]}",
-        ]
-        matching = design.code.matching
-        if unsent := [i for i in shape.members[place] if matching and not matching.copies[i]]:
-            lines.append(f"{unsent_name(design.code).capitalize()} {index_set_label(unsent, 24)}")
-        if design.sequence.weights:
-            is_beta = design.settings.construction == "beta"
-            formula = f"{weight_formula(node, design.profile)} = " * is_beta
-            lines.append(f"Weight {formula}{design.sequence.weights[node]:.6f}")
-        for word, upwards in (("Above", True), ("Below", False)):
-            labels = [shape.labels[other] for other in shape.neighbours(place, upwards)]
-            lines.append(f"{word}: {', '.join(labels) or 'nothing'}")
-        return "\n".join(lines)
-
-    def _toggle(self, place: int) -> None:
-        assert self.shape
-        self.model.toggle(self.shape.nodes[place], self.shape.profile)
-
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed, self._dragged = event.position(), False
-        if (place := self.place_at(event.position())) != self.hovered:  # a touch has no hover
-            self.preview(place)
+        self._held_at = event.position()
+        self._is_dragging = False
+        self._preview_node_at(event.position())  # on a touch screen, no hover came before
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         # The second half of a double click would only half undo the first.
-        self._pressed = None
+        self._held_at = None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed is None:
-            if (place := self.place_at(event.position())) != self.hovered:
-                self.preview(place)
+        if self._held_at is None:
+            self._preview_node_at(event.position())
             return
-        shift = event.position() - self._pressed
-        if self._dragged or shift.manhattanLength() >= QApplication.startDragDistance():
-            self._pressed, self._dragged = event.position(), True
+        shift = event.position() - self._held_at
+        if self._is_dragging or shift.manhattanLength() >= QApplication.startDragDistance():
+            self._is_dragging = True
+            self._held_at = event.position()
             self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
             self.pan(shift)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        is_click = self._pressed is not None and not self._dragged
-        self._pressed = None
-        place = self.place_at(event.position())
+        is_click = self._held_at is not None and not self._is_dragging
+        self._held_at = None
         if is_click and self.shape:
-            self.model.select(None if place is None else self.shape.nodes[place])
-            if (
-                place is not None
-                and event.button() == Qt.MouseButton.LeftButton
-                and not event.modifiers()
-            ):
-                self._toggle(place)
-                place = self.place_at(event.position())  # the boundary has moved
-        self.preview(place)
+            self._take_click(self.shape, event)
+        # The click may have moved the boundary, and with it the nodes.
+        self.preview(self.place_at(event.position()))
+
+    def _take_click(self, shape: Geometry, event: QMouseEvent) -> None:
+        """Any click selects. A plain left click also freezes the node, or adds it to the code."""
+        place = self.place_at(event.position())
+        if place is None:
+            self.model.select(None)
+            return
+        self.model.select(shape.nodes[place])
+        if event.button() == Qt.MouseButton.LeftButton and not event.modifiers():
+            self.model.toggle(shape.nodes[place], shape.profile)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom(ZOOM_STEP ** (event.angleDelta().y() / 120), event.position())
+        self.zoom_about(event.position(), _ZOOM_STEP ** wheel_notches(event))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.preview(None)
@@ -140,32 +136,42 @@ class Diagram(Canvas):
         self.preview(None)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, shape, selected = Qt.Key, self.shape, self.model.selected
-        arrows = (key.Key_Up, key.Key_Down, key.Key_Left, key.Key_Right)
-        if shape and event.key() in arrows:
-            if selected is None:
-                place = int(shape.place_of_index[self.model.design.code.information_set[0]])
-            else:
-                place = self._neighbour(int(shape.place_of_index[selected]), event.key())
-            place = place if shape.shown[place] else int(shape.shown.argmax())
-            self.model.select(shape.nodes[place])
-            self.preview(place)
-            self._pop_tip()
-        elif shape and selected is not None and event.key() in (key.Key_Space, key.Key_Return):
-            self._toggle(int(shape.place_of_index[selected]))
-        elif event.key() == key.Key_Escape:
+        shape = self.shape
+        selected = self.model.selected
+        if shape and event.key() in _ARROW_KEYS:
+            self._move_selection(shape, event.key())
+        elif shape and selected is not None and event.key() in _TOGGLE_KEYS:
+            place = shape.place_of_index[selected]
+            self.model.toggle(shape.nodes[place], shape.profile)
+        elif event.key() == Qt.Key.Key_Escape:
             self.model.select(None)
             self.preview(None)
         else:
             event.ignore()
 
-    def _neighbour(self, place: int, key: int) -> int:
-        assert self.shape
-        across, down = (self.shape.points - self.shape.points[place]).T
-        if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            candidates = self.shape.neighbours(place, upwards=key == Qt.Key.Key_Up)
+    def _move_selection(self, shape: Geometry, arrow_key: int) -> None:
+        """With nothing selected yet, start at the code's first information channel."""
+        if self.model.selected is None:
+            place = int(shape.place_of_index[self.model.design.code.information_set[0]])
         else:
-            side = 1 if key == Qt.Key.Key_Right else -1
-            candidates = np.flatnonzero((down == 0) & (across == side)).tolist()
-        candidates = [other for other in candidates if self.shape.shown[other]]
-        return min(candidates, key=lambda other: abs(across[other]), default=place)
+            place = _neighbour(shape, int(shape.place_of_index[self.model.selected]), arrow_key)
+        if not shape.shown[place]:
+            place = int(np.flatnonzero(shape.shown)[0])
+        self.model.select(shape.nodes[place])
+        self.preview(place)
+        self._show_tip()
+
+
+def _neighbour(shape: Geometry, place: int, arrow_key: int) -> int:
+    """The nearest shown node in the arrow's direction, or the same node if there is none.
+
+    Up and Down follow an edge. Left and Right stay in the rank.
+    """
+    slots_right, ranks_down = (shape.points - shape.points[place]).T
+    if arrow_key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+        candidates = shape.neighbours(place, upwards=arrow_key == Qt.Key.Key_Up)
+    else:
+        step = 1 if arrow_key == Qt.Key.Key_Right else -1
+        candidates = np.flatnonzero((ranks_down == 0) & (slots_right == step)).tolist()
+    shown = [other for other in candidates if shape.shown[other]]
+    return min(shown, key=lambda other: abs(slots_right[other]), default=place)

@@ -1,81 +1,114 @@
 """The key to the diagram's colours."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import QPointF, QSize
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from polarlab.gui.diagram.painting import band_pen, line_pen, node_style, weight_colour
-from polarlab.gui.diagram.picture import State
+from polarlab.gui.diagram.geometry import State
+from polarlab.gui.diagram.styles import band_pen, line_pen, node_style, weight_colour
 from polarlab.gui.theme import colours
 
-_NAMES = {
+_ALWAYS_NAMED = {
     State.INFORMATION: "information",
     State.FROZEN: "frozen",
     State.GENERATOR: "generator: may be frozen",
     State.ADDABLE: "may be added",
 }
 
+# In pixels.
+_LEFT_MARGIN = 2.0
+_SYMBOL_WIDTH = 20
+_GAP_BETWEEN_ENTRIES = 10
+
+
+class _LegendEntry(NamedTuple):
+    """Its symbol is a circle, or without a brush a short line."""
+
+    name: str
+    pen: QPen
+    brush: QBrush | None
+
 
 class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        self._entries: list[tuple[str, QPen, QBrush | None]] = []
+        self._entries: list[_LegendEntry] = []
 
     def describe(
         self, *, by_weight: bool, orbits: bool, split: bool, broken: bool, marked: bool, unsent: str
     ) -> None:
+        """Each flag says that the diagram has that feature. `unsent` is the word for the channels
+        that are not sent, or empty if there are none."""
         shades = colours()
-        names = {**_NAMES, **({State.SPLIT: "split orbit"} if split else {})}
-        names |= {State.UNSENT: unsent} if unsent else {}
-        self._entries = [
-            (name, *node_style(state, shades, by_weight)) for state, name in names.items()
+        names = dict(_ALWAYS_NAMED)
+        if split:
+            names[State.SPLIT] = "split orbit"
+        if unsent:
+            names[State.UNSENT] = unsent
+        entries = [
+            _LegendEntry(name, *node_style(state, shades, by_weight))
+            for state, name in names.items()
         ]
         if by_weight:
-            self._entries += [
-                (name, QPen(QColor(shades.faint)), QBrush(weight_colour(share)))
-                for name, share in (("least weight", 0), ("most weight", 1))
-            ]
-        self._entries += [("one orbit", band_pen(9), None)] * orbits
-        self._entries += [("broken cover", line_pen(shades.error, 3.5), None)] * broken
-        self._entries += [("counterexample", line_pen(shades.marked, 3), QBrush())] * marked
-        self._make_room()
+            outline = QPen(QColor(shades.faint))
+            entries.append(_LegendEntry("least weight", outline, QBrush(weight_colour(0))))
+            entries.append(_LegendEntry("most weight", outline, QBrush(weight_colour(1))))
+        if orbits:
+            entries.append(_LegendEntry("one orbit", band_pen(9), None))
+        if broken:
+            entries.append(_LegendEntry("broken cover", line_pen(shades.error, 3.5), None))
+        if marked:
+            entries.append(_LegendEntry("counterexample", line_pen(shades.marked, 3), QBrush()))
+        self._entries = entries
+        self._fit_height()
         self.update()
 
     def sizeHint(self) -> QSize:
-        return QSize(200, 2 * self.fontMetrics().height() + 4)
+        return QSize(200, 2 * self._line_height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             self.paint_onto(painter)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._make_room()
+        self._fit_height()
 
-    def _make_room(self) -> None:
-        line = self.fontMetrics().height() + 2
-        self.setFixedHeight(round(max([2 * line, *(at.y() + line / 2 for at in self._places())])))
+    def _line_height(self) -> int:
+        return self.fontMetrics().height() + 2
 
-    def _places(self) -> list[QPointF]:
-        metrics, places = self.fontMetrics(), []
-        x, y = 2.0, metrics.height() / 2 + 1
-        for name, _, _ in self._entries:
-            width = 20 + metrics.horizontalAdvance(name)
+    def _fit_height(self) -> None:
+        """At least two lines, so that the diagram seldom jumps when an entry comes or goes."""
+        line_height = self._line_height()
+        last_middle = max((start.y() for start in self._starts()), default=0)
+        self.setFixedHeight(round(max(2 * line_height, last_middle + line_height / 2)))
+
+    def _starts(self) -> list[QPointF]:
+        """The middle of each entry's left edge. Entries wrap as the words of a text do."""
+        metrics = self.fontMetrics()
+        line_height = self._line_height()
+        starts = []
+        x, y = _LEFT_MARGIN, line_height / 2
+        for entry in self._entries:
+            width = _SYMBOL_WIDTH + metrics.horizontalAdvance(entry.name)
             if x + width > self.width():
-                x, y = 2.0, y + metrics.height() + 2
-            places.append(QPointF(x, y))
-            x += width + 10
-        return places
+                x, y = _LEFT_MARGIN, y + line_height
+            starts.append(QPointF(x, y))
+            x += width + _GAP_BETWEEN_ENTRIES
+        return starts
 
     def paint_onto(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.font())
-        for (name, pen, brush), place in zip(self._entries, self._places(), strict=True):
-            painter.setPen(pen)
-            if brush is None:
-                painter.drawLine(place + QPointF(3, 0), place + QPointF(12, 0))
+        to_text = QPointF(_SYMBOL_WIDTH, self.fontMetrics().capHeight() / 2)
+        for entry, start in zip(self._entries, self._starts(), strict=True):
+            painter.setPen(entry.pen)
+            if entry.brush is None:
+                painter.drawLine(start + QPointF(3, 0), start + QPointF(12, 0))
             else:
-                painter.setBrush(brush)
-                painter.drawEllipse(place + QPointF(8, 0), 5, 5)
+                painter.setBrush(entry.brush)
+                painter.drawEllipse(start + QPointF(8, 0), 5, 5)
             painter.setPen(QColor(colours().text))
-            painter.drawText(place + QPointF(20, self.fontMetrics().capHeight() / 2), name)
+            painter.drawText(start + to_text, entry.name)

@@ -1,19 +1,25 @@
 """The diagram with its tool bar and legend, kept in step with the model."""
 
-from PySide6.QtCore import QEvent, QRect, QSize
-from PySide6.QtGui import QColor, QPainter
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QToolButton
 
+from polarlab.codes.polar_code import PolarCode
 from polarlab.gui.diagram.export_dialog import DiagramExport
-from polarlab.gui.diagram.interaction import ZOOM_STEP, Diagram
+from polarlab.gui.diagram.geometry import Geometry, State, geometry_of, unsent_name
+from polarlab.gui.diagram.interaction import Diagram
 from polarlab.gui.diagram.legend import Legend
-from polarlab.gui.diagram.picture import State, geometry, unsent_name
+from polarlab.gui.diagram.sheet import Sheet
 from polarlab.gui.model import Model
 from polarlab.gui.saved_controls import SavedControls
-from polarlab.gui.theme import colours
 from polarlab.gui.widgets import View, choice, column, row, tipped
 from polarlab.order.layout import MAX_DRAWN_NODES, node_count
 from polarlab.order.profile import BlockProfile
+
+# The entries of the list that chooses the order.
+_ORBITS, _CHANNELS = 0, 1
+_MOST_DIGITS = 8  # of an index; `int` would raise on a very long text
 
 
 class DiagramView(View):
@@ -21,7 +27,6 @@ class DiagramView(View):
         super().__init__(model)
         self.diagram = Diagram(model)
         self.legend = Legend()
-        self._marked = model.marked
         self.order = choice(
             "A node for each orbit of the profile, or for each channel",
             [("Orbits (≼ₛ)", False), ("Channels (≼)", True)],
@@ -33,42 +38,52 @@ class DiagramView(View):
             QCheckBox("Boundary"),
             "Show only the nodes that may change sides next, and their neighbours (Ctrl+B)",
         )
-        self._bounded: object = None
-        self._exporter: DiagramExport | None = None
         self.search = tipped(QLineEdit(placeholderText="Index"), "Select a channel (Ctrl+F)")
         self.search.setMinimumWidth(48)
-        tools = row(self.order, self.colouring, self.boundary, self.search)
-        for text, tip, action in (
-            ("−", "Zoom out (Ctrl+−)", lambda: self.diagram.zoom(1 / ZOOM_STEP)),
-            (
-                "+",
-                "Zoom in (Ctrl++, or the wheel); drag to pan",
-                lambda: self.diagram.zoom(ZOOM_STEP),
-            ),
-            ("Fit", "Show the whole diagram (Ctrl+0)", self.diagram.fit),
-        ):
-            tool = tipped(QToolButton(), tip)
-            tool.setText(text)
-            tool.clicked.connect(lambda _=False, action=action: action())
-            tools.addWidget(tool)
+        self._last_marked = model.marked
+        self._last_boundary: tuple[BlockProfile, PolarCode, Geometry | None] | None = None
+        self._export_dialog: DiagramExport | None = None
+        self._lay_out()
+
+        self.order.currentIndexChanged.connect(self.invalidate)
+        self.colouring.currentIndexChanged.connect(self.invalidate)
+        self.search.returnPressed.connect(self._select_typed_index)
+        self.boundary.toggled.connect(self.invalidate)
+        model.selection_changed.connect(self._show_selection)
+        controls = {
+            "order": self.order,
+            "colouring": self.colouring,
+            "boundary": self.boundary,
+            "zoom": self.diagram,
+        }
+        SavedControls(self, model, "diagram", controls)
+
+    def _lay_out(self) -> None:
+        tools = row(
+            self.order,
+            self.colouring,
+            self.boundary,
+            self.search,
+            _tool_button("−", "Zoom out (Ctrl+−)", self.diagram.zoom_out),
+            _tool_button("+", "Zoom in (Ctrl++, or the wheel); drag to pan", self.diagram.zoom_in),
+            _tool_button("Fit", "Show the whole diagram (Ctrl+0)", self.diagram.fit),
+        )
         layout = column(tools, self.diagram, self.legend)
         layout.setContentsMargins(2, 4, 2, 0)
         self.setLayout(layout)
-        self.order.currentIndexChanged.connect(self.invalidate)
-        self.colouring.currentIndexChanged.connect(self.invalidate)
-        self.search.returnPressed.connect(self._find)
-        self.boundary.toggled.connect(self.invalidate)
-        model.selection_changed.connect(self._show_selection)
-        controls = {name: getattr(self, name) for name in ("order", "colouring", "boundary")}
-        SavedControls(self, model, "diagram", {**controls, "zoom": self.diagram})
 
     @property
     def profile(self) -> BlockProfile:
         """The profile whose order is on display."""
         design = self.model.design
-        return (
-            BlockProfile.all_ones(design.code.bits) if self.order.currentData() else design.profile
-        )
+        if self.order.currentIndex() == _CHANNELS:
+            return BlockProfile.all_ones(design.code.bits)
+        return design.profile
+
+    def switch_order(self) -> None:
+        """From a node for each orbit to one for each channel, or back."""
+        shows_orbits = self.order.currentIndex() == _ORBITS
+        self.order.setCurrentIndex(_CHANNELS if shows_orbits else _ORBITS)
 
     def refresh(self) -> None:
         count = node_count(self.profile)
@@ -78,66 +93,79 @@ class DiagramView(View):
                 f"This order has {count:,} nodes, and the diagram shows up to {MAX_DRAWN_NODES:,}. "
                 "Larger blocks give fewer nodes. All other views work as usual.",
             )
-        elif not self.boundary.isChecked():
-            self.diagram.set_shape(geometry(self.profile))
-        elif self._bounded != (self.profile, self.model.design.code, self.diagram.shape):
-            self.diagram.set_shape(geometry(self.profile).boundary(self.model.design.code))
-            self._bounded = (self.profile, self.model.design.code, self.diagram.shape)
-        self.diagram.show_design(self.model.design, self.colouring.currentData())
+        elif self.boundary.isChecked():
+            self._show_boundary()
+        else:
+            self.diagram.set_shape(geometry_of(self.profile))
+        self.diagram.show_design(self.model.design, by_weight=self.colouring.currentData())
         self.diagram.preview(None)
         self._show_selection()
 
+    def _show_boundary(self) -> None:
+        """A new shape resets the zoom, so the one on display stays as long as it is right."""
+        profile, code = self._on_display()
+        if self._last_boundary != (profile, code, self.diagram.shape):
+            self.diagram.set_shape(geometry_of(profile).boundary(code))
+            self._last_boundary = (profile, code, self.diagram.shape)
+
+    def _on_display(self) -> tuple[BlockProfile, PolarCode]:
+        return self.profile, self.model.design.code
+
     def export(self) -> None:
-        if self.diagram.shape:
-            self._exporter = self._exporter or DiagramExport(self)
-            self._exporter.begin()
-        else:
+        if self.diagram.shape is None:
             self.model.message.emit(
                 "This order is too large to draw; polarlab order writes it as DOT or GraphML."
             )
-
-    def sheet_size(self) -> QSize:
-        size = self.diagram.viewport().size()
-        return QSize(self.legend.width(), size.height() + self.legend.height())
-
-    def paint_sheet(self, painter: QPainter) -> None:
-        """The diagram as it is shown, above its legend."""
-        size, shown = self.sheet_size(), self.diagram.viewport().rect()
-        painter.fillRect(QRect(0, 0, size.width(), size.height()), QColor(colours().canvas))
-        painter.setClipRect(shown)
-        self.diagram.paint_onto(painter)
-        painter.setClipping(False)
-        painter.translate(0, shown.height())
-        self.legend.paint_onto(painter)
+            return
+        if self._export_dialog is None:
+            sheet = Sheet(self.diagram, self.legend)
+            self._export_dialog = DiagramExport(self, sheet, self._on_display)
+        self._export_dialog.begin()
 
     def _show_selection(self) -> None:
-        model, shape = self.model, self.diagram.shape
-        is_new, self._marked = model.marked != self._marked, model.marked
-        if (
-            is_new
-            and shape
-            and len(set(shape.place_of_index[list(model.marked)])) < len(model.marked)
-        ):
-            self.order.setCurrentIndex(1)  # a counterexample within one orbit needs its channels
-            shape = self.diagram.shape
+        """Ring the selected channel, and those that a counterexample marks."""
+        if self.model.marked != self._last_marked:
+            self._last_marked = self.model.marked
+            if self._marked_channels_share_a_node():
+                self.order.setCurrentIndex(_CHANNELS)
+        shape = self.diagram.shape
         if shape and shape.profile == self.profile:
-            selected = [] if model.selected is None else [int(shape.place_of_index[model.selected])]
-            if selected and self.diagram.rings["selected"] != set(selected):
-                self.diagram.reveal(selected[0])
-            self.diagram.set_rings("selected", selected)
-            self.diagram.set_rings("marked", shape.place_of_index[list(model.marked)].tolist())
+            self._set_rings(shape)
+        self._describe_legend()
+
+    def _marked_channels_share_a_node(self) -> bool:
+        shape = self.diagram.shape
+        if shape is None:
+            return False
+        places = {shape.place_of_index[index] for index in self.model.marked}
+        return len(places) < len(self.model.marked)
+
+    def _set_rings(self, shape: Geometry) -> None:
+        if self.model.selected is None:
+            self.diagram.set_rings("selected", [])
+        else:
+            place = int(shape.place_of_index[self.model.selected])
+            if place not in self.diagram.rings["selected"]:
+                self.diagram.reveal(place)
+            self.diagram.set_rings("selected", [place])
+        self.diagram.set_rings("marked", shape.place_of_index[list(self.model.marked)].tolist())
+
+    def _describe_legend(self) -> None:
+        design = self.model.design
         self.legend.describe(
             by_weight=self.colouring.currentData(),
-            orbits=self.profile != model.design.profile,
+            orbits=self.profile != design.profile,
             split=State.SPLIT in self.diagram.states,
-            broken=bool(model.design.code.violations),
-            marked=bool(model.marked),
-            unsent=unsent_name(model.design.code) if State.UNSENT in self.diagram.states else "",
+            broken=bool(design.code.violations),
+            marked=bool(self.model.marked),
+            unsent=unsent_name(design.code) if State.UNSENT in self.diagram.states else "",
         )
 
-    def _find(self) -> None:
-        text, length = self.search.text().strip(), self.model.design.code.length
-        if text.isascii() and text.isdigit() and len(text) < 9 and int(text) < length:
+    def _select_typed_index(self) -> None:
+        text = self.search.text().strip()
+        length = self.model.design.code.length
+        is_number = text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS
+        if is_number and int(text) < length:
             self.model.select(int(text))
             self.diagram.setFocus()
         else:
@@ -146,3 +174,10 @@ class DiagramView(View):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self.invalidate()
+
+
+def _tool_button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
+    tool = tipped(QToolButton(), tip)
+    tool.setText(text)
+    tool.clicked.connect(lambda: action())  # without the signal's argument
+    return tool

@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 from polarlab.codes.crc import degree_of
 from polarlab.codes.sequence import brought_along
-from polarlab.gui.diagram.picture import unsent_name
+from polarlab.gui.diagram.geometry import unsent_name
 from polarlab.gui.dialogs import export_button, export_sequence
 from polarlab.gui.model import Model
 from polarlab.gui.saved_controls import SavedControls

@@ -2,119 +2,83 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
-    QDialog,
     QDoubleSpinBox,
-    QFormLayout,
     QLineEdit,
     QPushButton,
-    QWidget,
 )
 
 from polarlab.errors import InputError, brief
 from polarlab.formats.files import write_csv
-from polarlab.gui import theme
-from polarlab.gui.dialogs import ask_save_path, write_later
 from polarlab.gui.jobs import MATPLOTLIB, Job, Task
 from polarlab.gui.model import Model
-from polarlab.gui.plots.picture import Picture, PictureView, Surface
+from polarlab.gui.plots.live import LivePicture
+from polarlab.gui.plots.picture import Picture, Surface
+from polarlab.gui.plots.preview_dialog import FIGURE_FORMATS, PreviewDialog, fitted_picture
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.saved_controls import SavedControls
-from polarlab.gui.widgets import button, choice, column, error_text, faint, row, sentence, tipped
+from polarlab.gui.widgets import button, choice, row, sentence, tipped
 from polarlab.plots.chart import LEGEND_PLACES, ONE_COLUMN, TWO_COLUMNS, Chart, Layout, Limits
 from polarlab.plots.export import chart_script, save_chart
 from polarlab.provenance import settings_in
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+# Gives the rows of a chart's CSV file.
 Table = Callable[[Chart], list[dict[str, object]]]
 
-FIGURE_FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
-
-_MARGIN = 12
+_FORMATS = {**FIGURE_FORMATS, ".tex": "pgfplots", ".csv": "Table (CSV)", ".py": "Python script"}
+_LARGEST_LIMIT = 1e6
+_SMALLEST_LOG_LIMIT = 1e-30
 _LEGEND_NAMES = {"auto": "Where it covers nothing", "above": "Above the axes", "none": "None"}
 
 
-class Preview(PictureView):
-    """A sheet of paper, as large as fits."""
+class _ShownAxes(NamedTuple):
+    """The plot's own labels and zoom. What the user has typed lapses when they change."""
 
-    def show_figure(self, make: Callable[[Surface], Picture]) -> None:
-        self.show_picture("sheet", make)
-
-    def paint_picture(self, painter: QPainter, picture: Picture) -> None:
-        painter.fillRect(self.rect(), QColor(theme.colours().edge))
-        size = picture.image.deviceIndependentSize()
-        scale = min(1.0, _fit(self.width(), self.height(), size.width(), size.height()))
-        sheet = QRectF(QPointF(), size * scale)
-        sheet.moveCenter(QRectF(self.rect()).center())
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(sheet.toRect(), picture.image)
+    xlabel: str = ""
+    ylabel: str = ""
+    zoom: str = ""
 
 
-def fitted(figure: Figure, surface: Surface) -> Picture:
-    figure.set_layout_engine("none")
-    figure.set_dpi(surface.ratio * _fit(surface.width, surface.height, *figure.get_size_inches()))
-    return Picture.of(figure, surface.ratio)
+class _AxisFields:
+    """The entries for one axis. Where they are empty, the chart decides."""
 
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.low = QLineEdit(placeholderText="auto")
+        self.high = QLineEdit(placeholderText="auto")
+        self.label = tipped(QLineEdit(placeholderText="as shown"), "Plain text")
 
-def _fit(width: float, height: float, across: float, up: float) -> float:
-    return min((width - 2 * _MARGIN) / across, (height - 2 * _MARGIN) / up)
+    def show_limits(self, limits: Limits | None) -> None:
+        self.low.setText(f"{limits[0]:.4g}" if limits else "")
+        self.high.setText(f"{limits[1]:.4g}" if limits else "")
 
+    def typed_label(self) -> str | None:
+        return self.label.text().strip() or None
 
-class PreviewDialog(QDialog):
-    """A form beside a preview. Subclasses fill `form`, and define `writer`."""
-
-    def __init__(self, parent: QWidget, title: str, name: str) -> None:
-        super().__init__(parent)
-        self._name = name
-        self.setWindowTitle(title)
-        self.preview = Preview()
-        self.form = QFormLayout()
-        self.form.setVerticalSpacing(5)
-        self.format = choice("The kind of file", ())
-        self.problem = error_text()
-        self.remark = faint()
-        self.saving = button("Save…", "Choose a file, and write it", self._save)
-        self.buttons = row(None, self.saving, button("Close", "", self.reject))
-        side = QWidget()
-        side.setLayout(column(self.form, self.problem, self.remark, None, self.buttons))
-        side.setFixedWidth(26 * self.fontMetrics().height() * 4 // 5)
-        self.setLayout(row(side, self.preview))
-        screen = self.screen().availableGeometry()
-        self.resize(min(1060, screen.width() - 40), min(600, screen.height() - 60))
-
-    def offer(self, formats: Mapping[str, str]) -> None:
-        chosen = self.format.currentData()
-        self.format.clear()
-        for suffix, text in formats.items():
-            self.format.addItem(text, suffix)
-        self.format.setCurrentIndex(max(self.format.findData(chosen), 0))
-        for each in self.findChildren(QPushButton):
-            each.setAutoDefault(False)  # Return only ends an entry
-
-    def writer(self, suffix: str) -> Callable[[Path], object]:
-        raise NotImplementedError
-
-    def _save(self) -> None:
-        """The dialog stays, for a further format."""
-        offered = [self.format.itemData(place) for place in range(self.format.count())]
-        suffixes = list(dict.fromkeys([self.format.currentData(), *offered]))
-        if path := ask_save_path(self, "Export", self._name, suffixes):
-            self.remark.say("Writing…")
-            job = write_later(self, path, self.writer(path.suffix.lower()))
-            job.finished.connect(lambda _: self.remark.say(f"Wrote {path.name}."))
-            job.failed.connect(lambda _: self.remark.say(""))
+    def typed_limits(self, is_log: bool) -> Limits | None:
+        texts = [field.text().strip().replace("−", "-") for field in (self.low, self.high)]
+        if not any(texts):
+            return None
+        if not all(texts):
+            raise InputError(f"give both limits of {self.name}, or neither")
+        try:
+            low, high = map(float, texts)
+        except ValueError:
+            raise InputError(
+                f"the limits of {self.name} must be numbers, not {brief(' and '.join(texts))}"
+            ) from None
+        if not -_LARGEST_LIMIT <= low < high <= _LARGEST_LIMIT:
+            raise InputError(f"the limits of {self.name} must rise, and lie within ±1e6")
+        if is_log and low < _SMALLEST_LOG_LIMIT:
+            raise InputError(f"the {self.name} axis is logarithmic, so its limits must lie above 0")
+        return low, high
 
 
 class ChartExport(PreviewDialog):
@@ -122,8 +86,34 @@ class ChartExport(PreviewDialog):
         self, model: Model, plot: PlotView, name: str, table: Callable[[], Table] | None
     ) -> None:
         super().__init__(plot, "Export the plot", name)
-        self._plot, self._table = plot, table
+        self._plot = plot
+        self._table = table
         self._chart: Chart | None = None
+        self._typed_for = _ShownAxes()
+        self._create_fields()
+        self._fill_form()
+        self.copy = button("Copy as Python", "A script that makes this figure", self._copy)
+        self.buttons.insertWidget(0, self.copy)
+        self.offer(_FORMATS)
+        self._copying = Job(self)
+        self._connect()
+        controls = {
+            "x": self.x_axis.label,
+            "y": self.y_axis.label,
+            "made_for": self,
+            "x_from": self.x_axis.low,
+            "x_to": self.x_axis.high,
+            "y_from": self.y_axis.low,
+            "y_to": self.y_axis.high,
+            "columns": self.columns,
+            "tallness": self.tallness,
+            "typeface": self.typeface,
+            "type_size": self.type_size,
+            "legend": self.legend,
+        }
+        SavedControls(self, model, f"export of {name}", controls)
+
+    def _create_fields(self) -> None:
         self.columns = choice(
             "The width, as in IEEE's templates",
             [
@@ -131,111 +121,109 @@ class ChartExport(PreviewDialog):
                 (f"Two columns, {TWO_COLUMNS} in", TWO_COLUMNS),
             ],
         )
-        self.tallness = _amount(
-            "The height. A long legend above the axes adds to it.",
-            " in",
-            1.5,
-            9,
-            0.1,
-            Layout.height,
+        self.tallness = QDoubleSpinBox(
+            suffix=" in", decimals=1, minimum=1.5, maximum=9, singleStep=0.1
         )
+        self.tallness.setValue(Layout.height)
+        self.tallness.setToolTip("The height. A long legend above the axes adds to it.")
         self.typeface = choice(
             "pgfplots takes the document's own", [("Times", "serif"), ("Sans-serif", "sans-serif")]
         )
-        self.type_size = _amount("The size of the labels", " pt", 5, 14, 1, Layout.font_size)
-        self.limits = [[QLineEdit(placeholderText="auto") for _ in "ab"] for _ in "xy"]
-        self.labels = [tipped(QLineEdit(placeholderText="as shown"), "Plain text") for _ in "xy"]
+        self.type_size = QDoubleSpinBox(suffix=" pt", decimals=0, minimum=5, maximum=14)
+        self.type_size.setValue(Layout.font_size)
+        self.type_size.setToolTip("The size of the labels")
+        self.x_axis = _AxisFields("x")
+        self.y_axis = _AxisFields("y")
         self.legend = choice(
             "Rename the curves in the list below the plot",
             [(_LEGEND_NAMES.get(place, place.capitalize()), place) for place in LEGEND_PLACES],
         )
+
+    def _fill_form(self) -> None:
         self.form.addRow("Width", self.columns)
         self.form.addRow("Height", self.tallness)
         self.form.addRow("Font", row(self.typeface, self.type_size))
-        for axis, (low, high), label in zip("xy", self.limits, self.labels, strict=True):
-            self.form.addRow(f"{axis} from", row(low, "to", high))
-            self.form.addRow(f"{axis} label", label)
+        for axis in (self.x_axis, self.y_axis):
+            self.form.addRow(f"{axis.name} from", row(axis.low, "to", axis.high))
+            self.form.addRow(f"{axis.name} label", axis.label)
         self.form.addRow("Legend", self.legend)
         self.form.addRow("Format", self.format)
-        self.copy = button("Copy as Python", "A script that makes this figure", self._copy)
-        self.buttons.insertWidget(0, self.copy)
-        self.offer(
-            {**FIGURE_FORMATS, ".tex": "pgfplots", ".csv": "Table (CSV)", ".py": "Python script"}
-        )
-        self._copying = Job(self)
+
+    def _connect(self) -> None:
         self._copying.finished.connect(self._take_script)
         self._copying.failed.connect(lambda reason: self.problem.say(sentence(reason)))
         for box in self.findChildren(QComboBox):
             box.activated.connect(self._update)
         for amount in (self.tallness, self.type_size):
             amount.valueChanged.connect(self._update)
-        for field in (*self.limits[0], *self.limits[1], *self.labels):
-            field.textEdited.connect(self._update)
-        self._made_for = ["", "", ""]  # the chart's own labels and zoom, when the fields were typed
-        names = ("columns", "tallness", "typeface", "type_size", "legend")
-        controls = {"x": self.labels[0], "y": self.labels[1], "made_for": self}
-        ends = ("x_from", "x_to", "y_from", "y_to")
-        controls |= dict(zip(ends, [*self.limits[0], *self.limits[1]], strict=True))
-        SavedControls(
-            self,
-            model,
-            f"export of {name}",
-            controls | {each: getattr(self, each) for each in names},
-        )
+        for axis in (self.x_axis, self.y_axis):
+            for field in (axis.low, axis.high, axis.label):
+                field.textEdited.connect(self._update)
 
     def saved_value(self) -> list[str]:
-        return self._made_for
+        return list(self._typed_for)
 
     def restore(self, value: list[str]) -> None:
-        self._made_for = [str(value[place]) for place in range(3)]
+        self._typed_for = _ShownAxes(str(value[0]), str(value[1]), str(value[2]))
 
     def begin(self) -> None:
         """Open on the plot as it is shown."""
-        if live := self._plot.live:
-            self._chart = live.chart
-            own = [live.chart.xlabel, live.chart.ylabel, str(self._plot.saved_value())]
-            for field, before, now in zip(self.labels, self._made_for, own, strict=False):
-                field.setText(field.text() if before == now else "")
-            if own != self._made_for:
-                for fields, limits in zip(self.limits, live.limits(), strict=True):
-                    for field, limit in zip(fields, limits, strict=True):
-                        field.setText("" if self._plot.frame is None else f"{limit:.4g}")
-            self._made_for = own
-            self._rows = self._table() if self._table else Chart.rows
-            self.preview.show_note("")
-            self._update()
-            self.open()
+        live = self._plot.live
+        if live is None:
+            return
+        self._chart = live.chart
+        self._drop_outdated_entries(live)
+        self._rows = self._table() if self._table else Chart.rows
+        self.preview.show_note("")
+        self._update()
+        self.open()
 
-    def _layout(self, chart: Chart) -> Layout:
-        xlabel, ylabel = (field.text().strip() or None for field in self.labels)
+    def _drop_outdated_entries(self, live: LivePicture) -> None:
+        shown = _ShownAxes(live.chart.xlabel, live.chart.ylabel, str(self._plot.saved_value()))
+        if shown.xlabel != self._typed_for.xlabel:
+            self.x_axis.label.setText("")
+        if shown.ylabel != self._typed_for.ylabel:
+            self.y_axis.label.setText("")
+        if shown != self._typed_for:
+            is_zoomed = self._plot.frame is not None
+            x_limits, y_limits = live.limits() if is_zoomed else (None, None)
+            self.x_axis.show_limits(x_limits)
+            self.y_axis.show_limits(y_limits)
+        self._typed_for = shown
+
+    def _typed_layout(self, chart: Chart) -> Layout:
         return Layout(
             self.columns.currentData(),
             self.tallness.value(),
             self.typeface.currentData(),
             self.type_size.value(),
-            _limits("x", self.limits[0], chart.log_x),
-            _limits("y", self.limits[1], chart.log_y),
-            xlabel,
-            ylabel,
+            self.x_axis.typed_limits(chart.log_x),
+            self.y_axis.typed_limits(chart.log_y),
+            self.x_axis.typed_label(),
+            self.y_axis.typed_label(),
             self.legend.currentData(),
         )
 
     def _update(self) -> None:
-        if (chart := self._chart) is None:
+        """Preview what the form says, or show what is wrong with it."""
+        chart = self._chart
+        if chart is None:
             return
         self.remark.say("")
         try:
-            self._paper = layout = self._layout(chart)
+            layout = self._typed_layout(chart)
         except InputError as error:
             self.problem.say(sentence(str(error)))
         else:
+            self._layout = layout
             self.problem.say("")
-            self.preview.show_figure(lambda surface: _sheet(chart, layout, surface))
-        for each in (self.saving, self.copy):
-            each.setEnabled(not self.problem.text())
+            self.preview.show_figure(lambda surface: _paper_picture(chart, layout, surface))
+        is_valid = not self.problem.text()
+        self.saving.setEnabled(is_valid)
+        self.copy.setEnabled(is_valid)
 
     def writer(self, suffix: str) -> Callable[[Path], object]:
-        chart, layout, rows = self._chart, self._paper, self._rows
+        chart, layout, rows = self._chart, self._layout, self._rows
         assert chart
         if suffix == ".csv":
             return lambda path: write_csv(path, rows(chart))
@@ -244,7 +232,7 @@ class ChartExport(PreviewDialog):
         )
 
     def _copy(self) -> None:
-        chart, layout = self._chart, self._paper
+        chart, layout = self._chart, self._layout
 
         def work(_: Task) -> str:
             assert chart
@@ -271,43 +259,16 @@ class ExportButton(QPushButton):
         plot.drawn.connect(lambda: self.setEnabled(plot.live is not None))
 
         def begin() -> None:
-            self.dialog = self.dialog or ChartExport(model, plot, name, table)
+            if self.dialog is None:
+                self.dialog = ChartExport(model, plot, name, table)
             self.dialog.begin()
 
         self.clicked.connect(begin)
 
 
-def _sheet(chart: Chart, layout: Layout, surface: Surface) -> Picture:
+def _paper_picture(chart: Chart, layout: Layout, surface: Surface) -> Picture:
     from polarlab.plots.drawing import on_paper, paper_figure
 
     with on_paper(layout):
-        return fitted(paper_figure(chart, layout)[0], surface)
-
-
-def _amount(
-    tip: str, unit: str, low: float, high: float, step: float, value: float
-) -> QDoubleSpinBox:
-    box = QDoubleSpinBox(
-        suffix=unit, decimals=int(step < 1), minimum=low, maximum=high, singleStep=step
-    )
-    box.setValue(value)
-    return tipped(box, tip)
-
-
-def _limits(axis: str, fields: list[QLineEdit], is_log: bool) -> Limits | None:
-    texts = [field.text().strip().replace("−", "-") for field in fields]
-    if not any(texts):
-        return None
-    if not all(texts):
-        raise InputError(f"give both limits of {axis}, or neither")
-    try:
-        low, high = map(float, texts)
-    except ValueError:
-        raise InputError(
-            f"the limits of {axis} must be numbers, not {brief(' and '.join(texts))}"
-        ) from None
-    if not (math.isfinite(high - low) and low < high and max(-low, high) <= 1e6):
-        raise InputError(f"the limits of {axis} must rise, and lie within ±1e6")
-    if is_log and low < 1e-30:
-        raise InputError(f"the {axis} axis is logarithmic, so its limits must lie above 0")
-    return low, high
+        figure = paper_figure(chart, layout)[0]
+        return fitted_picture(figure, surface)

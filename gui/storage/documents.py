@@ -15,7 +15,7 @@ from polarlab.formats.reading.loading import Loaded, read_design
 from polarlab.formats.writing import CODE_SUFFIXES, save
 from polarlab.gui.banner import Banner
 from polarlab.gui.design import Design
-from polarlab.gui.dialogs import ask_open_path, ask_save_path, export, show_error
+from polarlab.gui.dialogs import ask_open_path, ask_save_path, export, export_sequence, show_error
 from polarlab.gui.jobs import Job, Task
 from polarlab.gui.model import Model
 from polarlab.gui.reading_dialog import ReadingDialog, Survey
@@ -122,6 +122,9 @@ class Documents(QObject):
         code, source = self._model.design.code, self._model.design.source
         name = f"code-{code.transmitted}-{code.dimension}"
         export(self._window, name, CODE_SUFFIXES, lambda path: save(code, path, source=source))
+
+    def export_sequence(self) -> None:
+        export_sequence(self._window, self._model.design.sequence)
 
     def may_discard(self) -> bool:
         is_running = any(bar.is_asked_for for bar in self._window.findChildren(JobBar))

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 import polarlab as pl
-from polarlab.gui.diagram.picture import State
+from polarlab.gui.diagram.geometry import State
 from polarlab.gui.panels.tabs import PANELS
 
 

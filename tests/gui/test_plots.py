@@ -81,11 +81,11 @@ def test_compare_zoom_read_and_export(user, tmp_path):
     assert page_size(user.export(dialog, tmp_path / "one.pdf"))[0] == pytest.approx(3.48 * 72)
     user.click(panel.export)
     user.choose(dialog.columns, 1)
-    user.type(dialog.labels[0], "SNR & 100%")
-    user.type(dialog.limits[1][0], "0")
-    user.type(dialog.limits[1][1], "0.5")
+    user.type(dialog.x_axis.label, "SNR & 100%")
+    user.type(dialog.y_axis.low, "0")
+    user.type(dialog.y_axis.high, "0.5")
     assert "logarithmic" in dialog.problem.text() and not dialog.saving.isEnabled()
-    user.type(dialog.limits[1][0], "2e-4")
+    user.type(dialog.y_axis.low, "2e-4")
     user.click(dialog.copy)
     user.wait(dialog.remark.text)
     subprocess.run(
@@ -95,7 +95,7 @@ def test_compare_zoom_read_and_export(user, tmp_path):
     picture = user.export(dialog, tmp_path / "two.tex").read_text()
     assert r"xlabel={SNR \& 100\%}" in picture and "ymin=0.0002, ymax=0.5" in picture
     user.click(panel.export)
-    assert dialog.limits[1][0].text() == "2e-4"
+    assert dialog.y_axis.low.text() == "2e-4"
     table = pd.read_csv(user.export(dialog, tmp_path / "table.csv"))
     assert set(table["kind"]) == {"measured", "ML lower bound", "meta-converse", "reading"}
     gaps = table[table["kind"] == "reading"]["gap"].tolist()
@@ -235,8 +235,8 @@ def test_a_typed_label_goes_with_its_axis(user):
         user.choose(panel.form.axis, axis)
         user.drawn(panel.plot)
         user.click(panel.export)
-        assert panel.export.dialog.labels[0].text() == label
-        user.type(panel.export.dialog.labels[0], "SNR")
+        assert panel.export.dialog.x_axis.label.text() == label
+        user.type(panel.export.dialog.x_axis.label, "SNR")
         panel.export.dialog.reject()
 
 
