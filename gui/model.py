@@ -23,7 +23,7 @@ from polarlab.order.profile import BlockProfile
 
 if TYPE_CHECKING:
     from polarlab.proofs.results import Verdict
-    from polarlab.search.check import Finding
+    from polarlab.search.finding import Finding
 
 # The model's lists of results in which a single entry can be changed or removed.
 ResultList = Literal["curves", "thresholds", "findings", "costs"]

@@ -82,9 +82,9 @@ from .proofs.results import Counterexample as Counterexample
 from .proofs.results import Verdict as Verdict
 from .proofs.verification import verify as verify
 from .search.candidates import Candidate as Candidate
-from .search.check import Finding as Finding
 from .search.comparison import Gain as Gain
 from .search.comparison import mean_gain as mean_gain
+from .search.finding import Finding as Finding
 from .search.task import Search as Search
 from .simulation.bounds import meta_converse as meta_converse
 from .simulation.bounds import normal_approximation as normal_approximation

@@ -82,11 +82,9 @@ def test_a_code_search_starts_from_the_front(monkeypatch):
     monkeypatch.setattr(
         goal, "best_codes", lambda *a: fronts.append(pl.best_codes(*a)) or fronts[-1]
     )
-    monkeypatch.setattr(
-        goal, "best_code", lambda _, given, *__: starts.extend(given) or given[0][1]
-    )
+    monkeypatch.setattr(goal, "local_search", lambda _, given: starts.extend(given) or starts[0])
     pl.Search(
         "code", [[1] * 7], (60, 61), decoder=pl.DecoderSettings("sc"), bler=0.1, tolerance=0.3
     ).run()
     assert len(fronts) == 2
-    assert {code for front in fronts for code in front.codes} <= {code for _, code in starts}
+    assert {code for front in fronts for code in front.codes} <= set(starts)

@@ -9,15 +9,15 @@ import pytest
 
 import polarlab as pl
 from polarlab.data import read_table
-from polarlab.search.attempt import Attempt
 from polarlab.search.comparison import mean_gain, sampled_gain
-from polarlab.search.crcs import step_cost, with_best_crcs
-from polarlab.search.goals.sequence import through
+from polarlab.search.crcs import with_best_crcs
+from polarlab.search.dimensions import evenly_spaced
+from polarlab.search.goals.sequence import led_through
 from polarlab.search.goals.stopping import best_setting
 from polarlab.search.judge import Rating
-from polarlab.search.passes import StoppingRules
 from polarlab.search.paths import PathSearch
-from polarlab.search.racing import spaced
+from polarlab.search.state import SearchState
+from polarlab.search.stopping_rules import StoppingRules
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.published import ENSEMBLE_CURVE, curves_of, published_curves
 
@@ -27,7 +27,7 @@ QUICK = {"bler": 1e-2, "errors": 100, "check_points": 6, "tolerance": 0.1}
 class Formula:
     """A judge with exact ratings, so that the search can be compared with a shortest path."""
 
-    def measure(self, codes, share):
+    def measure(self, codes, effort):
         pass
 
     def promising(self, codes):
@@ -44,21 +44,21 @@ def test_the_path_is_the_shortest_in_the_lattice(width):
     lattice = nx.DiGraph()
     for code in pl.catalogue(profile):
         lattice.add_weighted_edges_from(
-            (code, c, judge.rating(c).gap) for c in pl.larger_codes(code, profile)
+            (code, c, judge.rating(c).offset_db) for c in pl.larger_codes(code, profile)
         )
     first, last = pl.PolarCode(32, [31]), pl.PolarCode(32, range(32))
     found = PathSearch(judge, pl.beta_sequence(profile, 1.1), 2, 32, width).run(1, lambda *_: None)
-    cost = sum(judge.rating(found.code(k)).gap for k in range(2, 33))
+    cost = sum(judge.rating(found.code(k)).offset_db for k in range(2, 33))
     assert cost == pytest.approx(nx.dijkstra_path_length(lattice, first, last))
 
 
 @pytest.mark.parametrize("span", [(16, 112), (50, 80)])
-def test_a_beam_does_not_depend_on_how_good_the_yardstick_is(span):
+def test_a_beam_does_not_depend_on_how_good_the_baseline_is(span):
     """Its paths differ in K, so a plain sum of gaps would favour short steps, or long ones."""
 
     def path(offset):
         judge = Formula()
-        judge.rating = lambda code: Rating(round(97 * Formula().rating(code).gap) + offset, 0)
+        judge.rating = lambda code: Rating(round(97 * Formula().rating(code).offset_db) + offset, 0)
         judge.threshold = lambda code: code.dimension
         guide = pl.beta_sequence([1, 1, 1, 1, 3], 1.1)
         return PathSearch(judge, guide, *span, 2).run(3, lambda *_: None).steps
@@ -66,31 +66,60 @@ def test_a_beam_does_not_depend_on_how_good_the_yardstick_is(span):
     assert path(-200) == path(0) == path(200)
 
 
-def test_the_crcs_are_the_shortest_chain_with_short_steps():
-    bare, judge = pl.beta_sequence([1, 1, 3], 1.1), Formula()
-    judge.yardstick = SimpleNamespace(level=lambda k: k / 5 + 1, bound=lambda k: k / 5)
-    crcs, sizes = [None, pl.CRC(0b11), pl.CRC(0b111)], [k for k in bare.dimensions if 10 <= k <= 25]
-    codes = [bare.code(size).with_crc(crc) for size in sizes for crc in crcs]
+def documented_cost(small, large, wanted, judge):
+    """What docs/search.md charges for a step of a chain of CRCs, in plain arithmetic, K by K."""
+    converse = judge.expected.converse
+
+    def gap(code):
+        threshold = judge.expected.level(code.dimension) + judge.rating(code).offset_db
+        return threshold - converse(code.dimension)
+
+    cost = 0 if small.crc == large.crc else 0.1
+    for k in wanted:
+        if small.dimension < k <= large.dimension:
+            to_go = (large.dimension - k) / (large.dimension - small.dimension)
+            cost += to_go * gap(small) + (1 - to_go) * gap(large)
+            cost += to_go * (converse(large.dimension) - converse(small.dimension)) / 4
+    return cost
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_crcs_are_the_cheapest_chain_with_short_steps(seed):
+    """The ratings are random, and so close that every term of the cost decides some chain."""
+    bare, wanted = pl.beta_sequence([1, 1, 3], 1.1), range(10, 24)
+    crcs = [None, pl.CRC(0b11), pl.CRC(0b111)]
+    size_of = {
+        bare.code(size).with_crc(crc): size
+        for size in bare.dimensions
+        for crc in crcs
+        if 10 <= size <= 25
+    }
+    offsets = dict(zip(size_of, np.random.default_rng(seed).normal(0, 0.1, 99), strict=False))
+    judge = Formula()
+    judge.rating = lambda code: Rating(offsets[code], 0)
+    judge.expected = SimpleNamespace(level=lambda k: k**0.5 + k / 50, converse=lambda k: k**0.5)
+
     graph = nx.DiGraph()
-    for small, large in product(codes, codes):
-        rises = (
-            large.dimension - small.dimension,
-            large.with_crc(None).dimension - small.with_crc(None).dimension,
-        )
+    for small, large in product(size_of, size_of):
+        rises = (large.dimension - small.dimension, size_of[large] - size_of[small])
         if all(1 <= rise <= 6 for rise in rises):
-            graph.add_edge(small, large, weight=step_cost(judge, small, large, 10, 23))
-    least = min(nx.multi_source_dijkstra(graph, set(codes[:3]), end)[0] for end in codes[-3:])
+            graph.add_edge(small, large, weight=documented_cost(small, large, wanted, judge))
+    for code, size in size_of.items():
+        if size == 10:
+            graph.add_edge("start", code, weight=0)
+        if size == 25:
+            graph.add_edge(code, "end", weight=0)
+    least = nx.bellman_ford_path_length(graph, "start", "end")
 
     found = with_best_crcs(judge, bare, crcs, 10, 23, 6)
-    chain = [code for code in map(found.code, found.reachable()) if code in codes]
-    assert len({code.crc for code in chain}) > 1 and len(chain) < len(sizes)
-    assert nx.path_weight(graph, chain, "weight") == pytest.approx(least)
+    chain = [code for code in map(found.code, found.reachable()) if code in size_of]
+    assert nx.path_weight(graph, ["start", *chain, "end"], "weight") == pytest.approx(least)
 
 
 def test_a_sequence_led_through_a_code_stays_symmetric():
     guide = pl.beta_sequence([1, 1, 1, 3], 1.2)
     for code in list(pl.catalogue([1, 1, 1, 3]))[::9]:
-        led = through(guide, code)
+        led = led_through(guide, code)
         assert led.holds(code) and led.keeps_profile()
         assert not any(each.violations for each in pl.sequence_symmetry(led))
 
@@ -115,18 +144,19 @@ def test_a_limit_on_passes_that_is_broken_is_told():
         pl.Search("sequence", [[1, 1, 3]], (14, 18), decoder="seq-sc-8", **options).run()
 
 
-def judge_against(model, runner, **options):
+def judge_against(baseline, runner, **options):
     search = pl.Search("sequence", [[1, 1, 1, 4]], (60, 60), **QUICK | options)
-    return Attempt(search, model, runner, lambda *_: None, threading.Event()).new_judge(search)
+    state = SearchState(search._description, baseline, runner, lambda *_: None, threading.Event())
+    return state.build_judge(state.description)
 
 
-def test_a_code_far_better_than_the_yardstick_is_rated_at_its_threshold():
+def test_a_code_far_better_than_expected_is_rated_at_its_threshold():
     poor, good = pl.beta_sequence([1] * 7, 1.4).code(60), pl.PolarCode.from_generators(128, [27])
     with pl.Runner() as runner:
         judge = judge_against(poor, runner, bler=1e-3, errors=60)
         judge.measure([good], 1)
     true = pl.threshold(pl.AEDecoder(good, 8), tolerance=0.05).esn0_db
-    assert judge.yardstick.level(60) > true + 0.7
+    assert judge.expected.level(60) > true + 0.7
     assert judge.threshold(good) == pytest.approx(true, abs=0.12)
 
 
@@ -135,8 +165,8 @@ def test_a_stopping_rule_is_judged_at_its_own_threshold():
     code, options = sequence.code(60), {"decoder": "seq-sc-32", "max_passes": 4}
     with pl.Runner() as runner:
         judge = judge_against(sequence, runner, **options)
-        too_low = judge.yardstick.level(60) - 0.7
-        rules = StoppingRules(runner, judge.search, code, sequence)
+        too_low = judge.expected.level(60) - 0.7
+        rules = StoppingRules(runner, judge.description, code, sequence)
         chosen = best_setting(rules, too_low)
         assert chosen < rules.most_careful(too_low)
         assert best_setting(rules, too_low + 1.4) == chosen
@@ -300,7 +330,7 @@ def test_the_interval_covers_the_codes_that_a_check_leaves_out():
             [{"dimension": k, "esn0_db": x, "low": x, "high": x} for k, x in enumerate(curve)]
             for curve in generator.normal(0, 0.1, (2, 100))
         )
-        samples = ([curve[k] for k in spaced(0, 99, 20)] for curve in (ours, theirs))
+        samples = ([curve[k] for k in evenly_spaced(0, 99, 20)] for curve in (ours, theirs))
         gain, whole = sampled_gain(*samples, 0, 99, 0.2), mean_gain(ours, theirs, 0, 99)
         covered += gain.low <= whole.mean <= gain.high
     assert 0.9 < covered / 300 < 0.99

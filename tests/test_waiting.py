@@ -24,7 +24,7 @@ SECONDS = {"s": 1, "min": 60, "h": 3600, "days": 86400, "years": 3e7}
         ("simulate -N 128 -K 60 --esn0 5,6 --max-frames 1e11", "under ae-sc-8", 3600),
         (f"sweep {LONGEST}", "0 of 20480 codes", 86400),
         ("sweep -N 1024 --esn0 0:8:0.5", "curves", 600),
-        ("search -N 256 --budget 7200", "yardstick|racing", 3600),
+        ("search -N 256 --budget 7200", "baseline|racing", 3600),
         ("verify -n 7", "verifying", 30),
         (f"predict {LONGEST} -K 9000 --esn0 -9:9:0.5", "predicting", 30),
     ],

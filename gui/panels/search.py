@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from polarlab.channels.table import channel_label
 from polarlab.codes.polar_code import PolarCode
@@ -42,7 +42,7 @@ from polarlab.simulation.runner import Runner
 from polarlab.simulation.store import default_store
 
 if TYPE_CHECKING:
-    from polarlab.search.check import Finding
+    from polarlab.search.finding import Finding
 
 _HINT = "The reference is the paper's design (Table II), or its like at other lengths."
 _GOALS = {
@@ -51,15 +51,34 @@ _GOALS = {
     "code": "The best code near K",
     "ensemble": "The best ensemble for this code",
 }
-_KEPT = (
+# The panel's attributes that a workspace saves, under these names.
+_SAVED_CONTROLS = (
     *("goal", "profiles", "dimensions", "decoder", "budget", "plot", "table"),
     *("crc_bits", "max_step", "max_passes", "channel", "target", "splitting"),
 )
+_LATEST = -1  # as the place of a finding among the model's
 
 
 class Panel(View):
+    """A form for the next search, and below it one of the findings of the earlier ones."""
+
     def __init__(self, model: Model) -> None:
         super().__init__(model)
+        self._stop = threading.Event()
+        self._chosen = _LATEST
+        self._shown: Finding | None = None
+        self._must_redraw = True
+        form = self._build_form()
+        self._build_run_bar()
+        bench, buttons = self._build_result_views()
+        layout = column(form, self.run, self.history, self.outcome, bench, buttons)
+        layout.setStretchFactor(bench, 1)
+        self.setLayout(layout)
+        self._connect_signals()
+        controls = {name: getattr(self, name) for name in _SAVED_CONTROLS}
+        SavedControls(self, model, "search", {**controls, "result": self})
+
+    def _build_form(self) -> QFormLayout:
         self.goal = choice("What to look for", [(text, goal) for goal, text in _GOALS.items()])
         self.profiles = tipped(
             QLineEdit(), "Profiles to try, separated by semicolons; by default the current one"
@@ -89,14 +108,21 @@ class Panel(View):
             "Decoder", row(self.decoder, "Passes", self.max_passes, None, "Budget", self.budget)
         )
         form.addRow("Channel", row(self.channel, "BLER", self.target, self.splitting, None))
+        return form
+
+    def _build_run_bar(self) -> None:
         self.enough = button(
             "Take best so far",
             "End the search, and check its leader on fresh noise",
-            lambda: self._stop.set(),
+            lambda: self._stop.set(),  # each search has an event of its own
         )
+        self.enough.setEnabled(False)
         tip = "Race candidates by simulation. A rerun reuses its counts."
         self.run = JobBar("Search", tip, self._prepare, beside=[self.enough], hint=_HINT)
         self.run.cancel.setToolTip("Stop at once, with no result")
+
+    def _build_result_views(self) -> tuple[Workbench, QBoxLayout]:
+        """Make all that shows a finding. Return the plot with its table, and the row of buttons."""
         self.history = tipped(QComboBox(), "Every search of this workspace")
         self.history.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -105,29 +131,20 @@ class Panel(View):
         self.plot = PlotView()
         self.table = TableView(("Candidate", "Behind (dB)", "±", "Rounds"))
         self.remark = faint()
-        listing, entries = QWidget(), column(self.table, self.remark)
+        listing = QWidget()
+        entries = column(self.table, self.remark)
         entries.setContentsMargins(0, 0, 0, 0)
         listing.setLayout(entries)
         bench = Workbench(self.plot, {"Candidates": listing})
         self.load = button("Load", "Show the result in the diagram", self._load)
         self.remove = button("Remove", "Forget this result. Undo brings it back.", self._remove)
-        self.results = [self.load, self.remove, export_button("design", self._export_design)]
-        self.export = ExportButton(model, self.plot, "check", self._table)
+        export_design = export_button("design", self._export_design)
+        self.results = [self.load, self.remove, export_design]
+        self.export = ExportButton(self.model, self.plot, "check", self._table)
         self.export.setText("Export check…")
-        layout = column(
-            form,
-            self.run,
-            self.history,
-            self.outcome,
-            bench,
-            row(*self.results[:2], None, self.results[2], self.export),
-        )
-        layout.setStretchFactor(bench, 1)
-        self.setLayout(layout)
-        self._stop = threading.Event()
-        self._chosen = -1
-        self._shown: object = self
-        self.enough.setEnabled(False)
+        return bench, row(self.load, self.remove, None, export_design, self.export)
+
+    def _connect_signals(self) -> None:
         self.goal.currentIndexChanged.connect(self.invalidate)
         self.decoder.currentIndexChanged.connect(self.invalidate)
         self.target.refused.connect(self.run.fail)
@@ -135,30 +152,33 @@ class Panel(View):
         self.table.entered_row.connect(self._load_candidate)
         self.run.job.running_changed.connect(self.enough.setEnabled)
         self.run.job.finished.connect(self._take)
-        model.results_changed.connect(self.invalidate)
-        SavedControls(
-            self, model, "search", {**{n: getattr(self, n) for n in _KEPT}, "result": self}
-        )
+        self.model.results_changed.connect(self.invalidate)
 
     @property
     def finding(self) -> Finding | None:
+        """The one that the user chose, or else the latest."""
         findings = self.model.findings
-        return findings[min(self._chosen, len(findings) - 1)] if findings else None
+        if not findings:
+            return None
+        return findings[min(self._chosen, len(findings) - 1)]
 
     def saved_value(self) -> int:
         return self._chosen
 
     def restore(self, value: Any) -> None:
-        self._chosen, self._shown = max(int(value), -1), self
+        """Show the finding at this place."""
+        self._chosen = max(int(value), _LATEST)
+        self._must_redraw = True
         self.invalidate()
 
     def refresh(self) -> None:
-        design, goal = self.model.design, self.goal.currentData()
+        design = self.model.design
+        goal = self.goal.currentData()
         length = design.code.length
-        whole = f"{max(length // 8, 1)}:{max(7 * length // 8, 1)}"
-        self.dimensions.setPlaceholderText(
-            whole if goal in ("sequence", "beta") else str(design.code.dimension)
-        )
+        if goal in ("sequence", "beta"):
+            self.dimensions.setPlaceholderText(f"{max(length // 8, 1)}:{max(7 * length // 8, 1)}")
+        else:
+            self.dimensions.setPlaceholderText(str(design.code.dimension))
         self.profiles.setPlaceholderText(",".join(map(str, design.profile)))
         for field in (self.profiles, self.dimensions, self.crc_bits):
             field.setEnabled(goal != "ensemble")
@@ -171,19 +191,19 @@ class Panel(View):
         return self.decoder.currentData() or self.model.design.sequence.decoder or DEFAULT_ENSEMBLE
 
     def _prepare(self) -> TaskFunction:
+        """Read the form, and return the function that runs the search in the background."""
         goal = self.goal.currentData()
-        profiles, dimensions = (
-            field.text().strip() or field.placeholderText()
-            for field in (self.profiles, self.dimensions)
-        )
-        decoder, limit = self._decoder, self.max_passes
+        profiles = _text_or_placeholder(self.profiles)
+        dimensions = _text_or_placeholder(self.dimensions)
+        decoder = self._decoder
+        has_pass_limit = self.max_passes.isEnabled() and self.max_passes.value() > 0
         options: dict[str, Any] = {
             "budget": self.budget.value(),
             "bler": self.target.value,
             "channel": self.channel.currentData(),
             "method": method_of(self.splitting),
             "max_step": self.max_step.value(),
-            "max_passes": limit.value() if limit.isEnabled() and limit.value() else None,
+            "max_passes": self.max_passes.value() if has_pass_limit else None,
             "crc_bits": parse_lengths(self.crc_bits.text()) if goal != "ensemble" else [],
         }
         code = self.model.design.code if goal == "ensemble" else None
@@ -204,53 +224,68 @@ class Panel(View):
         return work
 
     def _take(self, finding: Finding) -> None:
-        self._chosen = -1
+        self._chosen = _LATEST
         self.model.set_results(findings=(*self.model.findings, finding))
 
     def _show_finding(self) -> None:
-        finding, findings = self.finding, self.model.findings
+        """Bring the history up to date, and redraw the finding if it is another one."""
+        findings = self.model.findings
         self.history.clear()
         self.history.addItems(
             [f"{at}. {each.summary}" for at, each in enumerate(findings, start=1)]
         )
         self.history.setCurrentIndex(self._place)
         self.history.setVisible(len(findings) > 1)
-        if finding is self._shown:
+
+        finding = self.finding
+        if finding is self._shown and not self._must_redraw:
             return
         self._shown = finding
+        self._must_redraw = False
         for widget in self.results:
             widget.setEnabled(finding is not None)
         candidates = finding.candidates if finding else ()
         self.table.fill(len(candidates), lambda at: candidates[at].cells())
         if finding is None:
-            self.outcome.say("")
-            self.remark.say("The codes or values of β that a search races appear here.")
-            self.plot.show_note(
-                "The result appears here, measured on noise that the search never saw."
-            )
-            return
+            self._show_hints()
+        else:
+            self._show_outcome(finding)
+
+    def _show_hints(self) -> None:
+        self.outcome.say("")
+        self.remark.say("The codes or values of β that a search races appear here.")
+        self.plot.show_note("The result appears here, measured on noise that the search never saw.")
+
+    def _show_outcome(self, finding: Finding) -> None:
+        # This loads scipy, which the window starts without.
+        from polarlab.search.finding import gain_quantity, was_checked_on_awgn
+
         early = "" if finding.finished else " The search was cut short; a rerun gets further."
         self.outcome.say(
             f"{finding.summary}, {_conditions(finding)}.{early}\n"
-            f"Gain over {finding.reference}, in {finding._measure}: "
+            f"Gain over {finding.reference}, in {gain_quantity(finding)}: "
             f"{finding.gain}.\nOf that, {finding.gain_parts}."
         )
         self.remark.say(
             "Rated on the search's own noise. Double-click one to load it."
-            if candidates
+            if finding.candidates
             else "This search raced no whole codes or values of β."
         )
 
         def chart() -> Chart:
             from polarlab.plots.thresholds import results_chart
 
-            return results_chart(finding.results, relative=finding._is_on_awgn)
+            return results_chart(finding.results, relative=was_checked_on_awgn(finding))
 
         self.plot.show_chart(finding.summary, chart, id(finding))
 
     @property
     def _place(self) -> int:
-        return next((at for at, each in enumerate(self.model.findings) if each is self.finding), -1)
+        """That of `finding` among the model's, or -1 if there is none."""
+        for place, each in enumerate(self.model.findings):
+            if each is self.finding:
+                return place
+        return -1
 
     def _load(self) -> None:
         if finding := self.finding:
@@ -276,11 +311,16 @@ class Panel(View):
             export(self, "found", FINDING_SUFFIXES, lambda path: save_finding(finding, path))
 
 
+def _text_or_placeholder(field: QLineEdit) -> str:
+    return field.text().strip() or field.placeholderText()
+
+
 def _conditions(finding: Finding) -> str:
     """What it was checked under. The form above is for the next search, and may say otherwise."""
     rows = [row for result in finding.results if result.label == "found" for row in result.rows()]
     if not rows:
         return "not checked"
     decoders = " or ".join(dict.fromkeys(str(row["decoder"]).upper() for row in rows))
-    channel, bler = channel_label(str(rows[0]["channel"])), float(str(rows[0]["bler"]))
+    channel = channel_label(str(rows[0]["channel"]))
+    bler = float(str(rows[0]["bler"]))
     return f"under {decoders} on {channel} at BLER {rate_text(bler)}"

@@ -29,7 +29,7 @@ from polarlab.simulation.splitting.estimate import Estimate
 
 if TYPE_CHECKING:
     from polarlab.proofs.results import Verdict
-    from polarlab.search.check import Finding
+    from polarlab.search.finding import Finding
 
 SUFFIX = ".polarlab"
 
@@ -67,7 +67,7 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
 def load_workspace(path: Path) -> Workspace:
     # The search takes long to import, so the window starts without it.
     from polarlab.proofs.results import Verdict
-    from polarlab.search.check import Finding
+    from polarlab.search.finding import Finding
     from polarlab.simulation.campaign import Result
 
     content = read_bytes(path)

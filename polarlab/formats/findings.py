@@ -10,7 +10,7 @@ from polarlab.formats.design_json import design_document
 from polarlab.formats.ensembles import ensemble_document
 from polarlab.formats.files import PathLike, output_suffix, write_json
 from polarlab.formats.writing import DESIGN_SUFFIXES, save
-from polarlab.search.check import Finding
+from polarlab.search.finding import Finding
 
 # JSON comes first, because only it keeps the ensembles.
 FINDING_SUFFIXES = tuple(dict.fromkeys((".json", *DESIGN_SUFFIXES)))

@@ -8,11 +8,13 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, with_one_crc
 from polarlab.design.expansion import beta_sequence
 from polarlab.order.orbits import index_set_label
-from polarlab.search.judge import Judge
+from polarlab.search.description import Design, SearchDescription
+from polarlab.search.judge import STANDARD_ERRORS_95, Judge, Standing
 
 CANDIDATE_COLUMNS = ("Candidate", "Behind (dB)", "±", "Rounds")
 
-_MOST = 200
+# A race may have thousands of candidates, and every one that is listed goes into the result's file.
+_MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
@@ -58,22 +60,50 @@ class Candidate:
         return self.name, f"{self.behind_db:+.3f}", f"{self.doubt_db:.3f}", str(self.rounds)
 
 
-def candidates_of(judges: Sequence[Judge]) -> tuple[Candidate, ...]:
-    """Those that got furthest come first, and among them the best."""
-    standings = [entry for judge in judges for entry in judge.standings.items()]
-    standings.sort(key=lambda entry: (-entry[1][0], entry[1][1].gap))
-    candidates = []
-    for design, (rounds, rating) in standings[:_MOST]:
-        figures = (rating.gap - standings[0][1][1].gap, 1.96 * rating.error, rounds)
-        if isinstance(design, PolarCode):
-            code = judges[0].search._finished(design)
-            name, crc = f"{code} {index_set_label(code.generators, 4)}", code.crc
-            profile, beta, generators = tuple(code.block_profile), None, code.generators
-        else:
-            crc = design.default_crc(1)
-            name = design.name + (f", CRC of {crc.degree} bits" if crc else "")
-            profile, beta, generators = tuple(design.profile or ()), design.parameters["beta"], ()
-        candidates.append(
-            Candidate(name, *figures, profile, beta, generators, str(crc) if crc else None)
-        )
-    return tuple(candidates)
+def ranked_candidates(
+    description: SearchDescription, judges: Sequence[Judge]
+) -> tuple[Candidate, ...]:
+    """List what was raced: those that ran the most rounds first, and among them the best."""
+    entries = [entry for judge in judges for entry in judge.standings.items()]
+    if not entries:
+        return ()
+
+    def rank(entry: tuple[Design, Standing]) -> tuple[int, float]:
+        _, standing = entry
+        return -standing.rounds, standing.rating.offset_db
+
+    entries.sort(key=rank)
+    _, leader = entries[0]
+    listed = entries[:_MOST_LISTED]
+    return tuple(_candidate(description, design, standing, leader) for design, standing in listed)
+
+
+def _candidate(
+    description: SearchDescription, design: Design, standing: Standing, leader: Standing
+) -> Candidate:
+    """Describe a raced design in plain values, from which it can be built again."""
+    if isinstance(design, PolarCode):
+        code = description.with_final_crc(design)
+        name = f"{code} {index_set_label(code.generators, 4)}"
+        crc = code.crc
+        profile = tuple(code.block_profile)
+        beta = None
+        generators = code.generators
+    else:
+        name = design.name
+        crc = design.default_crc(1)  # a raced β-expansion has the same CRC at every K
+        if crc:
+            name += f", CRC of {crc.degree} bits"
+        profile = tuple(design.profile or ())
+        beta = design.parameters["beta"]
+        generators = ()
+    return Candidate(
+        name=name,
+        behind_db=standing.rating.offset_db - leader.rating.offset_db,
+        doubt_db=STANDARD_ERRORS_95 * standing.rating.standard_error,
+        rounds=standing.rounds,
+        profile=profile,
+        beta=beta,
+        generators=generators,
+        crc=str(crc) if crc else None,
+    )

@@ -1,236 +1,229 @@
-"""Measuring a search's result and its reference again, on noise that the search never saw."""
+"""Measuring a search's result again, on noise that the search never saw.
 
-from __future__ import annotations
+The winner was picked by its measured result, so the search's own figures flatter it. The check
+measures up to three things:
+
+- *found*: the result, with the ensembles that were chosen for it;
+- *reference*: the design to beat, with uniformly drawn ensembles;
+- *control*: the result with such drawn ensembles too. It tells the gain of the code from that of
+  its chosen ensemble.
+"""
 
 import warnings
-from dataclasses import dataclass, replace
-from itertools import islice
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 from polarlab.channels.family import Family, level_of
-from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence, brought_along
-from polarlab.display import Results, html_table
+from polarlab.codes.sequence import CodeSequence
+from polarlab.decoding.settings import DecoderSettings
+from polarlab.display import Results
 from polarlab.errors import PolarlabWarning
-from polarlab.order.orbits import index_set_label
-from polarlab.search.attempt import Attempt, Design
-from polarlab.search.candidates import Candidate, candidates_of
+from polarlab.search.candidates import ranked_candidates
 from polarlab.search.comparison import Gain, sampled_gain
-from polarlab.search.racing import around, spaced
+from polarlab.search.description import CHECK_SEED_OFFSET, Design, SearchDescription
+from polarlab.search.dimensions import covering_dimensions, even_sample
+from polarlab.search.finding import NO_GAIN, Finding
+from polarlab.search.state import SearchState
 from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.campaign import Result
 from polarlab.simulation.experiment import frame_cost
 from polarlab.simulation.forecast import threshold_frames
 from polarlab.simulation.series import Series
 
-if TYPE_CHECKING:
-    from polarlab.search.task import Search
-
-FRESH_NOISE = 1 << 40  # added to the seed
-
-_REFERENCE_DRAWS = 12
-_NO_GAIN = Gain(0.0, 0.0, 0.0)
-
-
-@dataclass(frozen=True, repr=False)
-class Finding:
-    """What a search found.
-
-    Attributes
-    ----------
-    design : CodeSequence or PolarCode
-        A sequence brings its CRCs and ensembles along.
-    ensemble : tuple of AffineMap
-        The members chosen for a single code.
-    reference : str
-        What it was compared with.
-    gain : Gain
-        How much nearer to the meta-converse it is than the reference. On other channels, how much
-        lower a level it needs.
-    results : Results
-        The thresholds of both, on noise that the search never saw.
-    finished : bool
-        False if the search was cut short.
-    codes_tried : int
-    code_gain, ensemble_gain : Gain
-        The two parts of `gain`. The first is that of the design when it has uniformly drawn
-        ensembles too, and is 0 if it is the reference itself. The second is the rest.
-    candidates : tuple of Candidate
-        The codes, or the β-expansions, that were raced.
-
-    Examples
-    --------
-    >>> search = pl.Search("code", [[1, 1, 3]], (16, 16), bler=0.1, errors=16, tolerance=0.3)
-    >>> search.run().design.length
-    32
-    """
-
-    design: Design
-    ensemble: tuple[AffineMap, ...]
-    reference: str
-    gain: Gain
-    results: list[Result]
-    finished: bool
-    codes_tried: int
-    code_gain: Gain = _NO_GAIN
-    ensemble_gain: Gain = _NO_GAIN
-    candidates: tuple[Candidate, ...] = ()
-
-    @property
-    def summary(self) -> str:
-        """The design in words."""
-        design = self.design
-        if isinstance(design, PolarCode):
-            generators = index_set_label(design.generators, 8)
-            return f"The {design} code with generators {generators}"
-        beta = f" and β = {design.parameters['beta']}" if "beta" in design.parameters else ""
-        extras = "".join(f", {each}" for each in brought_along(design))
-        return f"An N = {design.length} sequence with profile {design.profile}{beta}{extras}"
-
-    @property
-    def _is_on_awgn(self) -> bool:
-        return all(row["channel"] == DEFAULT_CHANNEL for row in self.results[0].rows())
-
-    @property
-    def _measure(self) -> str:
-        return "the gap to the meta-converse" if self._is_on_awgn else "the channel's level"
-
-    @property
-    def gain_parts(self) -> str:
-        """The two parts of the gain in words."""
-        is_same = self.code_gain == _NO_GAIN
-        code = (
-            "none from the code, which is the reference"
-            if is_same
-            else f"{self.code_gain} from the code"
-        )
-        is_plain = self.ensemble_gain == _NO_GAIN
-        return code if is_plain else f"{code}; {self.ensemble_gain} from the ensemble"
-
-    def __repr__(self) -> str:
-        return f"<Finding {self.summary}, gain {self.gain}>"
-
-    def _repr_html_(self) -> str:
-        return html_table(("found", "gain", "against"), [(self.summary, self.gain, self.reference)])
+# One drawn ensemble may be far from the mean of all. So a design is measured under about this many,
+# counted over all its K,
+_DRAWS_IN_ALL = 12
+# and at each K under enough of them to show their scatter.
+_FEWEST_DRAWS = 2
+# Each code adds its K to a draw's seed. No K reaches this stride, so no two draws share a seed.
+_DRAW_SEED_STRIDE = 1 << 17
 
 
-def checked(attempt: Attempt, reference: Design, finished: bool) -> Finding:
-    search, best = attempt.search, attempt.finished()
-    is_own = isinstance(best, CodeSequence) and best.decoder
-    decoder = replace(search._settings, name=None) if is_own else search.decoder
-    ensemble: tuple[AffineMap, ...] = ()
-    if isinstance(best, PolarCode):
-        ensemble = tuple(attempt.ensembles.get(len(best.information_set), ()))
-        steps = [step for step in (best.information_set, best.frozen_set) if step]
-        carrier = CodeSequence(steps, ensembles=attempt.ensembles, matching=best.matching)
-        found = Series("found", carrier, search.decoder, [best.dimension], best.crc)
-    else:
-        found = Series("found", best, decoder, _dimensions(search, best))
-    draws = _draws(search, reference, "reference")
-    needs_control = search.ensemble_size > 1 and attempt.best != reference
-    controls = _draws(search, best, "control") if needs_control else []
-    doing, seed = "checking on fresh noise", search.seed + FRESH_NOISE
-    results = iter(attempt.measure([found, *draws, *controls], doing, search, seed))
-    own, others, drawn = (
-        list(islice(results, sum(len(series.payloads()) for series in group)))
-        for group in ([found], draws, controls)
+def check_on_fresh_noise(state: SearchState, reference: Design, finished: bool) -> Finding:
+    """Measure the search's best design against a reference, and put the result together."""
+    description = state.description
+    design = state.final_design()
+    has_ensemble = description.ensemble_size > 1
+
+    control_series = []
+    if has_ensemble and state.best != reference:
+        control_series = _drawn_series(description, design, "control")
+    found_results, reference_results, control_results = _measure_groups(
+        state,
+        [_found_series(state, design)],
+        _drawn_series(description, reference, "reference"),
+        control_series,
     )
-    _warn_of_passes(own, search.max_passes)
-    others = [replace(result, label="reference") for result in others]
-    sequences = [each for each in (best, reference) if isinstance(each, CodeSequence)]
-    share = search.check_points / max((len(around(s, *search.span)) for s in sequences), default=1)
-    if share < 1 and search.check_points == 1:
+    reference_results = [replace(result, label="reference") for result in reference_results]
+
+    _warn_of_too_many_passes(found_results, description.max_passes)
+    share = _share_checked(description, [design, reference])
+    if share < 1 and description.check_points == 1:
         message = "with `check_points` of 1, the gain and its interval are for one code of each"
         warnings.warn(f"{message} design, whose K may differ", PolarlabWarning, stacklevel=2)
 
-    def gain_of(first: list[Result], second: list[Result]) -> Gain:
-        rows = ([_gaps(result, search._family) for result in each] for each in (first, second))
-        return sampled_gain(next(rows), next(rows), attempt.low, attempt.high, share)
-
-    gain = gain_of(own, others)
-    if drawn:
-        parts = gain_of(drawn, others), gain_of(own, drawn)
+    gain = _gain(description, found_results, reference_results, share)
+    if control_results:
+        code_gain = _gain(description, control_results, reference_results, share)
+        ensemble_gain = _gain(description, found_results, control_results, share)
+    elif has_ensemble:  # the design is the reference itself
+        code_gain, ensemble_gain = NO_GAIN, gain
     else:
-        parts = (_NO_GAIN, gain) if search.ensemble_size > 1 else (gain, _NO_GAIN)
-    name = reference.name if isinstance(reference, CodeSequence) else f"the {reference} code"
-    if search.ensemble_size > 1:
-        name += " with uniformly drawn ensembles"
-    tried = sum(judge.codes_tried for judge in attempt.judges)
+        code_gain, ensemble_gain = gain, NO_GAIN
+
     return Finding(
-        best,
-        ensemble,
-        name,
-        gain,
-        Results([*own, *others]),
-        finished,
-        tried,
-        *parts,
-        candidates_of(attempt.judges),
+        design=design,
+        ensemble=_members_of_single_code(state, design),
+        reference=_reference_name(reference, has_ensemble),
+        gain=gain,
+        results=Results([*found_results, *reference_results]),
+        finished=finished,
+        codes_tried=sum(judge.codes_tried for judge in state.judges),
+        code_gain=code_gain,
+        ensemble_gain=ensemble_gain,
+        candidates=ranked_candidates(description, state.judges),
     )
 
 
-def check_seconds(attempt: Attempt) -> float:
-    """Guess how long the check will take. Once it has begun, it says so itself."""
-    search = attempt.search
-    if not attempt.deadline:
-        return 0
-    is_single = isinstance(attempt.best, PolarCode)
-    points = 1 if is_single else min(search.check_points, attempt.high - attempt.low + 1)
-    middle = (attempt.low + attempt.high) // 2
-    frames = threshold_frames(search.length, middle, search.bler, search.tolerance)
-    cost = frame_cost(search.length, search._name.passes if search._name else 1)
-    return attempt.runner.seconds_for(max(5 * points, 2 * _REFERENCE_DRAWS) * frames * cost) or 0
+def expected_check_seconds(state: SearchState) -> float:
+    """Guess how long the check will take, or return 0 while the machine's speed is unknown."""
+    description = state.description
+    low, high = description.span
+    if isinstance(state.best, PolarCode):
+        codes = 1
+    else:
+        codes = min(description.check_points, high - low + 1)
+    # Each code is measured once as found, and under each draw as reference and as control.
+    thresholds = max(codes * (1 + 2 * _FEWEST_DRAWS), 2 * _DRAWS_IN_ALL)
+    frames_each = threshold_frames(
+        description.length, (low + high) // 2, description.bler, description.tolerance
+    )
+    passes = description.decoder_name.passes if description.decoder_name else 1
+    cost = thresholds * frames_each * frame_cost(description.length, passes)
+    return state.runner.seconds_for(cost) or 0
 
 
-def _warn_of_passes(results: list[Result], limit: float | None) -> None:
-    broken = [
-        f"{passes:.2f} at K = {found.points[0].dimension}"
-        for found in (result.threshold for result in results)
-        if limit and found and found.work and (passes := found.work.mean_steps or 0) > limit
-    ]
-    if broken:
-        message = f"the result takes more than `max_passes`: {', '.join(broken)}"
+def _members_of_single_code(state: SearchState, design: Design) -> tuple[AffineMap, ...]:
+    """The ensemble that was chosen for a code. A sequence gets none, since it holds its own."""
+    if isinstance(design, CodeSequence):
+        return ()
+    return tuple(state.ensembles.get(len(design.information_set), ()))
+
+
+def _found_series(state: SearchState, design: Design) -> Series:
+    """The result, with the ensembles and the stopping rules that the search chose."""
+    description = state.description
+    if isinstance(design, PolarCode):
+        steps = [step for step in (design.information_set, design.frozen_set) if step]
+        carrier = CodeSequence(steps, ensembles=state.ensembles, matching=design.matching)
+        return Series("found", carrier, description.decoder, [design.dimension], design.crc)
+    dimensions = _dimensions_to_check(description, design)
+    if description.decoder_name is None:
+        return Series("found", design, description.decoder, dimensions)
+    return Series("found", design, _settings_for(description, design), dimensions)
+
+
+def _drawn_series(description: SearchDescription, design: Design, label: str) -> list[Series]:
+    """One series for each uniform draw of ensembles, or a single one if the decoder has none."""
+    dimensions = _dimensions_to_check(description, design)
+    if description.ensemble_size < 2:
+        return [Series(label, design, description.decoder, dimensions)]
+    codes = len(dimensions) if dimensions else 1
+    draws = max(_FEWEST_DRAWS, _DRAWS_IN_ALL // codes)
+    settings = _settings_for(description, design)
+    series = []
+    for draw in range(draws):
+        seed = settings.ensemble_seed + draw * _DRAW_SEED_STRIDE
+        drawn = replace(settings, draw="uniform", ensemble_seed=seed)
+        series.append(Series(f"{label} {seed}", design, drawn, dimensions, ensemble_per_code=True))
+    return series
+
+
+def _settings_for(description: SearchDescription, design: Design) -> DecoderSettings:
+    """The search's built-in decoder, as it is to run on a design."""
+    if isinstance(design, CodeSequence) and design.decoder:
+        # Settings without a name take the sequence's decoder, with each code's stopping rule.
+        return replace(description.settings, name=None)
+    return description.settings
+
+
+def _dimensions_to_check(description: SearchDescription, design: Design) -> list[int] | None:
+    """Up to `check_points` evenly spaced K of a sequence, or None for a single code."""
+    if isinstance(design, PolarCode):
+        return None
+    return even_sample(covering_dimensions(design, *description.span), description.check_points)
+
+
+def _share_checked(description: SearchDescription, designs: list[Design]) -> float:
+    """The share of the wanted codes that is measured, in the design that has the most of them."""
+    most_codes = 1
+    for design in designs:
+        if isinstance(design, CodeSequence):
+            most_codes = max(most_codes, len(covering_dimensions(design, *description.span)))
+    return min(description.check_points / most_codes, 1)
+
+
+def _measure_groups(state: SearchState, *groups: list[Series]) -> list[list[Result]]:
+    """Measure groups of series in one campaign, and return the results of each group."""
+    description = state.description
+    all_series = [series for group in groups for series in group]
+    seed = description.seed + CHECK_SEED_OFFSET
+    results = state.measure_thresholds(all_series, description, seed, "checking on fresh noise")
+    # A campaign gives one result for each K of each series, in order.
+    results_of_groups = []
+    start = 0
+    for group in groups:
+        count = sum(len(series.payloads()) for series in group)
+        results_of_groups.append(results[start : start + count])
+        start += count
+    return results_of_groups
+
+
+def _warn_of_too_many_passes(results: list[Result], max_passes: float | None) -> None:
+    """Name each K at whose threshold the decoder takes more passes than the limit, on average."""
+    if max_passes is None:
+        return
+    breaches = []
+    for result in results:
+        threshold = result.threshold
+        if threshold is None or threshold.work is None:
+            continue
+        passes = threshold.work.mean_steps or 0
+        if passes > max_passes:
+            breaches.append(f"{passes:.2f} at K = {threshold.points[0].dimension}")
+    if breaches:
+        message = f"the result takes more than `max_passes`: {', '.join(breaches)}"
         warnings.warn(message, PolarlabWarning, stacklevel=2)
 
 
-def _gaps(result: Result, family: Family) -> dict[str, float]:
-    """Codes of different K compare by their distance from AWGN's bound, whatever the channel."""
-    found = result.threshold
-    assert found
-    code = found.points[0]
-    bound = meta_converse(code.transmitted, code.dimension, found.bler)
-    low, gap, high = sorted(
-        level_of(family.at(value)) - bound for value in (found.low, found.parameter, found.high)
-    )
-    return {"dimension": code.dimension, "esn0_db": gap, "low": low, "high": high}
+def _gain(
+    description: SearchDescription, ours: list[Result], theirs: list[Result], share_checked: float
+) -> Gain:
+    """How much nearer to the meta-converse our thresholds lie than theirs, over the wanted K."""
+    our_rows = [_gap_row(result, description.channel_family) for result in ours]
+    their_rows = [_gap_row(result, description.channel_family) for result in theirs]
+    low, high = description.span
+    return sampled_gain(our_rows, their_rows, low, high, share_checked)
 
 
-def _draws(search: Search, reference: Design, label: str) -> list[Series]:
-    """A design under several random ensembles, since one may be far from their mean."""
-    dimensions = _dimensions(search, reference)
-    if search.ensemble_size < 2:
-        return [Series(label, reference, search.decoder, dimensions)]
-    count = max(2, _REFERENCE_DRAWS // len(dimensions or [0]))
-    is_own = isinstance(reference, CodeSequence) and reference.decoder
-    settings = replace(search._settings, name=None) if is_own else search._settings
-    seeds = (search._settings.ensemble_seed + (draw << 17) for draw in range(count))
-    return [
-        Series(
-            f"{label} {seed}",
-            reference,
-            replace(settings, draw="uniform", ensemble_seed=seed),
-            dimensions,
-            ensemble_per_code=True,
-        )
-        for seed in seeds
-    ]
+def _gap_row(result: Result, family: Family) -> dict[str, float]:
+    """A threshold and its interval as gaps to the meta-converse, in a row for `sampled_gain`.
+
+    Gaps let codes of different K compare. The converse is that of AWGN, whatever the channel.
+    """
+    threshold = result.threshold
+    assert threshold
+    point = threshold.points[0]
+    converse = meta_converse(point.transmitted, point.dimension, threshold.bler)
+    parameters = (threshold.low, threshold.parameter, threshold.high)
+    # Where the parameter is a probability, its highest value is the lowest level.
+    low, gap, high = sorted(level_of(family.at(value)) - converse for value in parameters)
+    return {"dimension": point.dimension, "esn0_db": gap, "low": low, "high": high}
 
 
-def _dimensions(search: Search, design: Design) -> list[int] | None:
-    if isinstance(design, PolarCode):
-        return None
-    inside = around(design, *search.span)
-    count = min(search.check_points, len(inside))
-    return [inside[place] for place in spaced(0, len(inside) - 1, count)]
+def _reference_name(reference: Design, has_ensemble: bool) -> str:
+    name = reference.name if isinstance(reference, CodeSequence) else f"the {reference} code"
+    if has_ensemble:
+        name += " with uniformly drawn ensembles"
+    return name

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from polarlab.errors import InputError
 
-_SCATTER = 2.2  # Student's t for about a dozen draws in all
+# Student's t for a 95% interval from about a dozen draws, which is what a search's check makes.
+_STUDENT_T = 2.2
 
 Rows = Iterable[Mapping[str, Any]]
 
@@ -38,6 +39,15 @@ class Gain:
         return f"{self.mean:+.3f} dB ({self.low:+.3f} to {self.high:+.3f})"
 
 
+@dataclass(frozen=True)
+class _ThresholdCurve:
+    """For each measured K, ascending, the threshold and the half-width of its 95% interval."""
+
+    dimensions: NDArray[np.float64]
+    thresholds: NDArray[np.float64]
+    half_widths: NDArray[np.float64]
+
+
 def mean_gain(ours: Rows, theirs: Rows, low: int, high: int) -> Gain:
     """How much less Es/N0 one curve of thresholds needs than another, on average over K.
 
@@ -59,47 +69,70 @@ def mean_gain(ours: Rows, theirs: Rows, low: int, high: int) -> Gain:
     >>> print(pl.mean_gain([row], [{**row, "esn0_db": 0.2, "low": 0.16, "high": 0.24}], 60, 60))
     +0.200 dB (+0.150 to +0.250)
     """
-    curves = [_curve(ours), _curve(theirs)]
-    first = max(low, *(curve[0, 0] for curve in curves))
-    last = min(high, *(curve[-1, 0] for curve in curves))
-    grid = np.arange(first, last + 1) if first <= last else np.array([low])
-    (own, own_doubt), (other, other_doubt) = (_mean(curve, grid) for curve in curves)
-    gain, doubt = other - own, math.hypot(own_doubt, other_doubt)
-    return Gain(gain, gain - doubt, gain + doubt)
+    our_curve, their_curve = _curve_of(ours), _curve_of(theirs)
+    first = max(low, our_curve.dimensions[0], their_curve.dimensions[0])
+    last = min(high, our_curve.dimensions[-1], their_curve.dimensions[-1])
+    # If the curves share no K, as two single codes may not, each counts at its point nearest `low`.
+    dimensions = np.arange(first, last + 1) if first <= last else np.array([low])
+    our_mean, our_half_width = _mean_threshold(our_curve, dimensions)
+    their_mean, their_half_width = _mean_threshold(their_curve, dimensions)
+    gain = their_mean - our_mean
+    half_width = math.hypot(our_half_width, their_half_width)
+    return Gain(gain, gain - half_width, gain + half_width)
 
 
 def sampled_gain(ours: Rows, theirs: Rows, low: int, high: int, share: float) -> Gain:
-    """`mean_gain` of curves that hold an evenly spaced share of their codes. The interval covers
-    the others too, going by how much the gain changes from one K to the next."""
+    """`mean_gain` of two designs of which only an evenly spaced `share` of the codes was measured.
+
+    The interval is widened by the error of that sampling, so that it covers the other codes too.
+    """
     from scipy.special import stdtrit
 
     ours, theirs = list(ours), list(theirs)
-    gain, own, other = mean_gain(ours, theirs, low, high), _curve(ours), _curve(theirs)
-    if share >= 1 or (count := len(own)) < 2:
+    gain = mean_gain(ours, theirs, low, high)
+    our_curve, their_curve = _curve_of(ours), _curve_of(theirs)
+    count = len(our_curve.dimensions)
+    if share >= 1 or count < 2:
         return gain
-    changes = np.diff(np.interp(own[:, 0], other[:, 0], other[:, 1]) - own[:, 1])
-    variance = (1 - share) * np.mean(changes**2) / (2 * count)
-    doubt = math.hypot(gain.high - gain.mean, stdtrit(count - 1, 0.975) * math.sqrt(variance))
-    return Gain(gain.mean, gain.mean - doubt, gain.mean + doubt)
+    theirs_at_our_dimensions = np.interp(
+        our_curve.dimensions, their_curve.dimensions, their_curve.thresholds
+    )
+    gains = theirs_at_our_dimensions - our_curve.thresholds
+    # The successive-difference estimate of the variance of a systematic sample's mean. The factor
+    # 1 − share is the correction for a finite population.
+    variance = (1 - share) * np.mean(np.diff(gains) ** 2) / (2 * count)
+    student_t = stdtrit(count - 1, 0.975)
+    half_width = math.hypot(gain.high - gain.mean, student_t * math.sqrt(variance))
+    return Gain(gain.mean, gain.mean - half_width, gain.mean + half_width)
 
 
-def _curve(rows: Rows) -> NDArray[np.float64]:
-    """K, the mean Es/N0 and the half-width of its interval, in ascending K."""
-    by_dimension: dict[float, list[tuple[float, float]]] = {}
+def _curve_of(rows: Rows) -> _ThresholdCurve:
+    """Merge the rows of each K, which are draws of an ensemble, into one point."""
+    rows_by_dimension: dict[float, list[Mapping[str, Any]]] = {}
     for row in rows:
         if not (isinstance(row, Mapping) and "esn0_db" in row and "low" in row):
             raise InputError("a gain needs the `rows()` of thresholds that are SNRs")
-        doubt = (float(row["high"]) - float(row["low"])) / 2
-        by_dimension.setdefault(float(row["dimension"]), []).append((float(row["esn0_db"]), doubt))
+        rows_by_dimension.setdefault(float(row["dimension"]), []).append(row)
     points = []
-    for dimension, draws in sorted(by_dimension.items()):
-        snrs, doubts = np.array(draws).T
-        scatter = _SCATTER * snrs.std(ddof=1) / len(snrs) ** 0.5 if len(snrs) > 1 else doubts[0]
-        points.append((dimension, snrs.mean(), scatter))
-    return np.array(points)
+    for dimension, draws in sorted(rows_by_dimension.items()):
+        thresholds = np.array([float(row["esn0_db"]) for row in draws])
+        if len(draws) > 1:
+            # The scatter of the draws includes the noise of each one's measurement.
+            half_width = _STUDENT_T * thresholds.std(ddof=1) / len(draws) ** 0.5
+        else:
+            half_width = (float(draws[0]["high"]) - float(draws[0]["low"])) / 2
+        points.append((dimension, thresholds.mean(), half_width))
+    return _ThresholdCurve(*np.array(points).T)
 
 
-def _mean(curve: NDArray[np.float64], grid: NDArray[np.float64]) -> tuple[float, float]:
-    dimensions, snrs, doubts = curve.T
-    weights = np.array([np.interp(grid, dimensions, unit).mean() for unit in np.eye(len(snrs))])
-    return float(weights @ snrs), float(np.linalg.norm(weights * doubts))
+def _mean_threshold(curve: _ThresholdCurve, dimensions: NDArray[np.float64]) -> tuple[float, float]:
+    """The mean of the interpolated curve over some K, and the half-width of its interval."""
+    # That mean is a weighted sum of the measured points. A point's weight is the mean of the curve
+    # that is 1 at this point and 0 at all others.
+    unit_curves = np.eye(len(curve.dimensions))
+    weights = np.array(
+        [np.interp(dimensions, curve.dimensions, unit).mean() for unit in unit_curves]
+    )
+    mean = weights @ curve.thresholds
+    half_width = np.linalg.norm(weights * curve.half_widths)
+    return float(mean), float(half_width)

@@ -1,194 +1,246 @@
-"""Rating candidate codes on common noise, with no more frames than each one deserves."""
-
-from __future__ import annotations
+"""Rating candidate codes by simulation, with no more effort than each one deserves."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING
 
-from polarlab.channels.table import DEFAULT_CHANNEL
-from polarlab.codes.crc import CRC, degree_of
+from polarlab.codes.crc import CRC
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.base import Decoder
-from polarlab.design.density import predicted_sc_bler
-from polarlab.search.passes import SETTINGS, StoppingRules
-from polarlab.search.yardstick import Yardstick
+from polarlab.search.description import Design, SearchDescription
+from polarlab.search.expected import ExpectedThresholds
+from polarlab.search.screening import without_hopeless
+from polarlab.search.stopping_rules import HASTIEST_SETTING, StoppingRules
 from polarlab.simulation.crossing import margin, observed_margin
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.splitting.threshold import SplitSearch
 
-if TYPE_CHECKING:
-    from polarlab.search.task import Search
+# An *effort* is a share of the block errors that the user allows for rating one code.
+FULL_EFFORT = 1
+# The rounds of a race. Each has four times the effort of the one before, which halves the noise.
+ROUND_EFFORTS = (1 / 16, 1 / 4, FULL_EFFORT)
 
-# Shares of the full number of errors that the rounds of a race spend.
-ROUNDS = (1 / 16, 1 / 4, 1)
+STANDARD_ERRORS_95 = 1.96  # the half-width of a 95% interval
 
-_HOPELESS_UNION = 30  # times the target
-_HOPELESS_DB = 1.0
-_DB_A_DOUBLING = 0.1  # what a code is charged for passes beyond the limit
-_INCURABLE_DB = 0.5  # and besides, if no rule keeps it
-_CLOSER, _LONGEST_MOVE_DB, _MOVES = 0.6, 0.25, 4  # how a code that hardly errs is followed down
-_PARTS = 16  # of the range of K, each with one stopping rule for all its candidates
-_KEPT_DECODERS = 128  # a large ensemble takes megabytes
+_BATCH_SIZE = 16  # codes that are rated side by side, between two looks at the clock
+_CACHED_DECODERS = 128  # a large ensemble takes megabytes
 
+# Finding a stopping rule takes several simulations. So the K are cut into this many bands, and all
+# candidates in a band share one rule.
+_STOPPING_BANDS = 16
+# A hastier rule cures too many passes at a small loss, which a candidate is charged in advance.
+_PENALTY_DB_PER_DOUBLING = 0.1
+# This is added if no rule cures them. It is large, so that such a code seldom wins.
+_PENALTY_DB_IF_INCURABLE = 0.5
 
-class OutOfTimeError(Exception):
-    """The budget is spent, or the user asked for the best so far."""
+# A code that hardly errs is measured again at lower levels. Its curve is steeper than expected,
+# so its lead is overestimated, and each move covers only a part of it.
+_SHARE_OF_LEAD = 0.6
+_LONGEST_MOVE_DB = 0.25  # a lead that rests on a handful of errors may be far off
+_MOST_MOVES = 4  # which reaches a code that is 1 dB better than expected
 
 
 @dataclass(frozen=True)
 class Rating:
-    """A code's threshold minus the yardstick's, in dB, and the standard error of that."""
+    """A code's threshold minus the expected one at its K, in dB. Lower is better."""
 
-    gap: float
-    error: float
+    offset_db: float
+    standard_error: float
 
 
-class Judge:
-    """Each code is simulated at the yardstick's level for its K, and all codes on the same noise.
+@dataclass(frozen=True)
+class Standing:
+    """How many rounds of a race a candidate has run, and its rating in the last of them."""
 
-    A CRC whose polynomial is the search's to choose is rated with the best one of its length.
-    Under a limit on passes, a code gets the stopping rule that suits the `model` near its K.
-    `tick` is called between measurements, and may raise OutOfTimeError.
+    rounds: int
+    rating: Rating
+
+
+@dataclass(eq=False)
+class Judge(ABC):
+    """Rates codes against the thresholds `expected` of a good code, and remembers the ratings.
+
+    Call `measure` on some codes, and then ask for the `rating` of each. A CRC whose polynomial is
+    the search's to choose is rated with the best one of its length.
+
+    `baseline` is the design whose thresholds were measured for `expected`. Under a limit on
+    passes, each code races with the stopping rule that suits the baseline near its K.
+    `checkpoint` is called between measurements, and raises to end the search.
     """
 
-    def __init__(
-        self,
-        runner: Runner,
-        search: Search,
-        yardstick: Yardstick,
-        tick: Callable[[], None],
-        model: PolarCode | CodeSequence,
-    ) -> None:
-        self.runner = runner
-        self.search = search
-        self.yardstick = yardstick
-        self.tick = tick
-        # The rounds that each candidate of a race has run, and its last rating.
-        self.standings: dict[PolarCode | CodeSequence, tuple[int, Rating]] = {}
-        self._model = model
-        self._decoder = lru_cache(_KEPT_DECODERS)(self._build)
-        self._usual_stopping = cache(self._models_stopping)
-        self._points: dict[PolarCode, Point] = {}
+    runner: Runner
+    description: SearchDescription
+    baseline: Design
+    expected: ExpectedThresholds
+    checkpoint: Callable[[], None]
+
+    def __post_init__(self) -> None:
+        # Races enter their candidates here, for the table in the result.
+        self.standings: dict[Design, Standing] = {}
+        self._decoder = lru_cache(_CACHED_DECODERS)(self._build_decoder)
+        self._setting_of_band = cache(self._find_setting_of_band)
+        # What the measurements gave. These ratings hold no penalty for too many passes.
         self._ratings: dict[PolarCode, Rating] = {}
-        self._passes: dict[PolarCode, float | None] = {}
-        self._charges: dict[PolarCode, float] = {}
+        self._mean_passes: dict[PolarCode, float | None] = {}
+        self._penalties_db: dict[PolarCode, float] = {}
 
     @property
     def codes_tried(self) -> int:
         return len(self._ratings)
 
-    def experiment(self, decoder: Decoder) -> Experiment:
-        return self.search._experiment(decoder, self.yardstick.level(decoder.code.dimension))
+    def promising(self, codes: Sequence[PolarCode]) -> list[PolarCode]:
+        """The codes that are worth simulating."""
+        # The formulas that screen codes speak only of AWGN and of the built-in decoders.
+        if self.description.is_on_awgn and self.description.decoder_name:
+            return without_hopeless(codes, self.expected, self.description.bler)
+        return list(codes)
 
-    def measure(self, codes: Iterable[PolarCode], share: float) -> None:
-        """Give each code a share of the full effort, or less if it errs often."""
-        waiting = list(dict.fromkeys(codes))
-        for start in range(0, len(waiting), 16):
-            self.tick()
-            self.runner.map(lambda code: self._rate(code, share), waiting[start : start + 16])
+    def measure(self, codes: Iterable[PolarCode], effort: float) -> None:
+        """Simulate each code, unless it has had that much effort already."""
+        distinct = list(dict.fromkeys(codes))
+        for start in range(0, len(distinct), _BATCH_SIZE):
+            self.checkpoint()
+            batch = distinct[start : start + _BATCH_SIZE]
+            self.runner.map(lambda code: self._rate(code, effort), batch)
 
     def rating(self, code: PolarCode) -> Rating:
-        rating = self._ratings[code]
-        return Rating(rating.gap + self._charges[code], rating.error)
+        """The rating of a measured code, including any penalty for too many passes."""
+        measured = self._ratings[code]
+        return Rating(measured.offset_db + self._penalties_db[code], measured.standard_error)
 
     def threshold(self, code: PolarCode) -> float:
-        """The level at which a measured code is expected to reach the target."""
-        return round(self.yardstick.level(code.dimension) + self._ratings[code].gap, 3)
+        """The estimated threshold of a measured code, as a level in dB, without any penalty."""
+        return round(self.expected.level(code.dimension) + self._ratings[code].offset_db, 3)
 
-    def promising(self, codes: Sequence[PolarCode]) -> list[PolarCode]:
-        """Drop the codes that the union bound or density evolution shows to be far off. Those
-        speak only of AWGN and of the built-in decoders."""
-        if self.search._family.name != DEFAULT_CHANNEL or not self.search._name:
-            return list(codes)
-        limits = {code: self._union_term(code) / self.search.bler for code in codes}
-        bearable = max(_HOPELESS_UNION, 3 * min(limits.values()))
-        kept = [code for code in codes if limits[code] <= bearable]
-        gaps = {code: self._predicted_gap(code) for code in kept}
-        return [code for code in kept if gaps[code] <= min(gaps.values()) + _HOPELESS_DB]
+    def experiment(self, decoder: Decoder) -> Experiment:
+        """Put a decoder on the channel at the threshold that is expected for its code's K."""
+        level = self.expected.level(decoder.code.dimension)
+        return self.description.experiment(decoder, level)
 
-    def _build(self, code: PolarCode) -> Decoder:
-        if self.search.max_passes is None:
-            return self.search._build(self.search._finished(code))
-        part = _PARTS * code.dimension // (code.length + 1)
-        return self._rules(code).decoder(self._usual_stopping(code.crc, part))
+    @abstractmethod
+    def _rate(self, code: PolarCode, effort: float) -> None:
+        """Simulate one code, and record its rating, its mean passes and its penalty."""
 
-    def _rules(self, code: PolarCode) -> StoppingRules:
-        return StoppingRules(self.runner, self.search, self.search._finished(code))
+    def _build_decoder(self, code: PolarCode) -> Decoder:
+        """The decoder that a code is rated under."""
+        if self.description.max_passes is None:
+            return self.description.racing_decoder(self.description.with_final_crc(code))
+        band = _STOPPING_BANDS * code.dimension // (code.length + 1)
+        return self._stopping_rules(code).decoder(self._setting_of_band(code.crc, band))
 
-    def _models_stopping(self, crc: CRC | None, part: int) -> float:
-        model = self._model
-        assert isinstance(model, CodeSequence)
-        middle = model.length * (2 * part + 1) // (2 * _PARTS)
-        code = model.code(min(model.reachable(crc), key=lambda k: abs(k - middle)), crc)
-        return self._rules(code).most_careful(self.yardstick.level(code.dimension))
+    def _stopping_rules(self, code: PolarCode) -> StoppingRules:
+        return StoppingRules(self.runner, self.description, self.description.with_final_crc(code))
 
-    def _rate(self, code: PolarCode, share: float) -> None:
-        """Convert the error rate at the yardstick into dB, by the yardstick's slope. That would
-        flatter a far better code, which is steeper too, so the last round follows it down."""
-        errors, bler = math.ceil(self.search.errors * share), self.search.bler
-        frames, point = math.ceil(errors / bler), self._points.get(code)
-        if point and (point.frames >= frames or point.block_errors >= 2 * errors):
+    def _find_setting_of_band(self, crc: CRC | None, band: int) -> float:
+        """The stopping rule that suits the baseline's code in the middle of a band of K."""
+        baseline = self.baseline
+        assert isinstance(baseline, CodeSequence)  # only a sequence has a limit on passes
+        middle = baseline.length * (2 * band + 1) // (2 * _STOPPING_BANDS)
+        dimension = min(baseline.reachable(crc), key=lambda k: abs(k - middle))
+        rules = self._stopping_rules(baseline.code(dimension, crc))
+        return rules.most_careful(self.expected.level(dimension))
+
+    def _penalty_db(self, code: PolarCode, effort: float) -> float:
+        """What a measured code is charged for taking more passes than the search's limit."""
+        passes = self._mean_passes[code]
+        limit = self.description.max_passes
+        if limit is None or passes is None or passes <= limit:
+            return 0.0
+        penalty = _PENALTY_DB_PER_DOUBLING * math.log2(passes / limit)
+        # No rule stops before the CRC passes, so even the hastiest may break the limit. Finding
+        # that out takes another simulation, which only the last round is worth.
+        if effort == FULL_EFFORT:
+            rules = self._stopping_rules(code)
+            if not rules.keeps_limit(HASTIEST_SETTING, self.threshold(code)):
+                penalty += _PENALTY_DB_IF_INCURABLE
+        return penalty
+
+
+class CountingJudge(Judge):
+    """Counts a code's errors at the expected threshold, and converts their rate into dB.
+
+    The conversion takes Q⁻¹(BLER), called the *margin*, to rise along a straight line of the
+    expected slope. All codes meet the same noise.
+    """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # Each code's counts at the expected threshold, which the next round carries on.
+        self._counts: dict[PolarCode, Point] = {}
+
+    def _rate(self, code: PolarCode, effort: float) -> None:
+        # A code that just meets the target makes `usual_errors` in `max_frames`. A worse one is
+        # stopped at twice as many errors.
+        usual_errors = math.ceil(self.description.errors * effort)
+        max_frames = math.ceil(usual_errors / self.description.bler)
+        max_errors = 2 * usual_errors
+        earlier = self._counts.get(code)
+        if earlier and (earlier.frames >= max_frames or earlier.block_errors >= max_errors):
             return
-        level, slope = self.yardstick.level(code.dimension), self.yardstick.slope(code.dimension)
-        decoder, moved = self._decoder(code), 0.0
-        self._points[code] = point = self.runner.measure(
-            self.experiment(decoder), 2 * errors, frames, resume=point
-        )
-        for _ in range(_MOVES if share == 1 else 0):
-            if 2 * point.block_errors >= errors:
-                break
-            lead = (observed_margin(point) - margin(bler)) / slope
-            moved -= min(_CLOSER * lead, _LONGEST_MOVE_DB)
-            lower = self.search._experiment(decoder, round(level + moved, 3))
-            point = self.runner.measure(lower, 2 * errors, frames)
-        found = observed_margin(point)
-        # Near a small rate, ln(rate) changes by about `found` + 0.3 for each unit of margin.
-        error = 1 / (math.sqrt(point.block_errors + 0.5) * (max(found, 0) + 0.3))
-        self._ratings[code] = Rating(moved + (margin(bler) - found) / slope, error / slope)
-        self._charge(code, point.mean_passes, share)
 
-    def _charge(self, code: PolarCode, passes: float | None, share: float) -> None:
-        """A hastier rule cures too many passes at a small loss, unless the CRC asks for them."""
-        limit, self._passes[code] = self.search.max_passes, passes
-        excess = max(math.log2(passes / limit), 0) if passes and limit else 0
-        is_incurable = (
-            excess > 0
-            and share == 1
-            and not self._rules(code).is_quick(SETTINGS[-1], self.threshold(code))
-        )
-        self._charges[code] = _DB_A_DOUBLING * excess + _INCURABLE_DB * is_incurable
+        decoder = self._decoder(code)
+        experiment = self.experiment(decoder)
+        point = self.runner.measure(experiment, max_errors, max_frames, resume=earlier)
+        self._counts[code] = point
 
-    def _union_term(self, code: PolarCode) -> float:
-        """The part of the union bound on ML decoding that the lightest words make up."""
-        snr, bare = 10 ** (self.yardstick.level(code.dimension) / 10), code.with_crc(None)
-        words = bare.minimum_weight_count / 2 ** degree_of(code.crc)
-        return float(words * math.erfc(math.sqrt(bare.minimum_distance * snr)) / 2)
+        # The expected slope would flatter a far better code, whose curve is steeper. So in the
+        # last round, a code with few errors is measured again, nearer to its own threshold.
+        shift_db = 0.0
+        if effort == FULL_EFFORT:
+            for _ in range(_MOST_MOVES):
+                if point.block_errors >= usual_errors / 2:
+                    break
+                lead_db = -self._rating_from(point, code).offset_db
+                shift_db -= min(_SHARE_OF_LEAD * lead_db, _LONGEST_MOVE_DB)
+                level = round(self.expected.level(code.dimension) + shift_db, 3)
+                experiment = self.description.experiment(decoder, level)
+                point = self.runner.measure(experiment, max_errors, max_frames)
 
-    def _predicted_gap(self, code: PolarCode) -> float:
-        """How far one SC decoder would be from the target, in dB."""
-        rate = predicted_sc_bler(code, self.yardstick.level(code.dimension), "gaussian")
-        shortfall = margin(self.search.bler) - margin(min(max(rate, 1e-15), 0.999))
-        return shortfall / self.yardstick.slope(code.dimension)
+        rating = self._rating_from(point, code)
+        self._ratings[code] = Rating(shift_db + rating.offset_db, rating.standard_error)
+        self._mean_passes[code] = point.mean_passes
+        self._penalties_db[code] = self._penalty_db(code, effort)
+
+    def _rating_from(self, point: Point, code: PolarCode) -> Rating:
+        """How far a code's threshold lies above the level at which `point` was counted."""
+        slope = self.expected.slope(code.dimension)
+        observed = observed_margin(point)
+        offset_db = (margin(self.description.bler) - observed) / slope
+        # A count of n errors fixes ln(BLER) to within 1/√n; half an error keeps that finite. And
+        # ln Q(x) falls by about x + 0.3 for each unit of the margin x.
+        log_fall = max(observed, 0) + 0.3
+        margin_error = 1 / (math.sqrt(point.block_errors + 0.5) * log_fall)
+        return Rating(offset_db, margin_error / slope)
 
 
 class SplittingJudge(Judge):
-    """Each code's threshold is found by splitting, in the last round to the search's tolerance."""
+    """Finds each code's threshold by splitting; at full effort, to the search's tolerance."""
 
-    def _rate(self, code: PolarCode, share: float) -> None:
-        search = self.search
-        tolerance = min(search.tolerance / math.sqrt(share), 1)
-        if code in self._ratings and 1.96 * self._ratings[code].error <= tolerance:
-            if share == 1:
-                self._charge(code, self._passes[code], share)
+    def _rate(self, code: PolarCode, effort: float) -> None:
+        description = self.description
+        # Noise falls with the root of the effort. No threshold is sought less exactly than 1 dB.
+        tolerance = min(description.tolerance / math.sqrt(effort), 1)
+        earlier = self._ratings.get(code)
+        if earlier and STANDARD_ERRORS_95 * earlier.standard_error <= tolerance:
+            # The rating is exact enough, but a part of the penalty is only due in the last round.
+            if effort == FULL_EFFORT:
+                self._penalties_db[code] = self._penalty_db(code, effort)
             return
-        settings = (search.bler, tolerance, search.seed, search.precision)
-        found = SplitSearch(self.runner, self._decoder(code), *settings).run()
-        gap = found.parameter - self.yardstick.level(code.dimension)
-        self._ratings[code] = Rating(gap, found.uncertainty / 1.96)
-        self._charge(code, found.work.mean_steps if found.work else None, share)
+
+        found = SplitSearch(
+            self.runner,
+            self._decoder(code),
+            description.bler,
+            tolerance,
+            description.seed,
+            description.precision,
+        ).run()
+        offset_db = found.parameter - self.expected.level(code.dimension)
+        self._ratings[code] = Rating(offset_db, found.uncertainty / STANDARD_ERRORS_95)
+        self._mean_passes[code] = found.work.mean_steps if found.work else None
+        self._penalties_db[code] = self._penalty_db(code, effort)

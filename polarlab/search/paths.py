@@ -1,7 +1,10 @@
-"""A nested sequence as a shortest path through the subcode lattice.
+"""A nested sequence as a shortest path through the lattice of a profile's codes.
 
-A path's cost is its gap to the yardstick, summed over the wanted K. Layer j holds the codes of j
-orbits, and each keeps only its cheapest way in.
+A code of the profile is an *up-set* of orbits, held as an integer with one bit for each orbit. Its
+*size* is that of its information set: K plus the CRC's bits. A path starts at the empty set and
+adds one orbit at each step. A step costs the new code's rating, once for each wanted size that it
+adds. *Layer* j holds the codes of j orbits, and each keeps only the cheapest path that leads to it.
+A beam search keeps only the best few codes of each layer.
 """
 
 import math
@@ -15,12 +18,17 @@ from polarlab.codes.crc import CRC, degree_of
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, with_one_crc
 from polarlab.order.lattice import lattice
-from polarlab.search.judge import ROUNDS, Judge
-from polarlab.search.racing import race
+from polarlab.search.judge import ROUND_EFFORTS, Judge
+from polarlab.search.racing import race_codes
 
-_DOUBT = 2.0
-_CRC_LAYERS = 8
-_AHEAD = 20  # about how many K a code's lead or lag lasts
+# A difference counts as real from this many standard errors on, which is about 95% confidence.
+_SIGNIFICANT_ERRORS = 2.0
+# The best length of CRC changes slowly with K, so it is raced only once in this many layers.
+_LAYERS_PER_CRC_RACE = 8
+# A code's lead or lag carries over to its supercodes for about this many K.
+_LOOKAHEAD = 20
+# How many times its width the beam may hold after each round. The early ratings are rough.
+_BEAM_FACTORS = (4, 2, 1)
 
 
 @dataclass(frozen=True)
@@ -28,12 +36,33 @@ class _Path:
     up_sets: tuple[int, ...]
     cost: float
 
+    @property
+    def end(self) -> int:
+        return self.up_sets[-1]
+
+
+@dataclass(frozen=True)
+class _Layer:
+    """The codes that lie one orbit beyond the current paths, while they compete for the beam.
+
+    `arrivals` holds for each of them the paths that can step to it. Those in `rated` serve a
+    wanted size, and are simulated; the others cost nothing. `horizon` is the size up to which
+    all of them are projected, to compare them.
+    """
+
+    arrivals: dict[int, list[_Path]]
+    rated: set[int]
+    horizon: int
+
 
 class PathSearch:
-    """`guide` is a good sequence with one CRC or none, which the result gets too. It leads into the
-    range of K and out of it, and never leaves the beam, so the result is never rated worse. A
-    `width` of None searches exactly. Every few layers, the leader picks among `crcs` the one that
-    the next layers are rated with."""
+    """The search for the best path for K from `low` to `high`.
+
+    `guide` is a good sequence with one CRC or none, which the result gets too. It leads into the
+    range of K and out of it, and never leaves the beam, so the result is never rated worse.
+    `width` is that of the beam; None searches exactly. Every few layers, the leading code picks
+    among `crcs` the one that the next layers are rated with.
+    """
 
     def __init__(
         self,
@@ -46,124 +75,197 @@ class PathSearch:
     ) -> None:
         assert guide.profile
         self._judge = judge
-        self._order = lattice(guide.profile)
-        self._crcs = crcs
-        self._crc = self._guide_crc = guide.default_crc(low)
-        # From here on, a dimension includes the CRC's bits.
-        self._low = low + degree_of(self._crc)
-        self._high = high + max(map(degree_of, (self._crc, *crcs)))
+        self._lattice = lattice(guide.profile)
         self._width = width
-        numbers = {orbit[-1]: number for number, orbit in enumerate(self._order.orbits)}
-        self._guide_orbits = [1 << numbers[index] for index in guide.order if index in numbers]
-        self._guide = [0, *accumulate(self._guide_orbits, or_)]
+        self._crcs = crcs
+        self._guide_crc = guide.default_crc(low)
+        self._current_crc = self._guide_crc
+        # The wanted sizes. The highest leaves room for whichever CRC is chosen in the end.
+        self._low_size = low + degree_of(self._guide_crc)
+        self._high_size = high + max(degree_of(crc) for crc in (self._guide_crc, *crcs))
+        # One index stands for each orbit, to list the orbits' bits in the order of the guide.
+        bit_of = {orbit[-1]: 1 << number for number, orbit in enumerate(self._lattice.orbits)}
+        self._guide_orbits = [bit_of[index] for index in guide.order if index in bit_of]
+        self._guide_up_sets = list(accumulate(self._guide_orbits, or_, initial=0))
         self._codes: dict[int, PolarCode] = {}
 
-    def run(self, max_step: int, keep: Callable[[CodeSequence, float], None]) -> CodeSequence:
-        """`keep` receives the best path so far, completed by the guide, and the share done."""
-        dimension = self._order.dimension
-        # Start a little early, so that the first wanted code is free too.
-        lead_in = [each for each in self._guide if dimension(each) < self._low - max_step] or [0]
-        layer = {lead_in[-1]: _Path(tuple(lead_in), 0.0)}
-        best = layer[lead_in[-1]]
-        while min(map(dimension, layer)) < self._high:
-            if len(self._crcs) > 1 and (len(best.up_sets) - len(lead_in)) % _CRC_LAYERS == 1:
-                self._pick_crc(best.up_sets[-1], min(map(dimension, layer)))
-            layer = self._advance(layer)
-            best = next(iter(layer.values()))
-            done = (dimension(best.up_sets[-1]) - self._low) / max(self._high - self._low, 1)
-            keep(self._sequence(self._completed(best.up_sets)), min(max(done, 0), 1))
-        return self._sequence(self._thinned(self._completed(best.up_sets), max_step))
+    def run(self, max_step: int, on_layer: Callable[[CodeSequence, float], None]) -> CodeSequence:
+        """Search layer by layer, until every path has passed the wanted sizes.
 
-    def _pick_crc(self, leader: int, smallest: int) -> None:
-        mask = self._order.mask(leader)
-        codes = [PolarCode.from_mask(mask, crc) for crc in self._crcs if degree_of(crc) < smallest]
-        if codes:
-            self._crc = race(self._judge, codes, lambda code, _: [code])[0].crc
+        After each layer, `on_layer` gets the best sequence so far and the share that is done.
+        """
+        paths = [self._lead_in(max_step)]
+        layers_done = 0
+        while self._smallest_end(paths) < self._high_size:
+            if len(self._crcs) > 1 and layers_done % _LAYERS_PER_CRC_RACE == 1:
+                self._choose_crc(paths)
+            paths = self._extended(paths)
+            layers_done += 1
+            leader = paths[0]
+            on_layer(self._sequence(self._completed(leader)), self._share_done(leader))
+        up_sets = self._completed(paths[0])
+        return self._sequence(self._without_dominated(up_sets, max_step))
 
-    def _advance(self, layer: dict[int, _Path]) -> dict[int, _Path]:
-        """The next layer, with its leader first."""
-        ways: dict[int, list[_Path]] = {}
-        for up_set, path in layer.items():
-            for number in self._order.addable(up_set):
-                ways.setdefault(up_set | 1 << number, []).append(path)
-        guided = self._guide[next(iter(ways)).bit_count()]
-        # A code outside the wanted K costs nothing, and needs no rating.
-        rated = {
-            up_set for up_set, paths in ways.items() if any(self._weight(p, up_set) for p in paths)
-        }
-        alive = list(ways)
+    def _lead_in(self, max_step: int) -> _Path:
+        """Follow the guide, but stop a step early, so that the first wanted code is free too."""
+        limit = self._low_size - max_step
+        followed = [up_set for up_set in self._guide_up_sets[1:] if self._size(up_set) < limit]
+        return _Path((0, *followed), cost=0.0)
+
+    def _choose_crc(self, paths: list[_Path]) -> None:
+        """Race the CRCs on the leading path's code, and rate the coming layers with the winner."""
+        # A CRC must leave room for a payload in the codes of all paths.
+        fitting = [crc for crc in self._crcs if degree_of(crc) < self._smallest_end(paths)]
+        if fitting:
+            mask = self._lattice.mask(paths[0].end)
+            codes = [PolarCode.from_mask(mask, crc) for crc in fitting]
+            self._current_crc = race_codes(self._judge, codes)[0].crc
+
+    def _extended(self, paths: list[_Path]) -> list[_Path]:
+        """Add one orbit to the paths in every way, and return those that stay, best first."""
+        guide_up_set = self._guide_up_sets[paths[0].end.bit_count() + 1]
+        layer = self._next_layer(paths, guide_up_set)
+        survivors = list(layer.arrivals)
+        for effort, beam_factor in zip(ROUND_EFFORTS, _BEAM_FACTORS, strict=True):
+            codes = [self._code(up_set) for up_set in survivors if up_set in layer.rated]
+            self._judge.measure(codes, effort)
+            if self._width and len(survivors) > self._width:
+                contenders = self._contenders(layer, survivors, self._width)
+                survivors = contenders[: beam_factor * self._width]
+                if guide_up_set not in survivors:
+                    survivors.append(guide_up_set)
+        survivors.sort(key=lambda up_set: self._projected_cost(layer, up_set))
+        return [self._cheapest_path(layer, up_set) for up_set in survivors]
+
+    def _next_layer(self, paths: list[_Path], guide_up_set: int) -> _Layer:
+        """List the codes that the paths can step to. A beam leaves out the hopeless ones."""
+        arrivals: dict[int, list[_Path]] = {}
+        rated = set()
+        for path in paths:
+            for orbit in self._lattice.addable(path.end):
+                up_set = path.end | (1 << orbit)
+                arrivals.setdefault(up_set, []).append(path)
+                if self._sizes_served(path.end, up_set) > 0:
+                    rated.add(up_set)
+        largest = max(self._size(up_set) for up_set in arrivals)
+        horizon = min(largest + _LOOKAHEAD, self._high_size)
+
         if self._width and rated:
-            promising = set(self._judge.promising([self._code(up_set) for up_set in sorted(rated)]))
-            alive = [
-                s for s in alive if s not in rated or s == guided or self._code(s) in promising
-            ]
+            promising = set(self._judge.promising([self._code(each) for each in sorted(rated)]))
+            for up_set in sorted(rated):
+                if up_set != guide_up_set and self._code(up_set) not in promising:
+                    rated.remove(up_set)
+                    del arrivals[up_set]
+        return _Layer(arrivals, rated, horizon)
 
-        first_round = tuple(alive)
-        horizon = min(max(map(self._order.dimension, ways)) + _AHEAD, self._high)
+    def _contenders(self, layer: _Layer, up_sets: list[int], width: int) -> list[int]:
+        """The codes that may be among the best `width` if noise has wronged them, best first."""
+        # The up-set itself only breaks ties.
+        ranked = sorted(up_sets, key=lambda up_set: (self._projected_cost(layer, up_set), -up_set))
+        cost_to_beat = self._projected_cost(layer, ranked[width - 1])
+        return [
+            up_set
+            for up_set in ranked
+            if self._projected_cost(layer, up_set, optimistic=True) <= cost_to_beat
+        ]
 
-        def gap(up_set: int, doubt: float) -> float:
-            rating = self._judge.rating(self._code(up_set)) if up_set in rated else None
-            return rating.gap + doubt * rating.error if rating else 0
+    def _projected_cost(self, layer: _Layer, up_set: int, optimistic: bool = False) -> float:
+        """The cost of the best path to a code, if it went on at that code's rating to the horizon.
 
-        def cheapest(up_set: int, doubt: float = 0) -> _Path:
-            options = (
-                _Path((*p.up_sets, up_set), p.cost + gap(up_set, doubt) * self._weight(p, up_set))
-                for p in ways[up_set]
-            )
-            return min(options, key=lambda path: path.cost)
+        The codes of a layer differ in size, so their paths' plain costs sum different numbers of
+        ratings, and do not compare. A code that has no rating goes on at the layer's median.
+        """
+        if up_set in layer.rated:
+            offset_db = self._offset_db(layer, up_set, optimistic)
+        elif layer.rated:
+            offset_db = median(self._offset_db(layer, each, optimistic) for each in layer.rated)
+        else:
+            offset_db = 0
+        covered_up_to = max(self._size(up_set), self._low_size - 1)
+        sizes_ahead = max(layer.horizon - covered_up_to, 0)
+        return self._cheapest_path(layer, up_set, optimistic).cost + offset_db * sizes_ahead
 
-        def outlook(up_set: int, doubt: float = 0) -> float:
-            """The paths of a layer differ in K, so each is taken to keep its gap up to one K."""
-            ahead = max(horizon - max(self._order.dimension(up_set), self._low - 1), 0)
-            peers = [up_set] if up_set in rated else rated.intersection(first_round)
-            expected = median(gap(peer, doubt) for peer in peers) if peers else 0
-            return cheapest(up_set, doubt).cost + expected * ahead
+    def _cheapest_path(self, layer: _Layer, up_set: int, optimistic: bool = False) -> _Path:
+        """Extend each path that can step to a code of the layer, and return the cheapest."""
+        offset_db = self._offset_db(layer, up_set, optimistic)
+        options = []
+        for path in layer.arrivals[up_set]:
+            step_cost = offset_db * self._sizes_served(path.end, up_set)
+            options.append(_Path((*path.up_sets, up_set), path.cost + step_cost))
+        return min(options, key=lambda path: path.cost)
 
-        for number, share in enumerate(ROUNDS):
-            self._judge.measure((self._code(up_set) for up_set in alive if up_set in rated), share)
-            if self._width and len(alive) > self._width:
-                alive.sort(key=lambda up_set: (outlook(up_set), -up_set))
-                bar = outlook(alive[self._width - 1])
-                room = self._width * 2 ** (len(ROUNDS) - 1 - number)
-                kept = [s for s in alive if outlook(s, -_DOUBT) <= bar][:room]
-                alive = list(dict.fromkeys([*kept, guided]))
-        return {up_set: cheapest(up_set) for up_set in sorted(alive, key=outlook)}
+    def _offset_db(self, layer: _Layer, up_set: int, optimistic: bool) -> float:
+        """A code's rating, or 0 if it has none. `optimistic` takes the low end of its interval."""
+        if up_set not in layer.rated:
+            return 0
+        rating = self._judge.rating(self._code(up_set))
+        if optimistic:
+            return rating.offset_db - _SIGNIFICANT_ERRORS * rating.standard_error
+        return rating.offset_db
 
-    def _weight(self, path: _Path, up_set: int) -> int:
-        """The number of wanted K that a step serves."""
-        before, after = map(self._order.dimension, (path.up_sets[-1], up_set))
-        return max(min(after, self._high) - max(before, self._low - 1), 0)
+    def _sizes_served(self, before: int, after: int) -> int:
+        """Count the wanted sizes above that of the up-set `before`, up to that of `after`."""
+        first = max(self._size(before) + 1, self._low_size)
+        last = min(self._size(after), self._high_size)
+        return max(last - first + 1, 0)
 
-    def _code(self, up_set: int) -> PolarCode:
-        if up_set not in self._codes:
-            self._codes[up_set] = PolarCode.from_mask(self._order.mask(up_set), self._crc)
-        return self._codes[up_set]
+    def _completed(self, path: _Path) -> list[int]:
+        """A path's up-sets, carried on by adding all other orbits in the guide's order."""
+        up_sets = list(path.up_sets)
+        for orbit_bit in self._guide_orbits:
+            if not orbit_bit & path.end:
+                up_sets.append(up_sets[-1] | orbit_bit)
+        return up_sets
 
-    def _completed(self, up_sets: tuple[int, ...]) -> list[int]:
-        rest = (orbit for orbit in self._guide_orbits if not orbit & up_sets[-1])
-        return [*up_sets[:-1], *accumulate(rest, or_, initial=up_sets[-1])]
-
-    def _thinned(self, up_sets: list[int], max_step: int) -> list[int]:
-        """Leave out a code if the next one clearly needs less SNR, and the step allows it."""
-        dimension, judge = self._order.dimension, self._judge
-        kept = up_sets[:1]
+    def _without_dominated(self, up_sets: list[int], max_step: int) -> list[int]:
+        """Leave out each code that the next one dominates, where `max_step` allows the merger."""
+        kept = [up_sets[0]]
         for up_set, following in pairwise(up_sets[1:]):
-            small, large = dimension(up_set), dimension(following)
-            if self._low <= small < large <= self._high and large - dimension(kept[-1]) <= max_step:
-                codes = self._code(up_set), self._code(following)
-                saving = judge.threshold(codes[0]) - judge.threshold(codes[1])
-                doubt = _DOUBT * math.hypot(*(judge.rating(code).error for code in codes))
-                if saving > doubt and codes[0].crc == codes[1].crc:
-                    continue
-            kept.append(up_set)
+            merged_step = self._size(following) - self._size(kept[-1])
+            if merged_step > max_step or not self._is_dominated(up_set, following):
+                kept.append(up_set)
         return [*kept, up_sets[-1]]
 
+    def _is_dominated(self, up_set: int, following: int) -> bool:
+        """Tell whether the following code, though larger, clearly has the lower threshold."""
+        if self._size(up_set) < self._low_size or self._size(following) > self._high_size:
+            return False  # only wanted sizes are sure to have a rating
+        small, large = self._code(up_set), self._code(following)
+        if small.crc != large.crc:
+            return False  # the difference might be the CRC's
+        judge = self._judge
+        saving_db = judge.threshold(small) - judge.threshold(large)
+        standard_error = math.hypot(
+            judge.rating(small).standard_error, judge.rating(large).standard_error
+        )
+        return saving_db > _SIGNIFICANT_ERRORS * standard_error
+
     def _sequence(self, up_sets: list[int]) -> CodeSequence:
-        steps = (
-            self._order.mask(large ^ small).nonzero()[0].tolist()
-            for small, large in pairwise(up_sets)
+        """The sequence whose codes are these nested up-sets, with the guide's CRC."""
+        steps = []
+        for small, large in pairwise(up_sets):
+            added = self._lattice.mask(large & ~small)
+            steps.append(added.nonzero()[0].tolist())
+        sequence = CodeSequence(
+            steps, profile=self._lattice.profile, parameters={"construction": "search"}
         )
-        bare = CodeSequence(
-            steps, profile=self._order.profile, parameters={"construction": "search"}
-        )
-        return with_one_crc(bare, self._guide_crc)
+        return with_one_crc(sequence, self._guide_crc)
+
+    def _code(self, up_set: int) -> PolarCode:
+        """An up-set's code. It keeps the CRC that was current when it was first asked for."""
+        if up_set not in self._codes:
+            mask = self._lattice.mask(up_set)
+            self._codes[up_set] = PolarCode.from_mask(mask, self._current_crc)
+        return self._codes[up_set]
+
+    def _size(self, up_set: int) -> int:
+        return self._lattice.dimension(up_set)
+
+    def _smallest_end(self, paths: list[_Path]) -> int:
+        """The size of the smallest code in which one of the paths ends."""
+        return min(self._size(path.end) for path in paths)
+
+    def _share_done(self, path: _Path) -> float:
+        """How far a path has come through the wanted sizes, from 0 to 1."""
+        share = (self._size(path.end) - self._low_size) / max(self._high_size - self._low_size, 1)
+        return min(max(share, 0), 1)

@@ -1,4 +1,4 @@
-"""Candidates race, and clear losers drop out early."""
+"""Racing: candidates are rated in rounds of rising effort, and clear losers drop out early."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,76 +7,114 @@ from typing import TypeVar
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
-from polarlab.search.judge import ROUNDS, Judge, Rating
+from polarlab.search.dimensions import evenly_spaced
+from polarlab.search.judge import ROUND_EFFORTS, Judge, Rating, Standing
 
 T = TypeVar("T", PolarCode, CodeSequence)
 
-_DOUBT = 2.5  # standard errors by which a candidate must trail to be dropped
-_SAMPLES = (6, 12, 24)  # dimensions at which a sequence is judged in each round
+# A candidate drops out if it trails by this many standard errors. One that is as good as its rival
+# does so by chance less than once in a hundred comparisons.
+_DROP_OUT_ERRORS = 2.5
+# The number of K at which a sequence is rated, in each round.
+_DIMENSIONS_PER_ROUND = (6, 12, 24)
+# Those K may happen to miss a sequence's best codes, which its standard error does not show. So it
+# may trail by this much more in the first round, by half of it in the second, and then by a third.
+_SAMPLING_ALLOWANCE_DB = 0.03
 
 
-def spaced(low: int, high: int, count: int) -> list[int]:
-    """The middles of `count` equal parts of a range."""
-    return sorted({low + (high - low + 1) * (2 * part + 1) // (2 * count) for part in range(count)})
-
-
-def around(sequence: CodeSequence, low: int, high: int) -> list[int]:
-    """Its K in a range, and the next one past each end that it lacks."""
-    payloads, last = sequence.reachable(), sequence.round_up(high)
-    first = max((k for k in payloads if k <= low), default=payloads[0])
-    return [k for k in payloads if first <= k <= last]
-
-
-def race(
+def race_codes(
     judge: Judge,
-    candidates: Sequence[T],
-    codes_of: Callable[[T, int], list[PolarCode]],
-    keep: Callable[[T], None] | None = None,
-    doubt_db: float = 0.0,
-) -> list[T]:
-    """Return the survivors, best first. A candidate is rated by the mean gap of its codes.
+    codes: Sequence[PolarCode],
+    *,
+    on_leader: Callable[[PolarCode], None] | None = None,
+    in_standings: bool = False,
+) -> list[PolarCode]:
+    """Race single codes, and return those that did not drop out, best first.
 
-    `codes_of` takes the round's number, and `keep` receives each round's leader; a race without it
-    is a side one, and stays out of the standings. `doubt_db` allows for early rounds that see only
-    some of a candidate's codes.
+    `on_leader` is called with the leader of each round. With `in_standings`, the codes are listed
+    among the candidates of the search's result.
     """
-    alive = list(candidates)
-    for number, share in enumerate(ROUNDS):
-        codes = [codes_of(candidate, number) for candidate in alive]
-        judge.measure((code for own in codes for code in own), share)
-        ratings = [_mean([judge.rating(code) for code in own]) for own in codes]
-        order = sorted(range(len(alive)), key=lambda place: ratings[place].gap)
-        best = ratings[order[0]]
-        if keep:
-            for candidate, rating in zip(alive, ratings, strict=True):
-                judge.standings[candidate] = (number + 1, rating)
-            keep(alive[order[0]])
-        alive = [
-            alive[place]
-            for place in order
-            if ratings[place].gap - best.gap
-            <= _DOUBT * math.hypot(ratings[place].error, best.error) + doubt_db / (number + 1)
-        ]
-    return alive
+    return _race(judge, codes, lambda code, _: [code], 0.0, on_leader, in_standings)
 
 
 def race_sequences(
     judge: Judge,
     sequences: Sequence[CodeSequence],
-    low: int,
-    high: int,
-    keep: Callable[[CodeSequence], None] | None = None,
-) -> tuple[CodeSequence, float]:
-    """The winner on ever more K of a range, and its mean gap."""
+    *,
+    on_leader: Callable[[CodeSequence], None] | None = None,
+    in_standings: bool = False,
+) -> CodeSequence:
+    """Race sequences on ever more of the wanted K, and return the winner.
 
-    def codes_of(sequence: CodeSequence, number: int) -> list[PolarCode]:
-        return [sequence.code(sequence.round_up(k)) for k in spaced(low, high, _SAMPLES[number])]
+    The options are those of `race_codes`.
+    """
 
-    winner = race(judge, sequences, codes_of, keep, doubt_db=0.03)[0]
-    return winner, fmean(judge.rating(code).gap for code in codes_of(winner, len(ROUNDS) - 1))
+    def codes_in_round(sequence: CodeSequence, round_number: int) -> list[PolarCode]:
+        return _sampled_codes(judge, sequence, _DIMENSIONS_PER_ROUND[round_number])
 
-
-def _mean(ratings: list[Rating]) -> Rating:
-    return Rating(
-        fmean(r.gap for r in ratings), math.hypot(*(r.error for r in ratings)) / len(ratings)
+    survivors = _race(
+        judge, sequences, codes_in_round, _SAMPLING_ALLOWANCE_DB, on_leader, in_standings
     )
+    return survivors[0]
+
+
+def final_rating(judge: Judge, sequence: CodeSequence) -> Rating:
+    """The rating of a sequence that has run the last round of a race."""
+    return _mean_rating(judge, _sampled_codes(judge, sequence, _DIMENSIONS_PER_ROUND[-1]))
+
+
+def _race(
+    judge: Judge,
+    candidates: Sequence[T],
+    codes_in_round: Callable[[T, int], list[PolarCode]],
+    allowance_db: float,
+    on_leader: Callable[[T], None] | None,
+    in_standings: bool,
+) -> list[T]:
+    """Run all rounds, and return the candidates that did not drop out, best first.
+
+    `codes_in_round` lists the codes that stand for a candidate in a round, numbered from 0.
+    `allowance_db` is how far a candidate may trail in the first round, on top of the noise.
+    """
+    survivors = list(candidates)
+    for round_number, effort in enumerate(ROUND_EFFORTS):
+        rounds_run = round_number + 1
+        codes_of_each = [codes_in_round(candidate, round_number) for candidate in survivors]
+        judge.measure([code for codes in codes_of_each for code in codes], effort)
+        ratings = [_mean_rating(judge, codes) for codes in codes_of_each]
+        rated = list(zip(survivors, ratings, strict=True))
+        if in_standings:
+            for candidate, rating in rated:
+                judge.standings[candidate] = Standing(rounds_run, rating)
+
+        rated.sort(key=lambda pair: pair[1].offset_db)
+        leader, leader_rating = rated[0]
+        if on_leader:
+            on_leader(leader)
+        survivors = [
+            candidate
+            for candidate, rating in rated
+            if _may_catch_up(rating, leader_rating, allowance_db / rounds_run)
+        ]
+    return survivors
+
+
+def _may_catch_up(rating: Rating, leader: Rating, allowance_db: float) -> bool:
+    """Tell whether a rating trails the leader's by no more than noise and an allowance explain."""
+    behind_db = rating.offset_db - leader.offset_db
+    standard_error = math.hypot(rating.standard_error, leader.standard_error)
+    return behind_db <= _DROP_OUT_ERRORS * standard_error + allowance_db
+
+
+def _sampled_codes(judge: Judge, sequence: CodeSequence, count: int) -> list[PolarCode]:
+    """The codes that a sequence offers for `count` evenly spaced K of the wanted range."""
+    low, high = judge.description.span
+    return [sequence.code(sequence.round_up(k)) for k in evenly_spaced(low, high, count)]
+
+
+def _mean_rating(judge: Judge, codes: list[PolarCode]) -> Rating:
+    """The mean rating of measured codes, whose errors are taken to be independent."""
+    ratings = [judge.rating(code) for code in codes]
+    offset_db = fmean(rating.offset_db for rating in ratings)
+    standard_error = math.hypot(*(rating.standard_error for rating in ratings)) / len(ratings)
+    return Rating(offset_db, standard_error)

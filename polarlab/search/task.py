@@ -1,53 +1,42 @@
-"""A search from start to end: a yardstick, the steps of its goal, and a check on fresh noise."""
+"""A search from start to end: the steps of its goal, and then a check on fresh noise."""
 
 import threading
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from polarlab.channels.family import ChannelLike, Family
-from polarlab.channels.table import require_awgn
-from polarlab.codes.crc import CRC, CRCLike, degree_of, parse_crc
-from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE
+from polarlab.channels.family import ChannelLike
+from polarlab.codes.crc import CRCLike, parse_crc
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import with_one_crc
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.settings import DecoderSettings
-from polarlab.decoding.table import DEFAULT_ENSEMBLE, DecoderName, parse_decoder
-from polarlab.design.breakpoints import require_few_ties
-from polarlab.design.crc_choice import MAX_CRC_BITS, usual_crc, with_best_polynomial
+from polarlab.decoding.table import DEFAULT_ENSEMBLE
 from polarlab.design.expansion import beta_sequence
 from polarlab.design.presets import usual_beta, usual_profile
-from polarlab.errors import InputError, brief, real_number, whole_number
-from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile, ProfileLike
 from polarlab.progress import stage
 from polarlab.provenance import records_call
-from polarlab.search.attempt import Attempt, Design, Progress
-from polarlab.search.check import FRESH_NOISE, Finding, check_seconds, checked
-from polarlab.search.goals import beta, code, ensemble, sequence, stopping
-from polarlab.search.goals.code import middle_code
-from polarlab.search.judge import OutOfTimeError
-from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.grid import is_list
-from polarlab.simulation.methods import is_splitting
+from polarlab.search.check import check_on_fresh_noise, expected_check_seconds
+from polarlab.search.description import Design, SearchDescription, checked_decoder, crc_choices
+from polarlab.search.dimensions import middle_code
+from polarlab.search.finding import Finding
+from polarlab.search.goals.beta import find_beta
+from polarlab.search.goals.code import find_code
+from polarlab.search.goals.ensemble import find_ensembles
+from polarlab.search.goals.sequence import find_sequence
+from polarlab.search.goals.stopping import find_stopping_rules
+from polarlab.search.state import OutOfTimeError, Progress, SearchState
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.series import Series
-from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE, checked_counted_bler
+from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE
 from polarlab.simulation.splitting.estimate import MONTE_CARLO
-from polarlab.simulation.splitting.threshold import checked_target
-from polarlab.simulation.thresholds import checked_tolerance
 
-_STEPS = {
-    "sequence": (beta.find, sequence.find, ensemble.find, stopping.find),
-    "beta": (beta.find,),
-    "code": (code.find, ensemble.find),
-    "ensemble": (ensemble.find,),
+_STEPS_OF_GOAL = {
+    "sequence": (find_beta, find_sequence, find_ensembles, find_stopping_rules),
+    "beta": (find_beta,),
+    "code": (find_code, find_ensembles),
+    "ensemble": (find_ensembles,),
 }
-GOALS = tuple(_STEPS)
-
-_NEAR = 3
 
 
 @dataclass(frozen=True)
@@ -120,100 +109,35 @@ class Search:
     finalists: int = 2
 
     def __post_init__(self) -> None:
-        if self.goal not in GOALS:
-            raise InputError(f"goal {brief(self.goal)} is unknown; choose {', '.join(GOALS)}")
-        self._check_decoder()
-        if splits := is_splitting(self.method):
-            require_awgn(self._family.name, "splitting")
-        (checked_target if splits else checked_counted_bler)(self.bler)
-        checked_tolerance(self.tolerance)
-        real_number("the budget in seconds", self.budget, 0, 1e9)
-        whole_number("errors", self.errors, 16)
-        whole_number("seed", self.seed, 0, FRESH_NOISE - 1)
-        for name in ("width", "max_step", "check_points", "finalists"):
-            whole_number(f"`{name}`", 1 if getattr(self, name) is None else getattr(self, name), 1)
-        if self.goal == "ensemble":
-            if self.code is None or not self.ensemble_size:
-                raise InputError("searching an ensemble takes a code and a decoder like ae-sc-M")
-            if self._crcs != (None,):
-                raise InputError("an ensemble is for one code, which has its CRC already")
-            self._build(self.code)
-            return
-        if not self.profiles:
-            raise InputError("give a profile to search, with `profiles`")
-        for profile in self.orders:
-            profile.require_length(self.length)
-            largest = max(lattice(profile).sizes)
-            if self.goal != "code":
-                require_few_ties(profile)
-            if self.goal == "sequence" and largest > self.max_step:
-                raise InputError(
-                    f"profile {profile} forces a step of {largest}; raise `max_step` to that"
-                )
-        low, high = self.span
-        whole_number("K", high, whole_number("K", low, 1, self.length), self.length)
-        if high + (longest := max(map(degree_of, self._crcs))) > self.length:
-            raise InputError(
-                f"K = {high} and a CRC of {longest} bits need more than N = {self.length} "
-                "positions; lower `dimensions`, or take a shorter CRC"
-            )
-
-    def _check_decoder(self) -> None:
-        decoder = DecoderSettings(self.decoder) if isinstance(self.decoder, str) else self.decoder
-        if isinstance(decoder, DecoderSettings):
-            decoder = replace(decoder, name=decoder.name or DEFAULT_ENSEMBLE)
-        elif isinstance(decoder, Decoder) or not callable(decoder):
-            raise InputError(
-                "a search tries many codes, so `decoder` must be a built-in one's name, or a "
-                "function from a code to its decoder"
-            )
-        object.__setattr__(self, "decoder", decoder)
-        if self.max_passes is not None:
-            real_number("`max_passes`", self.max_passes, 1, MAX_ENSEMBLE_SIZE)
-            if self.goal != "sequence" or not self._name or self._name.kind != "seq-sc":
-                raise InputError("`max_passes` is for a sequence under a decoder like seq-sc-M")
+        object.__setattr__(self, "decoder", checked_decoder(self.decoder))
+        _ = self._description  # building it raises if an argument is wrong
 
     @cached_property
-    def _family(self) -> Family:
-        return Family(self.channel)
-
-    @cached_property
-    def _name(self) -> DecoderName | None:
-        """None for a user's decoder."""
-        is_built_in = isinstance(self.decoder, DecoderSettings)
-        return parse_decoder(str(self._settings.name)) if is_built_in else None
-
-    @property
-    def _settings(self) -> DecoderSettings:
-        assert isinstance(self.decoder, DecoderSettings)
-        return self.decoder
-
-    @property
-    def _trial_settings(self) -> DecoderSettings:
-        """Candidates race with an ensemble like the one that the winner will get."""
-        is_completed = self._name and self._name.kind == "seq-sc" and self._settings.draw is None
-        return replace(self._settings, draw="balanced") if is_completed else self._settings
-
-    @cached_property
-    def _crcs(self) -> tuple[CRC | None, ...]:
-        """The choices. Each of `crc_bits` stands for all polynomials of its length."""
-        given = self.crc_bits if is_list(self.crc_bits) else [self.crc_bits]
-        lengths = {whole_number("`crc_bits`", bits, 0, MAX_CRC_BITS) for bits in given} or {0}
-        if (fixed := parse_crc(self.crc)) and lengths != {0}:
-            raise InputError("`crc` and `crc_bits` each select the CRC; give only one")
-        return (fixed,) if fixed else tuple(map(usual_crc, sorted(lengths)))
-
-    def _finished(self, code: PolarCode) -> PolarCode:
-        """A candidate with its polynomial."""
-        return code if self.code or parse_crc(self.crc) else with_best_polynomial(code)
-
-    def _build(self, code: PolarCode) -> Decoder:
-        decoder = self._trial_settings if self._name else self.decoder
-        return Series("search", code, decoder).build(code.dimension)
-
-    def _experiment(self, decoder: Decoder, level: float) -> Experiment:
-        channel = self._family.at(self._family.value_at(level))
-        return Experiment(decoder, channel, self.seed, self.precision, common_noise=True)
+    def _description(self) -> SearchDescription:
+        """The arguments in the checked form that the steps read."""
+        uses_profiles = self.goal != "ensemble" and bool(self.profiles)
+        return SearchDescription(
+            goal=self.goal,
+            profiles=tuple(self.orders) if uses_profiles else (),
+            dimensions=self.dimensions,
+            code=self.code,
+            decoder=checked_decoder(self.decoder),
+            crcs=crc_choices(self.crc_bits, self.crc),
+            has_fixed_crc=parse_crc(self.crc) is not None,
+            channel=self.channel,
+            method=self.method,
+            bler=self.bler,
+            tolerance=self.tolerance,
+            errors=self.errors,
+            seed=self.seed,
+            precision=self.precision,
+            budget=self.budget,
+            width=self.width,
+            max_step=self.max_step,
+            max_passes=self.max_passes,
+            finalists=self.finalists,
+            check_points=self.check_points,
+        )
 
     @property
     def orders(self) -> list[BlockProfile]:
@@ -221,23 +145,17 @@ class Search:
 
     @property
     def length(self) -> int:
-        return self.code.length if self.code else self.orders[0].length
+        return self._description.length
 
     @property
     def ensemble_size(self) -> int:
         """The members to choose, which is 0 for a decoder without permutations."""
-        return (self._name.permutations or 0) if self._name else 0
+        return self._description.ensemble_size
 
     @property
     def span(self) -> tuple[int, int]:
         """The wanted K. For the best code, one K stands for those near it."""
-        if self.code:
-            return self.code.dimension, self.code.dimension
-        low, high = self.dimensions or (max(self.length // 8, 1), max(7 * self.length // 8, 1))
-        if self.goal == "code" and low == high and 1 <= low <= self.length:
-            room = self.length - max(map(degree_of, self._crcs))
-            return max(low - _NEAR, 1), max(min(high + _NEAR, room), high)
-        return low, high
+        return self._description.span
 
     @records_call
     def run(
@@ -250,36 +168,67 @@ class Search:
         if runner is None:
             with Runner() as local:
                 return self.run(local, progress, stop)
-        with stage("searching") as work:
+        return _search_and_check(self._description, runner, progress, stop or threading.Event())
 
-            def tell(doing: str, share: float | None) -> None:
-                work.doing = doing
-                if progress:
-                    progress(doing, share)
 
-            start, reference = self._first_designs()
-            attempt = Attempt(self, start, runner, tell, stop or threading.Event())
-            work.forecast = lambda: attempt.budget_left() + check_seconds(attempt)
-            work.is_limit = True
-            attempt.appoint_judge()
-            attempt.deadline, finished = time.monotonic() + self.budget, True
-            try:
-                for step in _STEPS[self.goal]:
-                    step(attempt)
-            except OutOfTimeError:
-                finished = False
-            attempt.deadline = 0
-            return checked(attempt, reference, finished)
+def _search_and_check(
+    description: SearchDescription,
+    runner: Runner,
+    progress: Progress | None,
+    stop: threading.Event,
+) -> Finding:
+    """Run the steps of the goal while the budget lasts, and measure their result again."""
+    with stage("searching") as work:
 
-    def _first_designs(self) -> tuple[Design, Design]:
-        """The answer before any search, and what the result will be compared with."""
-        if self.code:
-            return self.code, self.code
-        start, reference = (
-            beta_sequence(profile, usual_beta(self.length))
-            for profile in (self.orders[0], usual_profile(self.length))
-        )
-        start = with_one_crc(start, self._crcs[0])
-        if self.goal == "code":
-            return middle_code(start, *self.span), middle_code(reference, *self.span)
-        return start, reference
+        def report(doing: str, share: float | None) -> None:
+            work.doing = doing
+            if progress:
+                progress(doing, share)
+
+        def seconds_left() -> float:
+            if state.has_ended:
+                return 0  # the check is running, and gives a forecast of its own
+            return state.budget_left() + expected_check_seconds(state)
+
+        state = SearchState(description, _starting_design(description), runner, report, stop)
+        reference = _reference_design(description)
+        work.forecast = seconds_left
+        work.is_limit = True  # the search may well end before its budget does
+        state.renew_judge()
+        finished = _run_steps(state)
+        return check_on_fresh_noise(state, reference, finished)
+
+
+def _run_steps(state: SearchState) -> bool:
+    """Run the steps of the goal, and tell whether all of them ended within the budget."""
+    state.start_clock()
+    try:
+        for step in _STEPS_OF_GOAL[state.description.goal]:
+            step(state)
+    except OutOfTimeError:
+        return False
+    finally:
+        state.has_ended = True
+    return True
+
+
+def _starting_design(description: SearchDescription) -> Design:
+    """The answer before any search: the user's code, or the usual β on the first profile."""
+    if description.code:
+        return description.code
+    sequence = beta_sequence(description.profiles[0], usual_beta(description.length))
+    sequence = with_one_crc(sequence, description.crcs[0])
+    if description.goal == "code":
+        return middle_code(sequence, *description.span)
+    return sequence
+
+
+def _reference_design(description: SearchDescription) -> Design:
+    """What the result is compared with: the user's code, or the usual design of that length."""
+    if description.code:
+        return description.code
+    length = description.length
+    sequence = beta_sequence(usual_profile(length), usual_beta(length))
+    if description.goal == "code":
+        return middle_code(sequence, *description.span)
+    return sequence

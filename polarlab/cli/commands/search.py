@@ -41,10 +41,12 @@ from polarlab.formats.selection import Selection
 from polarlab.order.profile import profile_for_length
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
 from polarlab.search.candidates import CANDIDATE_COLUMNS
-from polarlab.search.check import Finding
-from polarlab.search.task import GOALS, Search
+from polarlab.search.description import GOALS
+from polarlab.search.finding import Finding, gain_quantity
+from polarlab.search.task import Search
 
-_SHOWN_CANDIDATES = 8
+_SHOWN_CANDIDATES = 8  # so that the report fits a screen; --json lists the others too
+# For each goal, the options that have no effect on it.
 _UNUSED_OPTIONS = {
     "sequence": (),
     "beta": ("width", "max_step", "finalists"),
@@ -118,7 +120,8 @@ def command(
     Example: polarlab search sequence -N 128 -o best.json
     """
     measuring.refuse_store_among([*outputs, *check_outputs])
-    if shared := set(outputs) & set(check_outputs):
+    shared = set(outputs) & set(check_outputs)
+    if shared:
         raise InputError(f"-o and --check-output both name {shared.pop()}; give each its own file")
     note_unused(f"on a search for the best {goal}", *_UNUSED_OPTIONS[goal])
     check_ensemble_options([decoder])
@@ -130,21 +133,9 @@ def command(
         "precision": measuring.precision,
     }
     if goal == "ensemble":
-        if len(profiles) > 1 or (span and span[0] != span[1]):
-            raise InputError("an ensemble is for one code; give one profile and one K")
-        chosen = replace(selection, profile=next(iter(profiles), None), dimension=span and span[0])
-        search = Search(goal, code=chosen.code(), **settings)
+        search = _ensemble_search(selection, profiles, span, settings)
     else:
-        if selection.transmitted is not None:
-            raise InputError("with -E, only an ensemble can be searched")
-        if selection != Selection(length=selection.length, crc=selection.crc):
-            raise InputError(
-                f"a search for a {goal} takes -N and --profile, but no finished design"
-            )
-        usual = [] if selection.length is None else [usual_profile(selection.length)]
-        orders = [profile_for_length(profile, selection.length) for profile in profiles]
-        search = Search(goal, orders or usual, span, crc=selection.crc, **settings)
-        search.orders[0].require_length(selection.length or search.length)
+        search = _design_search(goal, selection, profiles, span, settings)
 
     with measuring.runner() as runner, _gentle_interrupt() as stop:
         finding = search.run(runner, stop=stop)
@@ -165,6 +156,45 @@ def command(
     return INTERRUPTED if stop.is_set() else 0
 
 
+def _ensemble_search(
+    selection: Selection,
+    profiles: tuple[str, ...],
+    span: tuple[int, int] | None,
+    settings: dict[str, Any],
+) -> Search:
+    """The search for an ensemble of the one code that the options select."""
+    is_range = span is not None and span[0] != span[1]
+    if len(profiles) > 1 or is_range:
+        raise InputError("an ensemble is for one code; give one profile and one K")
+    profile = profiles[0] if profiles else None
+    dimension = span[0] if span else None
+    code = replace(selection, profile=profile, dimension=dimension).code()
+    return Search("ensemble", code=code, **settings)
+
+
+def _design_search(
+    goal: str,
+    selection: Selection,
+    profiles: tuple[str, ...],
+    span: tuple[int, int] | None,
+    settings: dict[str, Any],
+) -> Search:
+    """The search for a sequence, a β or a code. Of `selection`, only N and the CRC may be set."""
+    length = selection.length
+    if selection.transmitted is not None:
+        raise InputError("with -E, only an ensemble can be searched")
+    if selection != Selection(length=length, crc=selection.crc):
+        raise InputError(f"a search for a {goal} takes -N and --profile, but no finished design")
+    if profiles or length is None:
+        orders = [profile_for_length(profile, length) for profile in profiles]
+    else:
+        orders = [usual_profile(length)]
+    search = Search(goal, orders, span, crc=selection.crc, **settings)
+    if length is not None:
+        search.orders[0].require_length(length)
+    return search
+
+
 @contextmanager
 def _gentle_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C sets the event, and a second one interrupts as usual."""
@@ -183,18 +213,24 @@ def _gentle_interrupt() -> Iterator[threading.Event]:
 
 
 def _print_finding(finding: Finding) -> None:
-    design, pairs = finding.design, [("Found", finding.summary)]
-    if not isinstance(design, PolarCode):
+    """Print the design, its gain, and a table of the leading candidates."""
+    design = finding.design
+    pairs = [("Found", finding.summary)]
+    if isinstance(design, PolarCode):
+        threshold = finding.results[0].threshold
+        if threshold:
+            label = "Threshold" if threshold.esn0_db is None else "Es/N0"
+            pairs.append((label, str(threshold)))
+    else:
         pairs.append(("Dimensions", " ".join(map(str, design.reachable()))))
-    elif found := finding.results[0].threshold:
-        pairs.append(("Threshold" if found.esn0_db is None else "Es/N0", str(found)))
     pairs += [
-        ("Gain", f"{finding.gain} in {finding._measure}; 95% interval, fresh noise"),
+        ("Gain", f"{finding.gain} in {gain_quantity(finding)}; 95% interval, fresh noise"),
         ("Of that", finding.gain_parts),
         ("Against", finding.reference),
         ("Codes raced", str(finding.codes_tried)),
     ]
     print_pairs(pairs)
-    if leaders := finding.candidates[:_SHOWN_CANDIDATES]:
+    leaders = finding.candidates[:_SHOWN_CANDIDATES]
+    if leaders:
         click.echo("\nThe leading candidates, on the search's own noise")
         print_table(CANDIDATE_COLUMNS, (each.cells() for each in leaders), left=("Candidate",))

@@ -1,1 +1,1 @@
-"""One module for each step of a search. Its `find` improves the best design of an attempt."""
+"""One module for each step of a search. Its `find_…` function improves a `SearchState`."""

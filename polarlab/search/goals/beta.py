@@ -1,43 +1,51 @@
 """The best β and CRC for each profile, and then the best profile."""
 
-from collections.abc import Callable
-
 from polarlab.codes.sequence import CodeSequence, with_one_crc
 from polarlab.design.breakpoints import beta_regions, breakpoints
 from polarlab.design.expansion import beta_sequence
 from polarlab.order.profile import BlockProfile
-from polarlab.search.attempt import Attempt
-from polarlab.search.racing import race_sequences
+from polarlab.search.racing import final_rating, race_sequences
+from polarlab.search.state import SearchState
 
-_WITHIN_REACH_DB = 0.15  # a path search does not make up for more
+# A profile whose best β trails by more is no finalist, since a path search would not make that up.
+_WITHIN_REACH_DB = 0.15
 
 
-def find(attempt: Attempt) -> None:
-    profiles = attempt.search.orders
+def find_beta(state: SearchState) -> None:
+    """Race the β-expansions of each profile. The best few winners become the finalists."""
+    judge = state.judge
+    profiles = state.description.profiles
+    # The winner of each profile so far with its rating in dB, best first.
     winners: list[tuple[CodeSequence, float]] = []
-    for profile in profiles:
-        attempt.doing = (f"racing the β of {profile}", len(winners) / len(profiles))
-        winners.append(best_beta(attempt, profile, (lambda _: None) if winners else attempt.keep))
-        winners.sort(key=lambda winner: winner[1])
-        attempt.keep(winners[0][0])
-    attempt.finalists = [
-        sequence
-        for sequence, gap in winners[: attempt.search.finalists]
-        if gap <= winners[0][1] + _WITHIN_REACH_DB
+    for number, profile in enumerate(profiles):
+        state.set_activity(f"racing the β of {profile}", number / len(profiles))
+        # A later profile's leader must not replace the best design before it has beaten it.
+        on_leader = state.set_best if number == 0 else None
+        candidates = _distinct_expansions(state, profile)
+        winner = race_sequences(judge, candidates, on_leader=on_leader, in_standings=True)
+        winners.append((winner, final_rating(judge, winner).offset_db))
+        winners.sort(key=lambda pair: pair[1])
+        best, best_offset_db = winners[0]
+        state.set_best(best)
+
+    state.finalists = [
+        winner
+        for winner, offset_db in winners[: state.description.finalists]
+        if offset_db <= best_offset_db + _WITHIN_REACH_DB
     ]
 
 
-def best_beta(
-    attempt: Attempt, profile: BlockProfile, keep: Callable[[CodeSequence], None]
-) -> tuple[CodeSequence, float]:
-    """Race one sequence from each interval between breakpoints, under each CRC. Also return the
-    winner's gap."""
-    judge = attempt.judge
-    breakpoints(profile, lambda _: judge.tick())
+def _distinct_expansions(state: SearchState, profile: BlockProfile) -> list[CodeSequence]:
+    """One β-expansion from each interval between breakpoints, under each of the search's CRCs.
+
+    A breakpoint is a β at which two orbits swap places, so all β of an interval give one sequence.
+    """
+    # Finding the breakpoints may take long. This call can be interrupted, and caches them.
+    breakpoints(profile, lambda _: state.checkpoint())
     sequences = []
     for region in beta_regions(profile):
-        judge.tick()
+        state.checkpoint()
         if not region.is_point:
-            bare = beta_sequence(profile, region.sample)
-            sequences += [with_one_crc(bare, crc) for crc in attempt.search._crcs]
-    return race_sequences(judge, sequences, attempt.low, attempt.high, keep)
+            sequence = beta_sequence(profile, region.sample)
+            sequences += [with_one_crc(sequence, crc) for crc in state.description.crcs]
+    return sequences

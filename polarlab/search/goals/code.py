@@ -1,100 +1,121 @@
 """The single code that comes nearest to the meta-converse."""
 
-from collections.abc import Callable, Iterable
-from itertools import product
-from typing import TypeVar
-
-from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.codes.catalogue import larger_codes, smaller_codes
 from polarlab.codes.crc import CRC, degree_of
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence, with_one_crc
+from polarlab.codes.sequence import with_one_crc
 from polarlab.design.expansion import beta_sequence
 from polarlab.design.front import best_codes, has_code
 from polarlab.errors import InputError
 from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile
-from polarlab.search.attempt import Attempt
+from polarlab.search.dimensions import all_codes_if_few, even_sample, middle_code
 from polarlab.search.judge import Judge
-from polarlab.search.racing import race, spaced
+from polarlab.search.racing import race_codes
+from polarlab.search.state import SearchState
 
-T = TypeVar("T")
+# The leaders whose neighbours are tried, unless the user sets `width`.
+_DEFAULT_WIDTH = 3
+# From nearly Reed-Muller codes, which suit strong decoders, to well past 2^(1/4), which suits SC.
+_STARTING_BETAS = tuple(f"1.{hundredths:02}" for hundredths in range(4, 32, 2))
+# The most K whose fronts are computed. That is all of them if the user gave one K.
+_MOST_FRONTS = 7
+# Codes that lie side by side on a front are alike, so a few stand for all.
+_CODES_PER_FRONT = 8
 
-_FRONTS, _CODES_A_FRONT = 7, 8
 
-
-def find(attempt: Attempt) -> None:
-    low, high, starts = attempt.low, attempt.high, []
-    attempt.doing = ("racing codes", None)
-    for profile, crc in product(attempt.search.orders, attempt.search._crcs):
-        codes = attempt.few_codes(profile, crc)
-        if codes is None:
-            betas = (f"1.{hundredths:02}" for hundredths in range(4, 32, 2))
-            sequences = (with_one_crc(beta_sequence(profile, beta), crc) for beta in betas)
-            codes = [middle_code(sequence, low, high) for sequence in sequences]
-            order, extra = lattice(profile), degree_of(crc)
-            reachable = [k for k in range(low, high + 1) if has_code(order, k + extra)]
-            for dimension in _spread(reachable, _FRONTS):
-                codes += front_codes(attempt.judge, profile, dimension, crc)
-        starts += [(profile, code) for code in codes if low <= code.dimension <= high]
-    if not starts:
+def find_code(state: SearchState) -> None:
+    """Collect good codes of each profile and CRC, and improve on them by a local search."""
+    description = state.description
+    low, high = description.span
+    state.set_activity("racing codes")
+    profile_of = {}
+    for profile in description.profiles:
+        for crc in description.crcs:
+            for code in _starting_codes(state.judge, profile, crc):
+                if low <= code.dimension <= high:
+                    profile_of[code] = profile
+    if not profile_of:
         raise InputError(f"no code of these profiles has K = {low} to {high}; widen `dimensions`")
-    width = attempt.search.width or 3
-    attempt.keep(best_code(attempt.judge, starts, low, high, width, attempt.keep))
+    state.set_best(local_search(state, profile_of))
+
+
+def _starting_codes(judge: Judge, profile: BlockProfile, crc: CRC | None) -> list[PolarCode]:
+    """All codes of the wanted K if they are few; otherwise some of β-expansions and of fronts."""
+    low, high = judge.description.span
+    all_codes = all_codes_if_few(profile, crc, low, high)
+    if all_codes is not None:
+        return all_codes
+    codes = []
+    for beta in _STARTING_BETAS:
+        sequence = with_one_crc(beta_sequence(profile, beta), crc)
+        codes.append(middle_code(sequence, low, high))
+    order = lattice(profile)
+    possible = [k for k in range(low, high + 1) if has_code(order, k + degree_of(crc))]
+    for dimension in even_sample(possible, _MOST_FRONTS):
+        codes += front_codes(judge, profile, dimension, crc)
+    return codes
 
 
 def front_codes(
     judge: Judge, profile: BlockProfile, dimension: int, crc: CRC | None
 ) -> list[PolarCode]:
-    """An even choice among the promising codes of the exact front."""
-    judge.tick()
-    is_awgn = judge.search._family.name == DEFAULT_CHANNEL
-    snr = judge.yardstick.level(dimension) if is_awgn else None
-    try:
-        front = best_codes(profile, dimension + degree_of(crc), snr)
-    except InputError:  # a front that is past its limit is only a start less
-        return []
-    return _spread(judge.promising([code.with_crc(crc) for code in front.codes]), _CODES_A_FRONT)
+    """A few promising codes of the Pareto front at one K.
 
-
-def _spread(items: list[T], count: int) -> list[T]:
-    return items if len(items) <= count else [items[at] for at in spaced(0, len(items) - 1, count)]
-
-
-def middle_code(sequence: CodeSequence, low: int, high: int) -> PolarCode:
-    return sequence.code(min(sequence.reachable(), key=lambda k: abs(2 * k - low - high)))
-
-
-def best_code(
-    judge: Judge,
-    starts: Iterable[tuple[BlockProfile, PolarCode]],
-    low: int,
-    high: int,
-    width: int,
-    keep: Callable[[PolarCode], None],
-) -> PolarCode:
-    """Race the given codes, then the neighbours of the leaders, until the leaders stay the same.
-
-    A neighbour adds an orbit, drops one, or does both.
+    The front holds the codes that no other beats at once in minimum distance, in the number of
+    lightest words and in SC's union bound.
     """
-    profiles = {code: profile for profile, code in starts}
-    field = list(profiles)
-    expanded: set[PolarCode] = set()
+    judge.checkpoint()
+    # The level of another channel is no SNR, so there the front picks an SNR itself.
+    design_snr = judge.expected.level(dimension) if judge.description.is_on_awgn else None
+    try:
+        front = best_codes(profile, dimension + degree_of(crc), design_snr)
+    except InputError:
+        return []  # the front is too costly to compute, and the search can do without it
+    codes = [code.with_crc(crc) for code in front.codes]
+    return even_sample(judge.promising(codes), _CODES_PER_FRONT)
+
+
+def local_search(state: SearchState, starts: dict[PolarCode, BlockProfile]) -> PolarCode:
+    """Race the starting codes, and then the leaders against their neighbours, again and again.
+
+    It ends when the neighbours of every leader have been tried, and returns the best code.
+    `starts` gives each code's profile, within which its neighbours are sought.
+    """
+    judge = state.judge
+    low, high = state.description.span
+    width = state.description.width or _DEFAULT_WIDTH
+    profile_of = dict(starts)  # of every code seen so far
+    explored: set[PolarCode] = set()  # the codes whose neighbours have been tried
+    entrants = list(starts)
     while True:
-        leaders = race(judge, judge.promising(field), lambda code, _: [code], keep)[:width]
-        if expanded >= set(leaders):
+        survivors = race_codes(
+            judge, judge.promising(entrants), on_leader=state.set_best, in_standings=True
+        )
+        leaders = survivors[:width]
+        unexplored = [leader for leader in leaders if leader not in explored]
+        if not unexplored:
             return leaders[0]
-        field = list(leaders)
-        for leader in (code for code in leaders if code not in expanded):
-            profile, bare = profiles[leader], leader.with_crc(None)
-            larger = larger_codes(bare, profile)
-            swapped = [code for each in (bare, *larger) for code in smaller_codes(each, profile)]
-            near = (
-                code.with_crc(leader.crc)
-                for code in dict.fromkeys(larger + swapped)
-                if low <= code.dimension - degree_of(leader.crc) <= high
-            )
-            fresh = [code for code in near if code not in profiles]
-            profiles |= dict.fromkeys(fresh, profile)
-            field += fresh
-        expanded |= set(leaders)
+        entrants = list(leaders)
+        for leader in unexplored:
+            explored.add(leader)
+            for neighbour in _neighbours(leader, profile_of[leader], low, high):
+                if neighbour not in profile_of:
+                    profile_of[neighbour] = profile_of[leader]
+                    entrants.append(neighbour)
+
+
+def _neighbours(code: PolarCode, profile: BlockProfile, low: int, high: int) -> list[PolarCode]:
+    """The codes with K from `low` to `high` that add an orbit, drop one, or do both.
+
+    They keep the code's CRC. The list may repeat a code, and may hold `code` itself.
+    """
+    without_crc = code.with_crc(None)
+    larger = larger_codes(without_crc, profile)
+    smaller = smaller_codes(without_crc, profile)
+    swapped = [each for supercode in larger for each in smaller_codes(supercode, profile)]
+    return [
+        neighbour.with_crc(code.crc)
+        for neighbour in larger + smaller + swapped
+        if low <= neighbour.dimension - degree_of(code.crc) <= high
+    ]

@@ -9,78 +9,100 @@ from numpy.typing import NDArray
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE, completed_ensemble, draw_ensemble
 from polarlab.codes.polar_code import PolarCode
+from polarlab.decoding.base import Decoder
 from polarlab.decoding.ensemble import AEDecoder
-from polarlab.decoding.table import DecoderName
-from polarlab.search.attempt import Attempt
 from polarlab.search.judge import Judge
+from polarlab.search.state import SearchState
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.methods import is_splitting
 from polarlab.simulation.snr import DEFAULT_BLER
 from polarlab.simulation.splitting.estimate import MONTE_CARLO
 
-_CANDIDATES = 24  # besides the members; a spread draw, whose members are unlike each other
-_FIRST_MEMBERS = 8
-_LOST_FRAMES = 3  # times the errors of a race
+# The pool to choose from has this many permutations more than the ensemble. It is a spread draw,
+# whose members are unlike each other, so a small pool offers variety enough.
+_SPARE_CANDIDATES = 24
+# A sequential decoder runs its later members so seldom that only this many are worth choosing.
+_SEQUENTIAL_MEMBERS = 8
+# Each choice rests on this many times `errors` lost frames. A candidate saves only a part of them,
+# and it is those parts that have to be told apart.
+_LOST_FRAMES_FACTOR = 3
 
 
-def find(attempt: Attempt) -> None:
-    """Choose for the best code, or for each wanted code of the best sequence."""
-    search, name, size = attempt.search, attempt.search._name, attempt.search.ensemble_size
-    if not name or size < 2 or search._settings.draw is not None:
-        return
-    judge, is_single = attempt.judge, isinstance(attempt.best, PolarCode)
-    if is_splitting(search.method):  # it needs frames that are lost
-        judge = attempt.new_judge(replace(search, bler=DEFAULT_BLER, method=MONTE_CARLO))
-    # A sequential decoder runs its later members so seldom that their order hardly matters.
-    chosen = min(size, _FIRST_MEMBERS) if name.kind == "seq-sc" else size
-    codes = [
-        code
-        for code in attempt.wanted_codes()
-        if is_single or attempt.low <= code.dimension <= attempt.high
-    ]
+def find_ensembles(state: SearchState) -> None:
+    """Choose the ensemble of the best code, or of each wanted code of the best sequence."""
+    description = state.description
+    size = description.ensemble_size
+    if size < 2 or description.settings.draw is not None:
+        return  # there is nothing to choose, or the user asked for a drawn ensemble
+
+    judge = state.judge
+    if is_splitting(description.method):
+        # The choice needs lost frames, and at a target for splitting they are too rare to find.
+        judge = state.build_judge(replace(description, bler=DEFAULT_BLER, method=MONTE_CARLO))
+    size_to_choose = min(size, _SEQUENTIAL_MEMBERS) if description.is_sequential else size
+
+    is_single_code = isinstance(state.best, PolarCode)
+    codes = state.covering_codes()
+    if not is_single_code:
+        low, high = description.span
+        codes = [code for code in codes if low <= code.dimension <= high]
 
     for number, code in enumerate(codes):
-        attempt.doing = ("choosing ensembles", number / len(codes))
-        members = best_ensemble(judge, search._finished(code), name, chosen)
-        if is_single and chosen < size:
+        state.set_activity("choosing ensembles", number / len(codes))
+        members = greedy_ensemble(judge, description.with_final_crc(code), size_to_choose)
+        # A sequence's ensembles are filled up when its decoders are built. A single code's is not.
+        if is_single_code and size_to_choose < size:
             members = completed_ensemble(code, members, size)
-        attempt.ensembles[len(code.information_set)] = members
+        state.ensembles[len(code.information_set)] = members
 
 
-def best_ensemble(judge: Judge, code: PolarCode, name: DecoderName, size: int) -> list[AffineMap]:
-    """Choose greedily. Every prefix of the result is the choice for that smaller size."""
-    search = judge.search
-    constituent = replace(search._settings, name=str(name.member)).build(code)
-    candidates = min(size + _CANDIDATES, MAX_ENSEMBLE_SIZE)
-    pool = draw_ensemble(code, candidates, search._settings.ensemble_seed, for_bp=name.kind == "bp")
+def greedy_ensemble(judge: Judge, code: PolarCode, size: int) -> list[AffineMap]:
+    """Choose members one by one: each time the one that decodes most of the frames still lost.
+
+    A frame is *lost* if the members chosen so far decode it wrongly, although ML decoding might
+    not. The first m members of the result are the choice for an ensemble of m.
+    """
+    description = judge.description
+    name, settings = description.decoder_name, description.settings
+    assert name
+    constituent = replace(settings, name=str(name.member)).build(code)
+    pool_size = min(size + _SPARE_CANDIDATES, MAX_ENSEMBLE_SIZE)
+    pool = draw_ensemble(code, pool_size, settings.ensemble_seed, for_bp=name.kind == "bp")
     if len(pool) <= size:
         return pool
 
-    def experiment(members: list[AffineMap]) -> Experiment:
-        table = [member.permutation() for member in members]
-        return judge.experiment(AEDecoder(code, permutations=table, constituent=constituent))
-
-    singles = {member: experiment([member]) for member in pool}
+    alone = {member: _experiment(judge, constituent, [member]) for member in pool}
+    wanted_frames = _LOST_FRAMES_FACTOR * description.errors
+    max_frames = math.ceil(wanted_frames / description.bler)
     chosen = [pool.pop(0)]
-    wanted = _LOST_FRAMES * search.errors
-    lost = np.empty(0, dtype=np.uint64)
-    searched = 0
+    lost = np.empty(0, dtype=np.uint64)  # the numbers of the lost frames
+    next_frame = 0
     while len(chosen) < size:
-        judge.tick()
-        # Frames that earlier, smaller ensembles saved stay saved, so only new ones are simulated.
-        if len(lost) < wanted:
-            found, searched = judge.runner.failures(
-                experiment(chosen), searched, wanted - len(lost), math.ceil(wanted / search.bler)
+        judge.checkpoint()
+        # Frames that a smaller ensemble saved stay saved, so only new ones need simulating.
+        if len(lost) < wanted_frames:
+            experiment = _experiment(judge, constituent, chosen)
+            failures, next_frame = judge.runner.failures(
+                experiment, next_frame, wanted_frames - len(lost), max_frames
             )
-            # No member can save a frame on which ML errs too.
-            lost = np.concatenate([lost, found["frame"][~found["likelier"]]])
-        remaining = {member: _still_lost(singles[member], lost) for member in pool}
-        best = min(pool, key=lambda member: len(remaining[member]))
+            # If the wrong word is likelier than the sent one, no further member can help.
+            curable = failures[~failures["likelier"]]
+            lost = np.concatenate([lost, curable["frame"]])
+        still_lost = {member: _failing_frames(alone[member], lost) for member in pool}
+        best = min(pool, key=lambda member: len(still_lost[member]))
         pool.remove(best)
         chosen.append(best)
-        lost = remaining[best]
+        lost = still_lost[best]
     return chosen
 
 
-def _still_lost(single: Experiment, frames: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    return np.asarray(single.errors_among(frames)["frame"], dtype=np.uint64)
+def _experiment(judge: Judge, constituent: Decoder, members: list[AffineMap]) -> Experiment:
+    """An ensemble that runs `constituent` under each member, at its code's expected threshold."""
+    permutations = [member.permutation() for member in members]
+    decoder = AEDecoder(constituent.code, permutations=permutations, constituent=constituent)
+    return judge.experiment(decoder)
+
+
+def _failing_frames(experiment: Experiment, frames: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Those of the numbered frames that the experiment's decoder gets wrong."""
+    return np.asarray(experiment.errors_among(frames)["frame"], dtype=np.uint64)

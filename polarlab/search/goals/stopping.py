@@ -1,52 +1,74 @@
 """For each code of a sequence, the most careful stopping rule that keeps the limit on passes."""
 
-from bisect import bisect_left
 from functools import cache
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
-from polarlab.search.attempt import Attempt
-from polarlab.search.passes import SETTINGS, StoppingRules
+from polarlab.search.judge import FULL_EFFORT
+from polarlab.search.state import SearchState
+from polarlab.search.stopping_rules import SETTINGS, StoppingRules, first_acceptable
 from polarlab.simulation.methods import search_by
 
-_TOGETHER = 4
+# The codes that are worked on side by side. Each takes several thresholds, and the clock is only
+# looked at between batches, so a batch is small.
+_BATCH_SIZE = 4
 
 
-def find(attempt: Attempt) -> None:
-    if attempt.search.max_passes is None:
+def find_stopping_rules(state: SearchState) -> None:
+    """Set the stopping rule of each wanted code of the best sequence, if passes are limited."""
+    if state.description.max_passes is None:
         return
-    judge, sequence, codes = attempt.judge, attempt.finished(), attempt.wanted_codes()
+    judge = state.judge
+    sequence = state.final_design()
     assert isinstance(sequence, CodeSequence)
 
-    def setting(code: PolarCode) -> float:
-        rules = StoppingRules(
-            attempt.runner, attempt.search, sequence.code(code.dimension), sequence
-        )
+    def setting_for(code: PolarCode) -> float:
+        # The judge knows the code as it raced. The rule is for its final polynomial and ensemble.
+        final_code = sequence.code(code.dimension)
+        rules = StoppingRules(state.runner, state.description, final_code, sequence)
         return best_setting(rules, judge.threshold(code))
 
-    for start in range(0, len(codes), _TOGETHER):
-        attempt.doing = ("setting the stopping rules", start / len(codes))
-        judge.tick()
-        judge.measure(batch := codes[start : start + _TOGETHER], 1)
-        sizes = (len(code.information_set) for code in batch)
-        attempt.stopping |= zip(sizes, judge.runner.map(setting, batch), strict=True)
+    codes = state.covering_codes()
+    for start in range(0, len(codes), _BATCH_SIZE):
+        state.set_activity("setting the stopping rules", start / len(codes))
+        state.checkpoint()
+        batch = codes[start : start + _BATCH_SIZE]
+        judge.measure(batch, FULL_EFFORT)
+        settings = state.runner.map(setting_for, batch)
+        for code, setting in zip(batch, settings, strict=True):
+            state.stopping[len(code.information_set)] = setting
 
 
-def best_setting(rules: StoppingRules, guess: float) -> float:
-    """Each setting counts at its own threshold. A hasty one can raise that by a decibel, and a
-    more careful one may then be quick enough after all."""
-    search = rules.search
+def best_setting(rules: StoppingRules, guessed_threshold: float) -> float:
+    """The most careful setting that keeps the limit on passes at its own threshold.
+
+    The two depend on each other. A hasty setting can raise the threshold by a decibel, and on that
+    better channel a more careful setting may be quick enough after all.
+    """
+    description = rules.description
 
     @cache
-    def threshold(setting: float) -> float:
-        options = (search.bler, search.tolerance, search.seed, search.precision)
-        decoder = rules.decoder(setting)
-        finder = search_by(search.method, rules.runner, decoder, search._family, *options)
-        finder.run(guess)
-        return round(finder.level, 3)
+    def threshold_under(setting: float) -> float:
+        search = search_by(
+            description.method,
+            rules.runner,
+            rules.decoder(setting),
+            description.channel_family,
+            description.bler,
+            description.tolerance,
+            description.seed,
+            description.precision,
+        )
+        search.run(guessed_threshold)
+        return round(search.level, 3)
 
-    first = rules.most_careful(guess)
-    careful, hasty = sorted((first, rules.most_careful(threshold(first))))
-    between = [each for each in SETTINGS if careful <= each < hasty]
-    place = bisect_left(between, True, key=lambda s: rules.is_quick(s, threshold(s)))
-    return [*between, hasty][place]
+    def keeps_limit_at_own_threshold(setting: float) -> bool:
+        return rules.keeps_limit(setting, threshold_under(setting))
+
+    # Thresholds are costly, so first bracket the answer. If the first setting is too hasty, its
+    # threshold is too high and the second is too careful; and the other way round.
+    first = rules.most_careful(guessed_threshold)
+    second = rules.most_careful(threshold_under(first))
+    careful, hasty = sorted([first, second])
+    bracket = [setting for setting in SETTINGS if careful <= setting <= hasty]
+    return first_acceptable(bracket, keeps_limit_at_own_threshold)

@@ -1,0 +1,58 @@
+"""Picking the K, or the codes, that stand for a range of K."""
+
+from itertools import islice
+from typing import TypeVar
+
+from polarlab.codes.catalogue import catalogue
+from polarlab.codes.crc import CRC, degree_of
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
+from polarlab.order.profile import BlockProfile
+
+T = TypeVar("T")
+
+# Up to this many codes in the range, a search can afford to simulate every one.
+_FEW_CODES = 150
+
+
+def evenly_spaced(low: int, high: int, count: int) -> list[int]:
+    """Cut the integers from `low` to `high` into `count` equal parts, and list their middles.
+
+    >>> evenly_spaced(0, 99, 4), evenly_spaced(1, 2, 4)
+    ([12, 37, 62, 87], [1, 2])
+    """
+    size = high - low + 1
+    middles = {low + size * (2 * part + 1) // (2 * count) for part in range(count)}
+    return sorted(middles)
+
+
+def even_sample(items: list[T], count: int) -> list[T]:
+    """Take `count` evenly spaced items, or all if there are no more than that."""
+    if len(items) <= count:
+        return items
+    return [items[place] for place in evenly_spaced(0, len(items) - 1, count)]
+
+
+def covering_dimensions(sequence: CodeSequence, low: int, high: int) -> list[int]:
+    """The sequence's K from `low` to `high`. Where it lacks an end, its next K outside is added."""
+    dimensions = sequence.reachable()
+    first = max((k for k in dimensions if k <= low), default=dimensions[0])
+    last = sequence.round_up(high)
+    return [k for k in dimensions if first <= k <= last]
+
+
+def middle_code(sequence: CodeSequence, low: int, high: int) -> PolarCode:
+    """The sequence's code whose K is nearest to the middle of a range."""
+    middle = (low + high) / 2
+    return sequence.code(min(sequence.reachable(), key=lambda k: abs(k - middle)))
+
+
+def all_codes_if_few(
+    profile: BlockProfile, crc: CRC | None, low: int, high: int
+) -> list[PolarCode] | None:
+    """Every code of a profile with K from `low` to `high`, or None if they are too many to race."""
+    sizes = (low + degree_of(crc), high + degree_of(crc))
+    codes = list(islice(catalogue(profile, dimension=sizes), _FEW_CODES + 1))
+    if len(codes) > _FEW_CODES:
+        return None
+    return [code.with_crc(crc) for code in codes]
