@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from polarlab.channels.base import Channel
-from polarlab.channels.family import Family, level_of
+from polarlab.channels.family import ChannelFamily, level_of
 from polarlab.errors import InputError
 from polarlab.gui.curves import Curve, CurveKey
 from polarlab.gui.jobs import Task
@@ -49,7 +49,7 @@ class Order:
         return replace(self, errors=errors, floor=floor, grid=grid, per_bit=False)
 
     def channels(self, key: CurveKey) -> list[Channel]:
-        family, code = Family(key.channel), key.code
+        family, code = ChannelFamily(key.channel), key.code
         if not self.grid:
             return curves.waterfall(code, family, self.per_bit)
         shift = rate_loss_db(code.transmitted, code.dimension) if self.per_bit else 0

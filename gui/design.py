@@ -22,7 +22,7 @@ from polarlab.design.presets import (
     usual_beta,
     usual_profile,
 )
-from polarlab.design.uplink import UplinkCodes, uplink_codes_at
+from polarlab.design.uplink import UplinkRanking, uplink_codes_at
 from polarlab.errors import InputError
 from polarlab.formats.selection import Selection
 from polarlab.order.profile import BlockProfile, bits_of_length
@@ -92,7 +92,7 @@ class Settings:
     def sequence(self) -> CodeSequence:
         if self.is_uplink:
             assert self.transmitted is not None
-            return UplinkCodes(self.transmitted)
+            return UplinkRanking(self.transmitted)
         parameters = {name: getattr(self, name) for name in CONSTRUCTIONS[self.construction]}
         if self.transmitted is not None:
             parameters |= {"transmitted": self.transmitted, "pattern": self.pattern}
@@ -227,8 +227,8 @@ def _at_dimension(settings: Settings, sequence: CodeSequence, wanted: int) -> De
     if not payloads:
         raise InputError(f"N = {sequence.length} leaves no room for a payload beside the CRC")
     dimension = payloads[min(bisect_left(payloads, wanted), len(payloads) - 1)]
-    if isinstance(sequence, UplinkCodes):  # its N depends on K
-        sequence = UplinkCodes(sequence.transmitted, dimension)
+    if isinstance(sequence, UplinkRanking):  # its N depends on K
+        sequence = UplinkRanking(sequence.transmitted, dimension)
         settings = replace(
             settings, profile=settings.profile.resized(bits_of_length(sequence.length))
         )

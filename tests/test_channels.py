@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from scipy import optimize, stats
 
 import polarlab as pl
-from polarlab.channels.family import Family
+from polarlab.channels.family import ChannelFamily
 from polarlab.cli.tables import print_points
 from polarlab.formats.files import write_csv
 from polarlab.plots.error_rates import error_rate_chart
@@ -178,7 +178,7 @@ def test_a_threshold_just_above_the_least_probability_is_right():
 @pytest.mark.parametrize("kind", [pl.BSC, pl.BEC])
 def test_rounding_keeps_the_level_of_a_probability(kind):
     """Up to both limits, it moves by less than the finest tolerance."""
-    family = Family(kind)
+    family = ChannelFamily(kind)
     for level in np.linspace(*family.levels, 500):
         drawn = family.at(family.value_at(level)).noise().chance / 2**31
         true_level = 10 * math.log10(math.log(kind.probabilities[1] / drawn))

@@ -13,7 +13,8 @@ from strategies import profiles
 
 import polarlab as pl
 from polarlab.codes.ensemble import draw_ensemble
-from polarlab.codes.matched_code import has_exact_classes, idle_bits, matched
+from polarlab.codes.matched_code import idle_bits, matched
+from polarlab.codes.matching import has_exact_classes
 from polarlab.proofs import definitions
 from polarlab.spectra.pruned import LightSearch
 
@@ -235,7 +236,7 @@ def test_sc_classes_are_the_distinct_decoders(code):
         decisions[member] = words.tobytes()
     classes = {(code.absorbed_group.coset(member), found) for member, found in decisions.items()}
     assert len(classes) == len({name for name, _ in classes})
-    assert len(classes) == len(set(decisions.values())) or not has_exact_classes(code)
+    assert len(classes) == len(set(decisions.values())) or not has_exact_classes(code.matching)
 
 
 @settings(max_examples=15)

@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtWidgets import QCheckBox
 
-from polarlab.codes.sequence import size_label
+from polarlab.codes.family import size_label
 from polarlab.data import read_table
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.design.nr import nr_sequence

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polarlab.channels.base import checked_snr
-from polarlab.channels.family import Family
+from polarlab.channels.family import ChannelFamily
 from polarlab.codes.matching import shortening
 from polarlab.decoding.table import parse_decoder
 from polarlab.design.beta import exact_beta
@@ -127,7 +127,7 @@ def _require_sound(workspace: Workspace) -> None:
 
 
 def _require_sound_curve(curve: Curve) -> None:
-    code, family = curve.key.code, Family(curve.key.channel)
+    code, family = curve.key.code, ChannelFamily(curve.key.channel)
     parse_decoder(curve.key.decoder)
     kind = Estimate if is_splitting(curve.key.method) else Point
     for point in curve.points:

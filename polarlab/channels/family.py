@@ -24,7 +24,7 @@ ChannelLike = str | Channel | Callable[[float], Channel] | None
 _SAMPLE = 0.25  # a sound value of either parameter
 
 
-class Family:
+class ChannelFamily:
     """A level in dB says how good the channel is, whatever its parameter. It is Es/N0, or the γ
     for which the probability is e^−γ times its greatest value."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from polarlab.codes.matched_code import require_unmatched
+from polarlab.codes.family import require_unmatched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError, whole_number
 from polarlab.order.lattice import lattice

@@ -84,6 +84,11 @@ class CRC:
 CRCLike = CRC | int | str | None
 
 
+def standard_crc(name: str) -> CRC:
+    """One of TS 38.212, 5.1: "6", "11", "16", "24A", "24B" or "24C"."""
+    return CRC(_STANDARD[name])
+
+
 def degree_of(crc: CRC | None) -> int:
     return crc.degree if crc else 0
 

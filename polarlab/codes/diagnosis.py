@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from polarlab.codes.matched_code import require_unmatched
+from polarlab.codes.family import require_unmatched
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.sequence import CodeSequence, broken_covers, entering_steps, split_pairs
 from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
 from polarlab.order.relations import cover_pairs, downward_closure, upward_closure
 
@@ -81,7 +78,7 @@ def symmetric_subcode(code: PolarCode, profile: ProfileLike) -> PolarCode | None
 def sequence_violations(sequence: CodeSequence) -> list[tuple[int, int]]:
     """List the covers i ≼ j for which the sequence takes i before j."""
     pairs = cover_pairs(bits_of_length(sequence.length))
-    worse, better = _steps(sequence)[pairs]
+    worse, better = entering_steps(sequence)[pairs]
     return sorted(map(tuple, pairs[:, worse < better].T.tolist()))
 
 
@@ -102,12 +99,12 @@ def sequence_symmetry(sequence: CodeSequence) -> list[Symmetry]:
     2
     """
     require_unmatched(sequence)
-    bits, steps = bits_of_length(sequence.length), _steps(sequence)
+    bits, steps = bits_of_length(sequence.length), entering_steps(sequence)
 
     splits = []
     for bit in range(1, bits):
         pair = steps.reshape(-1, 4, 1 << (bit - 1))[:, 1:3]
-        splits.append(_straddling(sequence, pair.min(axis=1), pair.max(axis=1)).tolist())
+        splits.append(split_pairs(sequence, pair.min(axis=1), pair.max(axis=1)).tolist())
     broken = broken_covers(sequence)
     return [
         Symmetry(
@@ -117,24 +114,3 @@ def sequence_symmetry(sequence: CodeSequence) -> list[Symmetry]:
         )
         for at, size in enumerate(sequence.dimensions)
     ]
-
-
-def broken_covers(sequence: CodeSequence) -> dict[int, int]:
-    """Count the covers of ≼ that each code breaks, by its size, without building any."""
-    worse, better = _steps(sequence)[cover_pairs(bits_of_length(sequence.length))]
-    counts = _straddling(sequence, worse, better).tolist()
-    return dict(zip(sequence.dimensions, counts, strict=True))
-
-
-def _straddling(
-    sequence: CodeSequence, early: NDArray[np.int64], late: NDArray[np.int64]
-) -> NDArray[np.int64]:
-    """Count, for each code, the pairs whose `early` index it holds without the `late` one."""
-    count = len(sequence.steps)
-    opened = np.bincount(early.ravel(), minlength=count)
-    return np.cumsum(opened - np.bincount(np.maximum(early, late).ravel(), minlength=count))
-
-
-def _steps(sequence: CodeSequence) -> NDArray[np.int64]:
-    """The number of the step in which each index enters."""
-    return np.searchsorted(sequence.dimensions, np.argsort(sequence.order), side="right")

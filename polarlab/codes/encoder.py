@@ -1,11 +1,12 @@
 """Encoding batches of shape (B, K), with 64 bits to a word."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab.codes.crc import CRC, degree_of
+from polarlab.codes.constraints import Constraints
 from polarlab.order.relations import Mask
 
 Bits = NDArray[np.uint8]
@@ -26,18 +27,20 @@ def as_bits(values: NDArray[Any]) -> Bits | None:
 
 
 class Encoder:
-    def __init__(self, information: Mask, crc: CRC | None) -> None:
+    def __init__(self, information: Mask, payload: Sequence[int], checks: Constraints) -> None:
         self._length = len(information)
         self._free = _packed(information[None])
-        # Each position takes some bit of the message, and then the frozen ones are cleared.
-        self._sources = np.maximum(np.cumsum(information) - 1, 0)
-        payload_bits = int(information.sum()) - degree_of(crc)
-        self._checks = _packed(crc.parity_matrix(payload_bits).T) if crc else None
+        # Which bit of `with_checks` each position takes. The frozen ones are cleared afterwards.
+        filled = [*payload, *checks.positions]
+        self._sources = np.zeros(self._length, dtype=np.int64)
+        self._sources[filled] = np.arange(len(filled))
+        self._check_terms = _packed(checks.terms[:, list(payload)]) if checks else None
 
     def with_checks(self, messages: Bits) -> Bits:
-        if self._checks is None:
+        """The messages, each followed by its check bits."""
+        if self._check_terms is None:
             return messages
-        terms = self._checks[:, :, None] & _packed(messages)[:, None]
+        terms = self._check_terms[:, :, None] & _packed(messages)[:, None]
         checks = np.bitwise_count(np.bitwise_xor.reduce(terms, axis=0)) & 1
         return np.concatenate([messages, checks.T], axis=1)
 
@@ -67,9 +70,8 @@ class Encoder:
 
     def _unpacked(self, words: Words) -> Bits:
         octets = np.ascontiguousarray(words.T, _WORD).view(np.uint8).ravel()
-        return np.unpackbits(octets, bitorder="little").reshape(-1, 64 * len(words))[
-            :, : self._length
-        ]
+        bits = np.unpackbits(octets, bitorder="little").reshape(-1, 64 * len(words))
+        return bits[:, : self._length]
 
 
 def _packed(bits: NDArray[Any]) -> Words:

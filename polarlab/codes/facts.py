@@ -1,15 +1,13 @@
-"""The facts of codes and sequences, for the terminal, JSON, tables and the window alike."""
+"""The facts of a code, for the terminal, JSON, tables and the window alike."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
-from polarlab.codes.matched_code import has_exact_classes
-from polarlab.codes.matching import matching_facts
-from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.crc import CRC
+from polarlab.codes.matching import RateMatching, has_exact_classes, matching_facts
 from polarlab.errors import NotApplicableError
-from polarlab.order.orbits import index_set_label, orbit_label
-from polarlab.order.profile import BlockProfile, bits_of_length
+from polarlab.order.orbits import index_set_label
+from polarlab.order.profile import BlockProfile
 
 # Each key is an attribute of PolarCode.
 _LABELS = {
@@ -25,7 +23,8 @@ _LABELS = {
     "absorbed_group": "Absorbed by SC",
     "sc_classes": "SC classes",
 }
-_COUNTED = ("minimum_distance", "minimum_weight_count")
+_SIZES = ("length", "dimension", "transmitted")
+_IN_THE_SPECTRUM = ("minimum_distance", "minimum_weight_count")
 _CATALOGUE_KEYS = {
     "K": "dimension",
     "d": "minimum_distance",
@@ -47,35 +46,35 @@ class Fact:
     text: str
 
 
-@dataclass(frozen=True)
-class Step:
-    """What one step of a sequence adds, and the size and the distance of the code that it ends."""
+class Code(Protocol):
+    """A `PolarCode`, which cannot be named here because it shows its facts in notebooks."""
 
-    dimension: int
-    distance: int
-    weight: float | None
-    orbits: tuple[str, ...]
-    indices: tuple[int, ...]
+    @property
+    def length(self) -> int: ...
+    @property
+    def dimension(self) -> int: ...
+    @property
+    def transmitted(self) -> int: ...
+    @property
+    def information_set(self) -> tuple[int, ...]: ...
+    @property
+    def crc(self) -> CRC | None: ...
+    @property
+    def matching(self) -> RateMatching | None: ...
+    @property
+    def follows_partial_order(self) -> bool: ...
+    def with_crc(self, crc: None) -> "Code": ...
 
 
-def step_facts(sequence: CodeSequence) -> Iterator[Step]:
-    profile = sequence.profile or BlockProfile.all_ones(bits_of_length(sequence.length))
-    distance = sequence.length
-    for step, dimension in zip(sequence.steps, sequence.dimensions, strict=True):
-        distance = min(distance, *(1 << index.bit_count() for index in step))
-        weight = sequence.weights[step[0]] if sequence.weights else None
-        labels = tuple(dict.fromkeys(orbit_label(index, profile) for index in step))
-        yield Step(dimension, distance, weight, labels, step[::-1])
-
-
-def code_facts(code: PolarCode) -> list[Fact]:
+def code_facts(code: Code) -> list[Fact]:
     """Collect all that closed forms say about a code."""
-    labels = {**_LABELS, "transmitted": "Sent bits E", "matching": "Rate matching"}
-    shown = (key for key in labels if code.matching or key != "matching")
-    return [_fact(code, key, labels[key]) for key in shown]
+    labels = {**_LABELS, "transmitted": "Sent bits E"}
+    if code.matching:
+        labels["matching"] = "Rate matching"
+    return [_fact(code, key, label) for key, label in labels.items()]
 
 
-def defining_facts(code: PolarCode) -> dict[str, object]:
+def defining_facts(code: Code) -> dict[str, object]:
     """The keys from which a result's code can be built again."""
     return {
         "length": code.length,
@@ -87,12 +86,12 @@ def defining_facts(code: PolarCode) -> dict[str, object]:
     }
 
 
-def catalogue_cells(code: PolarCode) -> list[str]:
+def catalogue_cells(code: Code) -> list[str]:
     """The texts under CATALOGUE_COLUMNS."""
     return [_fact(code, key, "").text for key in _CATALOGUE_KEYS.values()]
 
 
-def fact_row(code: PolarCode) -> dict[str, object]:
+def fact_row(code: Code) -> dict[str, object]:
     """The facts as the cells of one CSV row."""
     row: dict[str, object] = {
         fact.key: fact.text if isinstance(fact.value, list) else fact.value
@@ -101,30 +100,22 @@ def fact_row(code: PolarCode) -> dict[str, object]:
     return {**row, "information_set": index_set_label(code.information_set)}
 
 
-def _fact(code: PolarCode, key: str, label: str) -> Fact:
+def _fact(code: Code, key: str, label: str) -> Fact:
     try:
         value = getattr(code, key)
     except NotApplicableError as reason:
-        inner = _fact(code.with_crc(None), key, label) if code.crc else None
-        if inner and inner.value is not None:
-            text = f"not applicable with a CRC; {inner.text} without it"
-        else:
-            text = str(reason)
-        return Fact(key, label, None, text + ("; the spectrum has it" if key in _COUNTED else ""))
-    if key == "sc_classes" and value > 1 and not has_exact_classes(code):
+        return Fact(key, label, None, _why_not_applicable(code, key, reason))
+    if key == "sc_classes" and value > 1 and not has_exact_classes(code.matching):
         return Fact(key, label, None, f"at most {value:,}")
     if key == "automorphism_count" and code.matching and not code.follows_partial_order:
         return Fact(key, label, None, f"at least {value:,}")
     match value:
         case None:
             return Fact(key, label, None, "none")
+        case int() if key in _SIZES:
+            return Fact(key, label, value, str(value))
         case int():
-            return Fact(
-                key,
-                label,
-                value,
-                str(value) if key in ("length", "dimension", "transmitted") else f"{value:,}",
-            )
+            return Fact(key, label, value, f"{value:,}")
         case float():
             return Fact(key, label, value, f"{value:.4f}")
         case BlockProfile():
@@ -132,3 +123,14 @@ def _fact(code: PolarCode, key: str, label: str) -> Fact:
         case tuple():
             return Fact(key, label, list(value), index_set_label(value))
     return Fact(key, label, str(value), str(value))
+
+
+def _why_not_applicable(code: Code, key: str, reason: NotApplicableError) -> str:
+    text = str(reason)
+    if code.crc:
+        without_crc = _fact(code.with_crc(None), key, "")
+        if without_crc.value is not None:
+            text = f"not applicable with a CRC; {without_crc.text} without it"
+    if key in _IN_THE_SPECTRUM:
+        text += "; the spectrum has it"
+    return text

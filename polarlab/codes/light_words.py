@@ -103,9 +103,7 @@ def _syndromes(code: PolarCode) -> NDArray[np.uint64]:
     """For each position, 64 random sums of the code's parity checks. A word's add up to 0 if it is
     a codeword, and otherwise only with chance 2^-64."""
     sums = np.random.default_rng(0).integers(1 << 64, size=code.length, dtype=np.uint64)
-    payload, checks = np.split(np.array(code.information_set), [code.dimension])
-    sums[payload] = 0
-    if code.crc:
-        parities = code.crc.parity_matrix(code.dimension).astype(np.uint64)
-        sums[payload] = np.bitwise_xor.reduce(parities * sums[checks], axis=1)
+    sums[list(code.payload_positions)] = 0
+    for position, terms in zip(code.checks.positions, code.checks.terms, strict=True):
+        sums[terms == 1] ^= sums[position]
     return transposed_transform(sums)

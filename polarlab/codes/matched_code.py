@@ -1,7 +1,7 @@
 """A polar code of any length."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,16 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 from polarlab.codes.absorption import absorbed_profile
 from polarlab.codes.blta import BLTA
 from polarlab.codes.crc import CRCLike
-from polarlab.codes.matching import PATTERNS, RateMatching
+from polarlab.codes.matching import RateMatching
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.surviving import SurvivingGroup, surviving_group, within
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.order import relations
 from polarlab.order.profile import BlockProfile, ProfileLike
 from polarlab.order.relations import Mask
-
-if TYPE_CHECKING:
-    from polarlab.codes.sequence import CodeSequence
 
 _NO_FORMULA = "not applicable: there is no formula with rate matching"
 
@@ -59,8 +56,8 @@ class MatchedCode(PolarCode):
                 f"{matching.transmitted} needs it frozen"
             )
         super().__init__(mother.length, mother.information_set, mother.crc)
-        self._mother, self.matching = mother, matching
-        self._key = (*self._key, matching)
+        self._mother = mother
+        self.matching = matching
 
     @property
     def mother(self) -> PolarCode:
@@ -171,22 +168,9 @@ def matched(code: PolarCode, matching: RateMatching | None) -> PolarCode:
     return MatchedCode(PolarCode.from_mask(kept, code.crc), matching)
 
 
-def has_exact_classes(code: PolarCode) -> bool:
-    matching = code.matching
-    return not matching or (matching.pattern == PATTERNS[0] and 2 * code.transmitted > code.length)
-
-
 def unmatched(code: PolarCode) -> PolarCode:
     """The plain code of the order that it comes from, without a CRC."""
     return code.unshortened if isinstance(code, MatchedCode) else code.with_crc(None)
-
-
-def require_unmatched(design: "PolarCode | CodeSequence") -> None:
-    if design.matching and not design.matching.changes_nothing:
-        raise NotApplicableError(
-            "not applicable with rate matching; take the design before it, such as a code's "
-            "`unshortened`"
-        )
 
 
 def idle_bits(code: PolarCode) -> int:
@@ -199,12 +183,17 @@ def idle_bits(code: PolarCode) -> int:
 
 
 def _null_space(rows: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Of independent rows over GF(2)."""
-    rows, pivots = rows.copy(), []
-    for place, row in enumerate(rows):
-        pivots.append(int(row.argmax()))
-        rows[(rows[:, pivots[-1]] == 1) & (np.arange(len(rows)) != place)] ^= row
-    others = np.setdiff1d(np.arange(rows.shape[1]), pivots)
-    checks = np.zeros((len(others), rows.shape[1]), dtype=np.uint8)
-    checks[np.arange(len(others)), others], checks[:, pivots] = 1, rows[:, others].T
+    """A basis of the words that are orthogonal to these independent rows, over GF(2)."""
+    reduced = rows.copy()
+    pivots = []
+    for place, row in enumerate(reduced):
+        pivot = int(row.argmax())
+        has_pivot = reduced[:, pivot] == 1
+        has_pivot[place] = False
+        reduced[has_pivot] ^= row
+        pivots.append(pivot)
+    others = np.setdiff1d(np.arange(reduced.shape[1]), pivots)
+    checks = np.zeros((len(others), reduced.shape[1]), dtype=np.uint8)
+    checks[np.arange(len(others)), others] = 1
+    checks[:, pivots] = reduced[:, others].T
     return checks

@@ -141,6 +141,13 @@ def matching_of(facts: Mapping[str, Any], length: int) -> RateMatching | None:
     return RateMatching(length, facts.get("transmitted", "nothing"), str(facts["pattern"]))
 
 
+def has_exact_classes(matching: RateMatching | None) -> bool:
+    """Whether the SC classes that a code counts are known to be distinct decoders."""
+    if matching is None:
+        return True
+    return matching.pattern == "bit-reversal" and 2 * matching.transmitted > matching.length
+
+
 def mother_length(transmitted: int) -> int:
     """The shortest N that can be shortened to E."""
     return 1 << (whole_number("E", transmitted, 2, 1 << 16) - 1).bit_length()

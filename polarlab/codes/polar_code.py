@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from polarlab.codes.absorption import absorbed_profile
 from polarlab.codes.blta import BLTA
-from polarlab.codes.crc import CRC, CRCLike, degree_of, parse_crc
+from polarlab.codes.code_identity import CodeIdentity
+from polarlab.codes.constraints import Constraints, crc_constraints, split_for_crc
+from polarlab.codes.crc import CRC, CRCLike, parse_crc
 from polarlab.codes.encoder import Encoder, as_bits
+from polarlab.codes.facts import code_facts
 from polarlab.codes.matching import RateMatching
 from polarlab.codes.surviving import SurvivingGroup
-from polarlab.codes.transform import transposed_transform
+from polarlab.codes.transform import transform_rows, transposed_transform
 from polarlab.display import html_table
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.order import relations
@@ -67,7 +70,7 @@ class PolarCode:
         self._mask.flags.writeable = False
         self._indices = tuple(np.flatnonzero(self._mask).tolist())
         self._crc = parse_crc(crc)
-        self._key: tuple[object, ...] = (self._mask.tobytes(), self._crc)
+        self._payload, _ = split_for_crc(self._indices, self._crc)
         if not self._indices:
             raise InputError("the information set is empty, but K must be at least 1")
         if self._crc and self.dimension < 1:
@@ -113,7 +116,7 @@ class PolarCode:
     @property
     def dimension(self) -> int:
         """K, the number of payload bits. A CRC's bits do not count."""
-        return len(self._indices) - degree_of(self._crc)
+        return len(self._payload)
 
     @property
     def rate(self) -> float:
@@ -128,6 +131,21 @@ class PolarCode:
     def information_set(self) -> tuple[int, ...]:
         """The positions of payload and CRC, ascending."""
         return self._indices
+
+    @property
+    def payload_positions(self) -> tuple[int, ...]:
+        """Bit k of a message is input `payload_positions[k]` of the polar transform."""
+        return self._payload
+
+    @cached_property
+    def checks(self) -> Constraints:
+        """The CRC as linear constraints on u, which a decoder tests once it has a whole word."""
+        return crc_constraints(self.length, self._indices, self._crc)
+
+    @cached_property
+    def identity(self) -> CodeIdentity:
+        """All that tells this code from others, for comparisons and for the store's keys."""
+        return CodeIdentity(self.length, self._indices, self._crc, self.matching)
 
     @property
     def frozen_set(self) -> tuple[int, ...]:
@@ -235,14 +253,11 @@ class PolarCode:
     def generator_matrix(self) -> NDArray[np.uint8]:
         """The (K, N) matrix G for which `encode(m)` is `m · G` over GF(2)."""
         self._require_small(self.dimension, "generator")
-        # G_N[i, j] is 1 where the ones of j are among those of i.
-        zeros = ~np.array(self._indices, dtype=np.uint16)[:, None]
-        rows = (zeros & np.arange(self.length, dtype=np.uint16) == 0).view(np.uint8)
-        matrix: NDArray[np.uint8] = rows[: self.dimension]
-        if self._crc:
-            feeds = self._crc.parity_matrix(self.dimension).T.astype(bool)
-            for feeding, check_row in zip(feeds, rows[self.dimension :], strict=True):
-                matrix[feeding] ^= check_row
+        matrix = transform_rows(self._payload, self.length)
+        check_rows = transform_rows(self.checks.positions, self.length)
+        is_term = self.checks.terms[:, list(self._payload)].astype(bool)
+        for summed_bits, check_row in zip(is_term, check_rows, strict=True):
+            matrix[summed_bits] ^= check_row
         return matrix
 
     @property
@@ -252,13 +267,10 @@ class PolarCode:
         It has a row for each frozen index, and then one for each bit of the CRC.
         """
         self._require_small(self.length - self.dimension, "parity-check")
-        bound = [*self.frozen_set, *self._indices[self.dimension :]]
-        equations = np.zeros((len(bound), self.length), dtype=np.uint8)
-        equations[np.arange(len(bound)), bound] = 1
-        if self._crc:
-            payload = list(self._indices[: self.dimension])
-            equations[-self._crc.degree :, payload] = self._crc.parity_matrix(self.dimension).T
-        return transposed_transform(equations)
+        frozen = list(self.frozen_set)
+        is_zero = np.zeros((len(frozen), self.length), dtype=np.uint8)
+        is_zero[np.arange(len(frozen)), frozen] = 1
+        return transposed_transform(np.concatenate([is_zero, self.checks.equations()]))
 
     @property
     def _ensemble_group(self) -> BLTA | SurvivingGroup:
@@ -273,7 +285,7 @@ class PolarCode:
 
     @cached_property
     def _encoder(self) -> Encoder:
-        return Encoder(self._mask, self._crc)
+        return Encoder(self._mask, self._payload, self.checks)
 
     def _batched(
         self,
@@ -290,7 +302,8 @@ class PolarCode:
             raise InputError(
                 f"messages have shape {array.shape}, but the last axis must be K = {self.dimension}"
             )
-        rows, size = array.reshape(-1, self.dimension), max(_BATCH_BITS // self.length, 1)
+        rows = array.reshape(-1, self.dimension)
+        size = max(_BATCH_BITS // self.length, 1)
         result = np.empty((len(rows), width), dtype=np.uint8)
         for start in range(0, len(rows), size):
             if (bits := as_bits(rows[start : start + size])) is None:
@@ -311,10 +324,15 @@ class PolarCode:
             raise NotApplicableError(f"not applicable: the formula ignores the {self._crc.name}")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PolarCode) and self._key == other._key
+        return isinstance(other, PolarCode) and self.identity == other.identity
 
     def __hash__(self) -> int:
-        return hash(self._key)
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Codes are the keys of many caches, and a long tuple is slow to hash."""
+        return hash(self.identity)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if type(self) is not PolarCode:
@@ -323,19 +341,17 @@ class PolarCode:
 
     def _reduced_subclass(self) -> tuple[Any, ...]:
         """A user's subclass must reach a worker as itself, since it may encode in its own way."""
-        return object.__new__, (type(self),), vars(self)
+        state = {name: value for name, value in vars(self).items() if name != "_hash"}
+        return object.__new__, (type(self),), state  # hashes of text differ between processes
 
     def __repr__(self) -> str:
-        return (
-            f"<PolarCode {self}>" if not self.matching else f"<MatchedCode {self}, {self.matching}>"
-        )
+        if self.matching:
+            return f"<MatchedCode {self}, {self.matching}>"
+        return f"<PolarCode {self}>"
 
     def _repr_html_(self) -> str:
-        from polarlab.codes.facts import code_facts
-
         return html_table((str(self), ""), ((f.label, f.text) for f in code_facts(self)))
 
     def __str__(self) -> str:
-        return f"({self.transmitted}, {self.dimension})" + (
-            f" + {self._crc.name}" if self._crc else ""
-        )
+        size = f"({self.transmitted}, {self.dimension})"
+        return f"{size} + {self._crc.name}" if self._crc else size

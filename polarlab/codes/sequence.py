@@ -13,19 +13,19 @@ from numpy.typing import NDArray
 
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.crc import CRC, CRCLike, degree_of, parse_crc
+from polarlab.codes.family import DEFAULT_CRC, CodeFamily, size_label
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import PATTERNS, RateMatching, matching_of, shortening
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError, PolarlabWarning, brief, real_number, whole_number
 from polarlab.order.orbits import orbit_nodes
-from polarlab.order.profile import BlockProfile, ProfileLike
-from polarlab.order.relations import index_mask
+from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
+from polarlab.order.relations import cover_pairs, index_mask
 
-DEFAULT_CRC = "default"
 MAX_STOPPING = 100
 
 
-class CodeSequence:
+class CodeSequence(CodeFamily):
     """All N channels, best first, in steps. Sequences are equal when their steps, rate matching,
     CRCs and decoders are.
 
@@ -81,22 +81,18 @@ class CodeSequence:
     ) -> None:
         given = [list(step) for step in steps]
         self.length = sum(map(len, given))
-        index_mask(self.length, chain.from_iterable(given))
+        index_mask(self.length, chain.from_iterable(given))  # refuses a repeated or missing index
         if not all(given):
             raise InputError("a step of a sequence must hold at least one index")
-        if not isinstance(matching, RateMatching | None):
-            raise InputError(f"`matching` must be a RateMatching, not {brief(matching)}")
-        if matching and matching.length != self.length:
-            raise InputError(f"the sequence has N = {self.length}, but {matching} does not")
-        self.matching, self.transmitted = (
-            matching,
-            matching.transmitted if matching else self.length,
-        )
+        self.matching = _checked_matching(matching, self.length)
+        self.transmitted = matching.transmitted if matching else self.length
+
         unsent = set(np.flatnonzero(matching.copies == 0).tolist()) if matching else set()
         usable = (sorted(set(map(int, step)) - unsent, reverse=True) for step in given)
         self.steps = tuple(tuple(step) for step in usable if step)
         self.order = (*chain.from_iterable(self.steps), *sorted(unsent, reverse=True))
         self.dimensions = tuple(accumulate(map(len, self.steps)))
+
         self.profile = None if profile is None else BlockProfile(profile)
         if self.profile:
             self.profile.require_length(self.length)
@@ -104,43 +100,58 @@ class CodeSequence:
         if self.weights is not None and len(self.weights) != self.length:
             raise InputError(f"{len(self.weights)} weights were given for N = {self.length}")
         self.parameters = dict(parameters)
+
         self.ensembles = {size: tuple(members) for size, members in ensembles.items()}
         self.crcs = {size: crc for size, given in sorted(crcs.items()) if (crc := parse_crc(given))}
         self.stopping = {
             size: real_number("a stopping rule's setting", setting, 0, MAX_STOPPING)
             for size, setting in sorted(stopping.items())
         }
-        for size in {*self.crcs, *self.stopping} - set(self.dimensions):
-            raise InputError(f"no step has the dimension {brief(size)} of `crcs` or `stopping`")
-        if not isinstance(decoder, str | None):
-            raise InputError(f"a sequence's `decoder` must be a name, not {brief(decoder)}")
-        if self.stopping and not (decoder or "").startswith("seq-sc-"):
-            raise InputError("a sequence's `stopping` needs a `decoder` like seq-sc-M")
         self.decoder = decoder
+        self._check_decoding()
+
+    def _check_decoding(self) -> None:
+        if strays := {*self.crcs, *self.stopping} - set(self.dimensions):
+            size = brief(strays.pop())
+            raise InputError(f"no step has the dimension {size} of `crcs` or `stopping`")
+        if not isinstance(self.decoder, str | None):
+            raise InputError(f"a sequence's `decoder` must be a name, not {brief(self.decoder)}")
+        if self.stopping and not (self.decoder or "").startswith("seq-sc-"):
+            raise InputError("a sequence's `stopping` needs a `decoder` like seq-sc-M")
 
     @property
     def name(self) -> str:
         """A short name for a legend."""
-        is_odd = self.matching and self.matching.pattern == "block"
-        return self._construction_name() + (", block" if is_odd else "")
+        if self.matching and self.matching.pattern == "block":
+            return f"{self._construction_name()}, block"
+        return self._construction_name()
+
+    @property
+    def has_rate_matching(self) -> bool:
+        return self.matching is not None
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether each of its codes is a prefix of `order`."""
+        return True
 
     def shortened(self, transmitted: int, pattern: str = PATTERNS[0]) -> "CodeSequence":
         """The sequence of the channels that shortening to E leaves. It has no ensembles."""
         if self.matching:
             raise InputError(f"the sequence has E = {self.transmitted} already")
         matching = shortening(self.length, transmitted, pattern)
-        sent = np.cumsum(matching.copies[list(self.order)] > 0).tolist()
+        sent_among_best = np.cumsum(matching.copies[list(self.order)] > 0).tolist()
         # A step that is shortened whole leaves its dimension to the step before.
-        before = {sent[size - 1]: size for size in reversed(self.dimensions) if sent[size - 1]}
-        return revised(
-            self,
-            ensembles=self.ensembles if matching.changes_nothing else {},
-            matching=matching,
-            crcs={new: self.crcs.get(old) for new, old in before.items()},
-            stopping={
-                new: self.stopping[old] for new, old in before.items() if old in self.stopping
-            },
-        )
+        old_size_of: dict[int, int] = {}
+        for size in self.dimensions:
+            if new_size := sent_among_best[size - 1]:
+                old_size_of.setdefault(new_size, size)
+        crcs = {new: self.crcs.get(old) for new, old in old_size_of.items()}
+        stopping = {
+            new: self.stopping[old] for new, old in old_size_of.items() if old in self.stopping
+        }
+        ensembles = self.ensembles if matching.changes_nothing else {}
+        return revised(self, ensembles=ensembles, matching=matching, crcs=crcs, stopping=stopping)
 
     def _construction_name(self) -> str:
         parameters = dict(self.parameters)
@@ -149,32 +160,41 @@ class CodeSequence:
             return f"{self.profile}, β = {parameters['beta']}"
         if "design_snr" in parameters:
             return f"{self.profile}, {construction} at {parameters['design_snr']} dB"
-        if construction == "nr" and (not self.matching or self.matching.is_5g):
-            return "5G uplink" if self.matching else "5G"
+        if construction == "nr" and not self.matching:
+            return "5G"
+        if construction == "nr" and self.matching and self.matching.is_5g:
+            return "5G uplink"
         return construction
+
+    @property
+    def _step_crcs(self) -> Mapping[int, CRC]:
+        """The CRC of the code that each dimension ends: `crcs`, unless a standard prescribes it."""
+        return self.crcs
 
     def default_crc(self, dimension: int) -> CRC | None:
         """The CRC that the construction prescribes for K = `dimension`."""
-        if not self.crcs:
+        if not self._step_crcs:
             return None
-        sizes = (size for payload, size in self._sizes.items() if payload >= dimension)
-        return self.crcs.get(next(sizes, self.dimensions[-1]))
+        sizes = (size for payload, size in self._size_of_payload.items() if payload >= dimension)
+        return self._step_crcs.get(next(sizes, self.dimensions[-1]))
 
     @cached_property
-    def _sizes(self) -> dict[int, int]:
-        """The dimension of each K under `crcs`. A step that adds no payload has no K."""
-        sizes, last = {}, 0
+    def _size_of_payload(self) -> dict[int, int]:
+        """The dimension of each K under the steps' CRCs. A step that adds no payload has no K."""
+        sizes = {}
+        largest = 0
         for size in self.dimensions:
-            if (payload := size - degree_of(self.crcs.get(size))) > last:
-                sizes[last := payload] = size
+            payload = size - degree_of(self._step_crcs.get(size))
+            if payload > largest:
+                sizes[payload] = size
+                largest = payload
         return sizes
 
     def reachable(self, crc: CRCLike = DEFAULT_CRC) -> tuple[int, ...]:
         """The K that need no rounding: `dimensions`, less the positions that a CRC takes."""
-        if self.crcs and crc == DEFAULT_CRC:
-            return tuple(self._sizes)
-        check = self.crc_for(1, crc)
-        extra = degree_of(check)
+        if self._step_crcs and crc == DEFAULT_CRC:
+            return tuple(self._size_of_payload)
+        extra = degree_of(self.crc_for(1, crc))
         return tuple(size - extra for size in self.dimensions if size > extra)
 
     def round_up(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> int:
@@ -187,8 +207,8 @@ class CodeSequence:
                 f"K = {dimension} and {check.name} need {dimension + extra} positions, "
                 f"but {size_label(self)}; lower K or use `crc=None`"
             )
-        if self.crcs and crc == DEFAULT_CRC:
-            return next(payload for payload in self._sizes if payload >= dimension)
+        if self._step_crcs and crc == DEFAULT_CRC:
+            return next(payload for payload in self._size_of_payload if payload >= dimension)
         return self.dimensions[bisect_left(self.dimensions, dimension + extra)] - extra
 
     def code(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> PolarCode:
@@ -223,15 +243,28 @@ class CodeSequence:
             and code.information_set == tuple(sorted(self.order[:size]))
         )
 
-    def crc_for(self, dimension: int, crc: CRCLike) -> CRC | None:
-        """The CRC that `code(dimension, crc)` carries."""
-        return self.default_crc(dimension) if crc == DEFAULT_CRC else parse_crc(crc)
+    def breaking_order(self, dimensions: Sequence[int], crc: CRCLike = DEFAULT_CRC) -> list[int]:
+        """Those of the K whose codes break ≼."""
+        if self.matching:
+            return super().breaking_order(dimensions, crc)
+        broken = broken_covers(self)  # far quicker than building every code
+        return [k for k in dimensions if broken.get(k + degree_of(self.crc_for(k, crc)))]
+
+    def members_for(self, code: PolarCode) -> tuple[AffineMap, ...]:
+        """The entry of `ensembles` for one of its codes, if there is one."""
+        return self.ensembles.get(len(code.information_set), ())
+
+    def stopping_for(self, code: PolarCode) -> float | None:
+        """The entry of `stopping` for one of its codes. It suits only the CRC of that step."""
+        size = len(code.information_set)
+        return self.stopping.get(size) if code.crc == self.crcs.get(size) else None
+
+    def _compared(self) -> tuple[object, ...]:
+        decoding = (self._step_crcs, self.decoder, self.stopping)
+        return self.steps, self.matching, self.is_nested, *decoding
 
     def __eq__(self, other: object) -> bool:
-        names = ("steps", "matching", "crcs", "decoder", "stopping")
-        return isinstance(other, CodeSequence) and all(
-            getattr(self, name) == getattr(other, name) for name in names
-        )
+        return isinstance(other, CodeSequence) and self._compared() == other._compared()
 
     def __hash__(self) -> int:
         return hash(self.steps)
@@ -240,17 +273,56 @@ class CodeSequence:
         return f"<CodeSequence {self}>"
 
     def __str__(self) -> str:
-        profile = [f"profile {self.profile}"] if self.profile else []
-        parameters = [f"{name} {value}" for name, value in self.parameters.items()]
-        size = (
-            f"E = {self.transmitted} by {self.matching}" if self.matching else f"N = {self.length}"
-        )
-        return ", ".join([size, *profile, *parameters, *brought_along(self)])
+        if self.matching:
+            parts = [f"E = {self.transmitted} by {self.matching}"]
+        else:
+            parts = [f"N = {self.length}"]
+        if self.profile:
+            parts.append(f"profile {self.profile}")
+        parts += [f"{name} {value}" for name, value in self.parameters.items()]
+        return ", ".join(parts + brought_along(self))
+
+
+def _checked_matching(matching: object, length: int) -> RateMatching | None:
+    if matching is None:
+        return None
+    if not isinstance(matching, RateMatching):
+        raise InputError(f"`matching` must be a RateMatching, not {brief(matching)}")
+    if matching.length != length:
+        raise InputError(f"the sequence has N = {length}, but {matching} does not")
+    return matching
+
+
+def broken_covers(sequence: CodeSequence) -> dict[int, int]:
+    """Count the covers of ≼ that each code breaks, by its size, without building any."""
+    worse, better = entering_steps(sequence)[cover_pairs(bits_of_length(sequence.length))]
+    counts = split_pairs(sequence, worse, better).tolist()
+    return dict(zip(sequence.dimensions, counts, strict=True))
+
+
+def entering_steps(sequence: CodeSequence) -> NDArray[np.int64]:
+    """The number of the step in which each index enters."""
+    return np.searchsorted(sequence.dimensions, np.argsort(sequence.order), side="right")
+
+
+def split_pairs(
+    sequence: CodeSequence, first: NDArray[np.int64], second: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """For each code, count the pairs of indices of which it holds the first but not the second.
+
+    The pairs are given by the steps in which their indices enter.
+    """
+    count = len(sequence.steps)
+    begun = np.bincount(first.ravel(), minlength=count)
+    completed = np.bincount(np.maximum(first, second).ravel(), minlength=count)
+    return np.cumsum(begun - completed)
 
 
 def revised(sequence: CodeSequence, **changes: Any) -> CodeSequence:
-    names = ("profile", "weights", "parameters", "ensembles", "matching")
-    kept = {name: getattr(sequence, name) for name in (*names, "crcs", "decoder", "stopping")}
+    """A sequence of the same steps, with some of the constructor's keywords changed."""
+    names = ("profile", "weights", "parameters", "ensembles", "matching", "decoder", "stopping")
+    kept = {name: getattr(sequence, name) for name in names}
+    kept["crcs"] = sequence._step_crcs
     return CodeSequence(listed_steps(sequence), **(kept | changes))
 
 
@@ -260,19 +332,20 @@ def with_one_crc(sequence: CodeSequence, crc: CRC | None) -> CodeSequence:
 
 def brought_along(sequence: CodeSequence) -> list[str]:
     """Its CRCs and its decoder in words."""
-    bits = sorted({degree_of(sequence.crcs.get(size)) for size in sequence.dimensions})
-    span = f"{bits[0]}" if len(bits) == 1 else f"{bits[0]} to {bits[-1]}"
-    crcs = [f"CRCs of {span} bits"] if sequence.crcs else []
-    return crcs + ([f"decoder {sequence.decoder}"] if sequence.decoder else [])
-
-
-def size_label(design: PolarCode | CodeSequence) -> str:
-    return f"{'N' if design.transmitted == design.length else 'E'} = {design.transmitted}"
+    phrases = []
+    if sequence.crcs:
+        bits = sorted({degree_of(sequence.crcs.get(size)) for size in sequence.dimensions})
+        span = f"{bits[0]}" if len(bits) == 1 else f"{bits[0]} to {bits[-1]}"
+        phrases.append(f"CRCs of {span} bits")
+    if sequence.decoder:
+        phrases.append(f"decoder {sequence.decoder}")
+    return phrases
 
 
 def listed_steps(sequence: CodeSequence) -> list[tuple[int, ...]]:
     """What a file lists: the steps, and then any shortened channels as one more."""
-    return [*sequence.steps, *filter(None, [sequence.order[sequence.dimensions[-1] :]])]
+    shortened = sequence.order[sequence.dimensions[-1] :]
+    return [*sequence.steps, shortened] if shortened else [*sequence.steps]
 
 
 def warn_of_rounding(wanted: int, reached: int) -> None:

@@ -1,5 +1,6 @@
 """The polar transform x = u · G_N."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +20,16 @@ def polar_transform(words: NDArray[np.uint8]) -> NDArray[np.uint8]:
         halves = result.reshape(-1, 2, 1 << bit)
         halves[:, 0] ^= halves[:, 1]
     return result
+
+
+def transform_rows(indices: Sequence[int], length: int) -> NDArray[np.uint8]:
+    """Those rows of G_N. Entry (i, j) is 1 where the ones of j are among those of i.
+
+    >>> transform_rows([1, 3], 4).tolist()
+    [[1, 1, 0, 0], [1, 1, 1, 1]]
+    """
+    zeros = ~np.array(indices, dtype=np.uint16)[:, None]
+    return np.asarray(zeros & np.arange(length, dtype=np.uint16) == 0).view(np.uint8)
 
 
 def transposed_transform(rows: NDArray[T]) -> NDArray[T]:

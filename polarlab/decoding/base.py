@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.encoder import as_bits
+from polarlab.codes.family import size_label
 from polarlab.codes.matching import KNOWN_LLR
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import size_label
 from polarlab.decoding import plain
 from polarlab.decoding.algorithm import Algorithm, Method
 from polarlab.decoding.kernel import Kernel, has_kernels

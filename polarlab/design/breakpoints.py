@@ -7,7 +7,7 @@ from math import prod
 
 import numpy as np
 
-from polarlab.codes.matched_code import require_unmatched
+from polarlab.codes.family import require_unmatched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.expansion import beta_sequence

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from polarlab.codes.constraints import crc_constraints
 from polarlab.codes.crc import CRC
 from polarlab.codes.light_words import Supports, flat_codewords
 from polarlab.codes.polar_code import PolarCode
@@ -65,8 +66,8 @@ def _syndromes(code: PolarCode, crcs: tuple[CRC, ...]) -> NDArray[np.uint16]:
     """For each position and CRC, what a one there adds to the check of a codeword."""
     sums = np.zeros((code.length, len(crcs)), np.uint16)
     for column, crc in enumerate(crcs):
-        checks = np.vstack([crc.parity_matrix(code.dimension), np.eye(crc.degree, dtype=np.uint8)])
-        sums[list(code.information_set), column] = checks @ (1 << np.arange(crc.degree))
+        equations = crc_constraints(code.length, code.information_set, crc).equations()
+        sums[:, column] = (1 << np.arange(crc.degree)) @ equations
     return np.ascontiguousarray(transposed_transform(sums.T).T)
 
 

@@ -1,34 +1,32 @@
 """The paper's 5G baseline: the TS 38.212 sequence, with no rate matching or parity-check bits."""
 
-from functools import cache
+from functools import cache, cached_property
 
-from polarlab.codes.crc import CRC, CRCLike, parse_crc
-from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
+from polarlab.codes.crc import CRC, standard_crc
+from polarlab.codes.sequence import CodeSequence
 from polarlab.data import read_table
 from polarlab.errors import InputError
 from polarlab.order.profile import bits_of_length
 
 MAX_LENGTH = 1024
+LEAST_PAYLOAD_OF_CRC_11 = 20  # TS 38.212, 6.3.1.2.1
 DECODER = "scl-8"  # what the paper decodes it with
 
 
 class NRSequence(CodeSequence):
     """A sequence whose codes carry CRC-6 below K = 20, and CRC-11 from there on."""
 
-    def default_crc(self, dimension: int) -> CRC | None:
-        return parse_crc(_crc_degree(dimension))
+    @cached_property
+    def _step_crcs(self) -> dict[int, CRC]:
+        short, long = standard_crc("6"), standard_crc("11")
+        largest_short = LEAST_PAYLOAD_OF_CRC_11 - 1 + short.degree
+        return {size: short if size <= largest_short else long for size in self.dimensions}
 
-    def reachable(self, crc: CRCLike = DEFAULT_CRC) -> tuple[int, ...]:
-        if crc != DEFAULT_CRC:
-            return super().reachable(crc)
-        return tuple(k for k in self.dimensions if k + _crc_degree(k) <= self.length)
+    def default_crc(self, dimension: int) -> CRC | None:
+        return standard_crc("6" if dimension < LEAST_PAYLOAD_OF_CRC_11 else "11")
 
     def shortened(self, transmitted: int, pattern: str = "") -> CodeSequence:
         raise InputError("5G's sequence has its own rate matching; use `construction='nr'`")
-
-
-def _crc_degree(dimension: int) -> int:
-    return 6 if dimension < 20 else 11
 
 
 def nr_sequence(length: int) -> CodeSequence:

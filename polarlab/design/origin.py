@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from polarlab.codes.family import CodeFamily
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.nr import NRSequence
@@ -10,7 +11,7 @@ from polarlab.design.uplink import LEAST_PAYLOAD, nr_code, payloads
 NOT_THE_STANDARD = "the paper's baseline, not the standard's code"
 
 
-def design_facts(code: PolarCode, source: CodeSequence | None) -> dict[str, object]:
+def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object]:
     """The keys `design` and `profile`. Both are None for a code that comes from no sequence."""
     if source is None:
         return {"design": None, "profile": None}
@@ -20,15 +21,15 @@ def design_facts(code: PolarCode, source: CodeSequence | None) -> dict[str, obje
     return {"design": design, "profile": list(source.profile) if source.profile else None}
 
 
-def is_easily_mistaken(code: PolarCode, source: CodeSequence | None) -> bool:
+def is_easily_mistaken(code: PolarCode, source: CodeFamily | None) -> bool:
     """Whether the construction's name suggests a textbook's or a standard's code that this need
     not be: density evolution under a profile, or the paper's 5G baseline."""
-    if source is None:
+    if not isinstance(source, CodeSequence):
         return False
     return "design_snr" in source.parameters or departs_from_the_standard(source, code.dimension)
 
 
-def legend_label(subject: str, code: PolarCode, source: CodeSequence | None) -> str:
+def legend_label(subject: str, code: PolarCode, source: CodeFamily | None) -> str:
     """A figure travels without its notes, so name a design that a reader would mistake."""
     if departs_from_the_standard(source, code.dimension):
         return f"{subject} (the paper's 5G baseline)"
@@ -44,7 +45,7 @@ def baseline_suffix(rows: Iterable[Mapping[str, object]]) -> str:
     return ""
 
 
-def departs_from_the_standard(source: CodeSequence | None, dimension: int) -> bool:
+def departs_from_the_standard(source: CodeFamily | None, dimension: int) -> bool:
     """Whether this is 5G's sequence at a K for which TS 38.212, at E = N, has another code."""
     if not isinstance(source, NRSequence):
         return False
@@ -53,7 +54,7 @@ def departs_from_the_standard(source: CodeSequence | None, dimension: int) -> bo
     return nr_code(source.length, dimension).length != source.length
 
 
-def baseline_remark(source: CodeSequence | None, dimensions: Iterable[int]) -> str:
+def baseline_remark(source: CodeFamily | None, dimensions: Iterable[int]) -> str:
     """Say at which of these K the paper's 5G baseline is not 5G's code, and why; or nothing."""
     departing = sorted(k for k in dimensions if departs_from_the_standard(source, k))
     if source is None or not departing:

@@ -13,7 +13,6 @@ from polarlab.formats.writing import first_index_for, write_mat, write_npy
 from polarlab.order.orbits import bit_string
 from polarlab.progress import stage
 from polarlab.provenance import records_call
-from polarlab.simulation.experiment import code_digest
 
 ENSEMBLE_SUFFIXES = (".json", ".csv", ".npy", ".mat")
 ENSEMBLE_FORMAT = "polarlab-ensemble-1"
@@ -26,7 +25,7 @@ def code_marks(code: PolarCode) -> dict[str, str]:
     """What tells the code that an ensemble was made for. Members do not depend on its CRC."""
     inner = code.with_crc(None)
     # The prefix keeps a spreadsheet from taking a digest for a number.
-    return {"code": str(code), "code_digest": f"h{code_digest(inner)}"}
+    return {"code": str(code), "code_digest": f"h{inner.identity.digest}"}
 
 
 def ensemble_document(

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from polarlab.codes.crc import CRCLike, spelt_out
+from polarlab.codes.family import DEFAULT_CRC
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence, warn_of_rounding
+from polarlab.codes.sequence import CodeSequence, warn_of_rounding
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.errors import InputError, brief
 from polarlab.formats.files import PathLike, read_text

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from polarlab.codes.crc import CRCLike, spelt_out
+from polarlab.codes.family import DEFAULT_CRC
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import PATTERNS, mother_length, shortening
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence
+from polarlab.codes.sequence import CodeSequence
 from polarlab.design.constructions import design_sequence
 from polarlab.design.uplink import require_nested
 from polarlab.errors import InputError, PolarlabWarning, brief

@@ -204,7 +204,8 @@ def _save_code(
     elif suffix == ".json":
         write_json(path, {**facts, FORMS[form]: values, **sent})
     elif suffix == ".mat":
-        checks = {"crc_matrix": code.crc.parity_matrix(code.dimension)} if code.crc else {}
+        crc_matrix = code.checks.terms[:, list(code.payload_positions)].T
+        checks = {"crc_matrix": crc_matrix} if code.crc else {}
         write_mat(path, {FORMS[form]: values, **checks, **sent, **facts})
     elif suffix == ".tex":
         what = f"{role} mask" if is_mask else f"{role} indices from {first}"

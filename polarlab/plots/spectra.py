@@ -14,7 +14,6 @@ from polarlab.channels.base import SNR_LIMIT_DB
 from polarlab.errors import InputError, brief
 from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.simulation.bounds import beats_converse
-from polarlab.simulation.experiment import code_digest
 from polarlab.simulation.snr import rate_loss_db
 from polarlab.simulation.splitting.estimate import Rate
 from polarlab.spectra.spectrum import Spectrum, bound_names, log_binomial_spectrum, reach
@@ -98,7 +97,7 @@ def upper_bound_traces(
     traces: list[Trace] = []
     labels: dict[Role, list[str]] = {Role.UNION: [], Role.SPHERE: []}
     for spectrum in dict.fromkeys(each for each in spectra if each.minimum_distance):
-        code, digest = spectrum.code, code_digest(spectrum.code)
+        code, digest = spectrum.code, spectrum.code.identity.digest
         own = [(style, point) for style, point in on_awgn if point.code_digest == digest]
         places = [point.parameter for _, point in own or on_awgn]
         margin = 0.5 if min(places) == max(places) else 0

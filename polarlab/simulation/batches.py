@@ -105,4 +105,4 @@ class BatchChain:
 
 
 def _messages(code: PolarCode, streams: Streams) -> Bits:
-    return streams.bits(code.length).T.take(code.information_set[: code.dimension], axis=1)
+    return streams.bits(code.length).T.take(code.payload_positions, axis=1)

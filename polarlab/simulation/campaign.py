@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from polarlab.channels.base import PROBABILITY, SNR, Channel
-from polarlab.channels.family import ChannelLike, Family, level_of
+from polarlab.channels.family import ChannelFamily, ChannelLike, level_of
 from polarlab.channels.table import channel_suffix, require_awgn
 from polarlab.decoding.base import Decoder
 from polarlab.design.origin import design_facts
@@ -197,8 +197,8 @@ class Campaign:
         object.__setattr__(self, "tolerance", tolerance)
 
     @cached_property
-    def _family(self) -> Family:
-        return Family(self.channel)
+    def _family(self) -> ChannelFamily:
+        return ChannelFamily(self.channel)
 
     @cached_property
     def _grid(self) -> list[Channel]:

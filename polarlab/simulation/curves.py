@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from polarlab.channels.base import Channel, name_of
-from polarlab.channels.family import Family, level_of
+from polarlab.channels.family import ChannelFamily, level_of
 from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.codes.polar_code import PolarCode
 from polarlab.progress import stage
@@ -101,7 +101,7 @@ def advice_for(channel: str) -> str:
     return "`method='splitting'` is far quicker at low rates" if channel == DEFAULT_CHANNEL else ""
 
 
-def waterfall(code: PolarCode, family: Family, per_bit: bool) -> list[Channel]:
+def waterfall(code: PolarCode, family: ChannelFamily, per_bit: bool) -> list[Channel]:
     """Ever better channels from about Shannon's limit on, at round values of Es/N0 or Eb/N0."""
     step = 1.0 if code.dimension < 8 else 0.5 if code.dimension < 200 else 0.25
     shift = rate_loss_db(code.transmitted, code.dimension) if per_bit and family.takes_snr else 0

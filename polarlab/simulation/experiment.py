@@ -18,10 +18,8 @@ from polarlab.channels.base import (
 )
 from polarlab.channels.noise import Law, Noise
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_suffix
-from polarlab.codes.matching import matching_facts
+from polarlab.codes.family import size_label
 from polarlab.codes.own_encoder import require_usual_encoder
-from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import size_label
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.kernel import PRECISIONS, BlockErrors
 from polarlab.decoding.plain import Steps
@@ -123,14 +121,9 @@ class Experiment:
     @cached_property
     def description(self) -> dict[str, object]:
         """All that determines the counts: the identities of the stages."""
-        code = self.decoder.code
         return {
             "chain": CHAIN_VERSION,
-            "length": code.length,
-            "dimension": code.dimension,
-            "information_set": digest(code.information_mask.tobytes()),
-            "crc": str(code.crc or "none"),
-            **matching_facts(code.matching),
+            **self.decoder.code.identity.store_key(),
             **self.decoder._identity(),
             "precision": self.precision,
             **identity_of(self.channel),
@@ -153,7 +146,7 @@ class Experiment:
             bits_per_symbol=self.channel.bits_per_symbol,
             subject=str(self),
             fingerprint=digest(json.dumps(facts).encode()),
-            code_digest=code_digest(code),
+            code_digest=code.identity.digest,
             noises=(self.key.hex(),),
             transmitted=code.transmitted,
             work=Decoder.work(self.decoder),  # a subclass may have taken the name
@@ -183,11 +176,6 @@ class Experiment:
 
     def __str__(self) -> str:
         return f"{self.decoder}{channel_suffix(name_of(self.channel))}"
-
-
-def code_digest(code: PolarCode) -> str:
-    sending = f" {matching_facts(code.matching)}" if code.matching else ""
-    return digest(f"{digest(code.information_mask.tobytes())} {code.crc}{sending}".encode())
 
 
 def frame_cost(length: int, passes: float) -> float:

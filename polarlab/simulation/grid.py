@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from polarlab.channels.base import PROBABILITY, SNR, Channel, checked_snr
-from polarlab.channels.family import ChannelLike, Family, require_sound
+from polarlab.channels.family import ChannelFamily, ChannelLike, require_sound
 from polarlab.codes.polar_code import PolarCode
 from polarlab.errors import InputError
 from polarlab.simulation.snr import rate_loss_db
@@ -38,7 +38,7 @@ def channels_of(
         for each in channels:
             require_sound(each)
         return channels
-    family = Family(channel)  # type: ignore[arg-type]
+    family = ChannelFamily(channel)  # type: ignore[arg-type]
     if len(given) != 1:
         wanted = "either `esn0_db` or `ebn0_db`" if family.takes_snr else f"`{PROBABILITY}`"
         raise InputError(f"give the noise of the channel {family.name} as {wanted}")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from polarlab.channels.base import Channel
-from polarlab.channels.family import ChannelLike, Family, level_of
+from polarlab.channels.family import ChannelFamily, ChannelLike, level_of
 from polarlab.decoding.base import Decoder, require_decoder
 from polarlab.display import Results
 from polarlab.errors import InputError
@@ -149,7 +149,7 @@ def threshold(
     True
     """
     require_decoder(decoder)
-    family = Family(channel)
+    family = ChannelFamily(channel)
     with Runner(workers, store=store, scheduler=scheduler, cancel=cancel) as runner:
         search = search_by(method, runner, decoder, family, bler, tolerance, seed, precision)
         found = search.run_staged(None if start is None else level_of(family.at(start)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from polarlab.channels.family import Family
+from polarlab.channels.family import ChannelFamily
 from polarlab.channels.table import require_awgn
 from polarlab.decoding.base import Decoder
 from polarlab.errors import InputError, brief, real_number
@@ -58,7 +58,7 @@ def search_by(
     method: str,
     runner: Runner,
     decoder: Decoder,
-    family: Family,
+    family: ChannelFamily,
     bler: float,
     tolerance: float,
     seed: int,

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from polarlab.codes.crc import CRCLike, degree_of
-from polarlab.codes.diagnosis import broken_covers
+from polarlab.codes.family import DEFAULT_CRC, size_label
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import DEFAULT_CRC, CodeSequence, size_label
+from polarlab.codes.sequence import CodeSequence, broken_covers
 from polarlab.decoding.base import Decoder, require_decoder
 from polarlab.decoding.settings import DecoderSettings, default_name
 from polarlab.decoding.table import parse_decoder

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from polarlab.channels.awgn import AWGN
-from polarlab.channels.family import Family
+from polarlab.channels.family import ChannelFamily
 from polarlab.channels.table import CHANNELS, channel_suffix
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.work import Work
@@ -172,7 +172,7 @@ def checked_tolerance(value: object) -> float:
     return real_number("the tolerance in dB", value, 0.002, 1)
 
 
-def _shapes_of(family: Family) -> tuple[Shape, ...]:
+def _shapes_of(family: ChannelFamily) -> tuple[Shape, ...]:
     """The shapes between which the channel's curves are taken to lie."""
     if family.name == AWGN.name:
         return (GAUSSIAN_TAIL,)
@@ -184,7 +184,7 @@ def _shapes_of(family: Family) -> tuple[Shape, ...]:
 class ThresholdSearch:
     """Each step depends only on the counts so far, so one seed always takes the same path.
 
-    It works on the levels of a `Family`, in dB, whatever the channel's parameter is. Most frames
+    It works on the levels of a `ChannelFamily`, in dB, whatever the channel's parameter is. Most frames
     go to the guess of the crossing, and the rest to an anchor some way off, which fixes the slope.
     Where the curve's shape is not known, the anchor closes in as the errors grow in number, so
     that the slope becomes the one at the crossing whatever the shape.
@@ -194,7 +194,7 @@ class ThresholdSearch:
         self,
         runner: Runner,
         decoder: Decoder,
-        family: Family,
+        family: ChannelFamily,
         bler: float,
         tolerance: float,
         seed: int,

@@ -39,11 +39,9 @@ class LightSearch:
             self._costs = np.where(matching.shortened, min(limit + 1, _DEAREST), matching.copies)
         self._batch = max(_BATCH_VALUES // code.length, 64)
         self._held_before = [0, *np.cumsum(code.information_mask).tolist()]
-        self._feeds = [0] * code.dimension
-        if code.crc:
-            self._feeds = (
-                code.crc.parity_matrix(code.dimension) @ (1 << np.arange(code.crc.degree))
-            ).tolist()
+        # Bit c of `checks` is the sum so far of the terms of check c.
+        self._check_at = {position: c for c, position in enumerate(code.checks.positions)}
+        self._feeds = ((1 << np.arange(len(code.checks))) @ code.checks.terms).tolist()
 
     def words(self) -> Iterator[Paths]:
         """Yield, in batches, every word up to the limit. The zero word is one."""
@@ -63,7 +61,7 @@ class LightSearch:
                     kept, np.zeros((size, len(kept)), np.bool_), weights[kept], checks[kept]
                 )
         elif size == 1:
-            yield from self._input(self._held_before[start], llrs[0], weights, checks)
+            yield from self._input(start, llrs[0], weights, checks)
         else:
             upper, lower = llrs[: size // 2], llrs[size // 2 :]
             least = np.maximum(np.minimum(upper, lower), -np.maximum(upper, lower))
@@ -76,17 +74,17 @@ class LightSearch:
                     yield Paths(parents, np.concatenate([bits, second.bits]), *second[2:])
 
     def _input(
-        self, place: int, llrs: Ints, weights: Ints, checks: NDArray[np.uint32]
+        self, position: int, llrs: Ints, weights: Ints, checks: NDArray[np.uint32]
     ) -> Iterator[Paths]:
         self._tick(len(llrs))
-        if place < len(self._feeds):
+        if position not in self._check_at:
             weights = np.concatenate([weights - np.minimum(llrs, 0), weights + np.maximum(llrs, 0)])
             kept = self._within_limit(weights)
             ones = kept >= len(llrs)
             parents = kept - ones * len(llrs)
-            checks = checks[parents] ^ ones * np.uint32(self._feeds[place])
+            checks = checks[parents] ^ ones * np.uint32(self._feeds[position])
         else:
-            ones = checks >> (place - len(self._feeds)) & 1 == 1
+            ones = checks >> self._check_at[position] & 1 == 1
             weights = weights + np.maximum(np.where(ones, llrs, -llrs), 0)
             parents = kept = self._within_limit(weights)
             ones, checks = ones[kept], checks[kept]

@@ -16,9 +16,9 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import sequence_options, tell_of_symmetry
 from polarlab.cli.unused import note_unused
 from polarlab.codes.crc import degree_of
-from polarlab.codes.facts import step_facts
 from polarlab.codes.matching import matching_facts
 from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.steps import step_facts
 from polarlab.design.origin import baseline_remark
 from polarlab.formats.design_json import brought_facts
 from polarlab.formats.selection import Selection

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from polarlab.channels.family import Family
+from polarlab.channels.family import ChannelFamily
 from polarlab.cli import INTERRUPTED, note
 from polarlab.cli.measuring import (
     Measuring,
@@ -61,7 +61,7 @@ def command(
     status = 0
     with measuring.runner() as runner:
         settings = (bler, tolerance, measuring.seed, measuring.precision)
-        search = search_by(method, runner, decoder, Family(channel), *settings)
+        search = search_by(method, runner, decoder, ChannelFamily(channel), *settings)
         try:
             found = search.run_staged()
         except KeyboardInterrupt:

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from polarlab.channels.awgn import AWGN
-from polarlab.channels.family import Family
+from polarlab.channels.family import ChannelFamily
 from polarlab.decoding.base import Decoder
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.simulation.experiment import Experiment
@@ -67,7 +67,13 @@ class Populations:
     def find_start(self) -> tuple[Point, ...]:
         """Set `start`, and return the points that were counted to find it."""
         search = ThresholdSearch(
-            self._runner, self._decoder, Family(), START_BLER, 0.2, self._seed, self._precision
+            self._runner,
+            self._decoder,
+            ChannelFamily(),
+            START_BLER,
+            0.2,
+            self._seed,
+            self._precision,
         )
         found = search.run()
         start = round(found.parameter, 1)
