@@ -14,7 +14,7 @@ from polarlab.codes.blta import AffineMap
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.base import Decoder
-from polarlab.decoding.settings import DecoderSettings
+from polarlab.decoding.scheme import Scheme
 from polarlab.decoding.table import parse_decoder
 from polarlab.design.origin import departs_from_the_standard
 from polarlab.design.uplink import baseline, baseline_code
@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class CurveKey:
     """What an error rate curve is of. `ensemble` holds the members that the code's sequence brought
-    along. It is empty for drawn ones, and None where a workspace of version 1 did not keep them."""
+    along. It is None where a workspace of version 1 did not keep them, and empty for those that
+    `draw` and `ensemble_seed` select. `seed` selects the noise."""
 
     code: PolarCode
     decoder: str
@@ -38,15 +39,25 @@ class CurveKey:
     seed: int = 0
     ensemble: tuple[AffineMap, ...] | None = ()
     method: str = MONTE_CARLO
+    draw: str = "spread"
+    ensemble_seed: int = 0
+
+    @staticmethod
+    def of(scheme: Scheme, channel: str, seed: int, method: str) -> CurveKey:
+        key = CurveKey(
+            scheme.code, str(scheme.decoder), channel, scheme.rule, seed, scheme.members, method
+        )
+        # Where nothing is drawn, these must not tell two curves apart.
+        return replace(key, draw=scheme.draw, ensemble_seed=scheme.seed) if scheme.is_drawn else key
 
     def build(self) -> Decoder:
-        settings = DecoderSettings(self.decoder, self.rule)
         if self.ensemble is None:
             raise InputError(
                 "its searched ensemble was not saved; load that design and run it anew"
             )
-        table = [member.permutation() for member in self.ensemble]
-        return settings.build(self.code, quiet=True, permutations=table or None)
+        decoder = parse_decoder(self.decoder)
+        draw, seed = self.draw, self.ensemble_seed
+        return Scheme(self.code, decoder, self.rule, self.ensemble, draw, seed).build()
 
     def description(self) -> dict[str, object]:
         """The columns that say what was measured."""
@@ -55,17 +66,30 @@ class CurveKey:
         return {**replace(self, ensemble=()).description(), "ensemble": "given"}
 
     def name(self, design: str = "") -> str:
-        code, decoder = self.code, parse_decoder(self.decoder)
-        text = str(fitted := decoder.fitted(code)).upper().replace(":OFF", ":off")
-        if fitted != decoder:
-            text += " (all classes)"
-        elif code.crc and decoder.kind == "scl" and not decoder.members:
-            text = f"CA-{text}"
-        extras = [", searched"] * (self.ensemble != ()) + [", exact"] * (self.rule == "exact")
-        extras += [channel_suffix(self.channel)] + [f", seed {self.seed}"] * bool(self.seed)
-        extras += [f", {self.method}"] * (self.method != MONTE_CARLO)
-        size = f"({code.transmitted}, {code.dimension})"
-        return f"{size} {design}{', ' * bool(design)}{text}{''.join(extras)}"
+        """Its size, `design` if there is one, its decoder, and whatever is not the default."""
+        size = f"({self.code.transmitted}, {self.code.dimension})"
+        text = f"{size} {design}, " if design else f"{size} "
+        text += self._decoder_label()
+        if self.ensemble != ():
+            text += ", searched"
+        if self.rule == "exact":
+            text += ", exact"
+        text += channel_suffix(self.channel)
+        if self.seed:
+            text += f", seed {self.seed}"
+        if self.method != MONTE_CARLO:
+            text += f", {self.method}"
+        return text
+
+    def _decoder_label(self) -> str:
+        asked = parse_decoder(self.decoder)
+        fitted = asked.fitted(self.code)
+        label = str(fitted).upper().replace(":OFF", ":off")
+        if fitted != asked:
+            return f"{label} (all classes)"
+        if self.code.crc and not asked.members:
+            return asked.row.crc_prefix + label
+        return label
 
 
 @dataclass(frozen=True)
@@ -117,12 +141,10 @@ class Thresholds:
     method: str = MONTE_CARLO
 
     def is_like(self, other: Thresholds) -> bool:
-        first, second = (
-            # Its class says whether a sequence brings a CRC.
-            (type(each.sequence), each.sequence, each.sequence.ensembles, each.decoder, each.bler)
-            for each in (self, other)
-        )
-        return first == second and self.method == other.method
+        return self._subject() == other._subject()
+
+    def _subject(self) -> tuple[object, ...]:
+        return self.sequence, self.sequence.ensembles, self.decoder, self.bler, self.method
 
 
 @dataclass(frozen=True)
@@ -143,25 +165,28 @@ def with_curve(curves: Sequence[Curve], key: CurveKey) -> tuple[Curve, ...]:
     """Show the key's curve, which is a new one at the end unless the list has it."""
     if any(curve.key == key for curve in curves):
         return tuple(replace(curve, shown=True) if curve.key == key else curve for curve in curves)
-    code, size = key.code, (key.code.transmitted, key.code.dimension)
-    rivals = [c.key.code for c in curves if (c.key.code.transmitted, c.key.code.dimension) == size]
-    rivals = [rival for rival in dict.fromkeys(rivals) if not is_5g(rival)]
-    if is_5g(code):
-        is_standard = not departs_from_the_standard(baseline(code), code.dimension)
-        design = "5G" if is_standard else "paper's 5G"
-    elif code.matching and rivals and rivals[0].matching != code.matching:
-        design = code.matching.pattern
-    elif rivals and rivals[0] != code:  # or it would pass for the first one under another decoder
-        is_plain = code.follows_partial_order and not code.crc and len(code.generators) <= 3
-        design = (
-            index_set_label(code.generators)
-            if is_plain
-            else f"code {[*rivals, code].index(code) + 1}"
-        )
-    else:
-        design = ""
+    design = _design_label(key.code, [curve.key.code for curve in curves])
     name = unused_name(key.name(design), [curve.name for curve in curves])
     return (*curves, Curve(key, name, unused_style([curve.style for curve in curves])))
+
+
+def _design_label(code: PolarCode, listed: Sequence[PolarCode]) -> str:
+    """What tells the code from the listed ones of its size. The first of a size needs nothing."""
+    if is_5g(code):
+        return "paper's 5G" if departs_from_the_standard(baseline(code), code.dimension) else "5G"
+    size = (code.transmitted, code.dimension)
+    rivals = [
+        other
+        for other in dict.fromkeys(listed)
+        if (other.transmitted, other.dimension) == size and not is_5g(other)
+    ]
+    if not rivals or rivals[0] == code:
+        return ""
+    if code.matching and rivals[0].matching != code.matching:
+        return code.matching.pattern
+    if code.follows_partial_order and not code.crc and len(code.generators) <= 3:
+        return index_set_label(code.generators)
+    return f"code {[*rivals, code].index(code) + 1}"
 
 
 def fitted_among(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from polarlab.channels.table import channel_label
 from polarlab.design import nr
 from polarlab.gui.curves import Curve, is_5g
-from polarlab.simulation.reading import Reading, read_at
+from polarlab.simulation.interpolation import Interpolated, read_at
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Comparison:
             remarks.append("between channels: " + " against ".join(labels))
         return "; ".join(remarks)
 
-    def gap(self, bler: float, per_bit: bool) -> Reading | None:
+    def gap(self, bler: float, per_bit: bool) -> Interpolated | None:
         if self.is_with_itself or not self.curve.compares_with(self.reference):
             return None
         own = read_at(self.curve.points, bler, per_bit)
@@ -81,6 +81,6 @@ def gap_columns(comparison: Comparison, bler: float, per_bit: bool) -> dict[str,
     return {
         "gap_to": comparison.reference.name,
         "gap": gap.value,
-        "gap_plus_minus": gap.doubt,
+        "gap_plus_minus": gap.half_width,
         "gap_caution": comparison.caution,
     }

@@ -90,7 +90,7 @@ from .simulation.bounds import meta_converse as meta_converse
 from .simulation.bounds import normal_approximation as normal_approximation
 from .simulation.campaign import Campaign as Campaign
 from .simulation.campaign import Result as Result
-from .simulation.matching import Match as Match
+from .simulation.ensemble_size import Match as Match
 from .simulation.measuring import simulate as simulate
 from .simulation.measuring import threshold as threshold
 from .simulation.point import Point as Point

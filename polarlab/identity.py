@@ -4,9 +4,12 @@ import hashlib
 import inspect
 import pickle
 import secrets
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Any
 from weakref import WeakKeyDictionary
+
+# Gives the text for a value that a pickle would not identify, and None for any other.
+Special = Callable[[object], str | None]
 
 _TOKENS: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
@@ -37,7 +40,9 @@ def token(value: object) -> str:
         return fresh
 
 
-def settings_of(stage: object, skipped: Container[str]) -> dict[str, str]:
+def settings_of(
+    stage: object, skipped: Container[str], special: Special = lambda _: None
+) -> dict[str, str]:
     """Its attributes, and the plain ones of the user's classes, as text that differs wherever
     they do. A `repr` would shorten a long array."""
     names = set(getattr(stage, "__dict__", ()))
@@ -50,17 +55,16 @@ def settings_of(stage: object, skipped: Container[str]) -> dict[str, str]:
                 and (inspect.ismemberdescriptor(value) or not hasattr(value, "__get__"))
             }
     wanted = (name for name in sorted(names) if name not in skipped)
-    return {name: _faithful(getattr(stage, name, None)) for name in wanted}
+    return {name: _faithful(getattr(stage, name, None), special) for name in wanted}
 
 
-def _faithful(value: Any) -> str:
+def _faithful(value: Any, special: Special) -> str:
     if value is None or isinstance(value, int | float | str):
         return repr(value)
     if type(value) in (list, tuple):
-        return digest(repr([_faithful(item) for item in value]).encode())
-    if hasattr(value, "_identity"):  # a decoder, whose pickle holds a random token
-        facts = (value.code.information_set, value.code.length, value.code.crc, value._identity())
-        return digest(repr((*facts, *filter(None, [value.code.matching]))).encode())
+        return digest(repr([_faithful(item, special) for item in value]).encode())
+    if text := special(value):
+        return text
     try:
         return digest(pickle.dumps(value, protocol=5))
     except Exception:

@@ -37,7 +37,7 @@ from polarlab.gui.widgets import (
     tipped,
 )
 from polarlab.plots.chart import Chart
-from polarlab.simulation.reading import Reading, read_at
+from polarlab.simulation.interpolation import Interpolated, read_at
 from polarlab.simulation.remarks import near_ml_remark
 from polarlab.simulation.splitting.estimate import Estimate
 from polarlab.spectra.spectrum import Spectrum
@@ -242,7 +242,7 @@ class Panel(View):
         with QSignalBlocker(self.reference):
             self.reference.setCurrentIndex(chosen)
 
-    def _row(self, comparison: Comparison, reading: Reading | None, is_reference: bool) -> Row:
+    def _row(self, comparison: Comparison, reading: Interpolated | None, is_reference: bool) -> Row:
         curve, reference, target = comparison.curve, comparison.reference, self.target.value
         row = partial(Row, curve.name, curve.style, curve.shown)
         if curve.parameter_name != self.form.parameter_name:
@@ -292,7 +292,7 @@ class Panel(View):
         if (place := self.listing.chosen) is not None and (
             curve := self.model.curves[place]
         ).points:
-            order, self._remarks = self.form.effort().doubled(curve), []
+            order, self._remarks = self.form.effort().doubled(curve.points), []
             self.run.job.start(lambda task: curve_runs.measure(task, [curve], order))
 
     def _take(self, found: curve_runs.Found) -> None:
@@ -353,9 +353,9 @@ def _lack(curve: Curve, target: float) -> str:
     return "needs more points" if is_passed else "not reached"
 
 
-def _text(reading: Reading, is_snr: bool, sign: str = "") -> str:
+def _text(reading: Interpolated, is_snr: bool, sign: str = "") -> str:
     if is_snr:
-        return f"{reading.value:{sign}.2f} ± {max(reading.doubt, 0.01):.2f}".replace("-", "−")
+        return f"{reading.value:{sign}.2f} ± {max(reading.half_width, 0.01):.2f}".replace("-", "−")
     if sign:  # a gap, and no probability
-        return f"{reading.value:{sign}.3g} ± {reading.doubt:.1g}"
-    return f"{probability_text(reading.value, digits=3)} ± {reading.doubt:.1g}"
+        return f"{reading.value:{sign}.3g} ± {reading.half_width:.1g}"
+    return f"{probability_text(reading.value, digits=3)} ± {reading.half_width:.1g}"

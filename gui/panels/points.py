@@ -9,7 +9,7 @@ from polarlab.gui.curves import Curve
 from polarlab.gui.table_view import TableView
 from polarlab.plots.chart import Chart, Role
 from polarlab.plots.estimates import role_of
-from polarlab.simulation.reading import place_of, read_at
+from polarlab.simulation.interpolation import place_of, read_at
 from polarlab.simulation.remarks import WORK_COLUMNS, ml_limits, work_cells
 from polarlab.simulation.splitting.estimate import Estimate, Rate
 
@@ -106,6 +106,6 @@ def table_rows(
     for curve, gap in zip(curves, gaps, strict=True):
         if found := read_at(curve.points, target, per_bit):
             row = {"curve": curve.name, "kind": "reading", "bler": target}
-            row |= {chart.columns[0]: found.value, "plus_minus": found.doubt}
+            row |= {chart.columns[0]: found.value, "plus_minus": found.half_width}
             rows.append({**row, **gap})
     return rows

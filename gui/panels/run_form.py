@@ -18,10 +18,10 @@ from polarlab.design import nr
 from polarlab.design.origin import baseline_remark
 from polarlab.design.uplink import baseline, baseline_code
 from polarlab.errors import InputError
-from polarlab.gui.curve_runs import Order
 from polarlab.gui.curves import CurveKey
 from polarlab.gui.design import Design
 from polarlab.gui.widgets import choice, column, number, row, tipped
+from polarlab.simulation.effort import Effort
 from polarlab.simulation.snr import parse_probabilities, parse_snrs
 from polarlab.simulation.splitting.estimate import MONTE_CARLO, SPLITTING
 
@@ -91,7 +91,10 @@ class RunForm(QWidget):
         )
         self.floor.setCurrentIndex(2)
         self.seed = number(
-            "Selects the noise. Each seed makes a curve of its own.", 0, 2**31 - 1, 0
+            "Selects the noise and a drawn ensemble. Each seed makes a curve of its own.",
+            0,
+            2**31 - 1,
+            0,
         )
         self.rule = rule_choice()
         self.more = tipped(QToolButton(), "Errors, seed, rule and further decoders")
@@ -145,13 +148,13 @@ class RunForm(QWidget):
         self.own.setText(f"{design.own_decoder.upper()}, the design's own")
         self.own.setVisible(bool(design.own_decoder))
 
-    def effort(self) -> Order:
-        return Order(self.errors.value(), self.floor.currentData())
+    def effort(self) -> Effort:
+        return Effort(self.errors.value(), self.floor.currentData())
 
-    def order(self) -> Order:
+    def order(self) -> Effort:
         parse = parse_snrs if self.parameter_name == SNR else parse_probabilities
         grid = parse(self.grid.text()) if self.grid.text().strip() else ()
-        return Order(self.errors.value(), self.floor.currentData(), grid, self.per_bit)
+        return Effort(self.errors.value(), self.floor.currentData(), grid, self.per_bit)
 
     def keys(self, design: Design) -> tuple[list[CurveKey], list[str]]:
         """The ticked curves, and remarks on those that cannot be."""
@@ -183,10 +186,10 @@ class RunForm(QWidget):
         return keys, remarks
 
     def _key(self, code: PolarCode, decoder: str, design: Design | None = None) -> CurveKey:
-        members = DecoderSettings(decoder).own_ensemble(code, design.source if design else None)
-        channel, rule = self.channel.currentData(), self.rule.currentData()
-        method = method_of(self.splitting)
-        return CurveKey(code, decoder, channel, rule, self.seed.value(), members, method)
+        seed = self.seed.value()
+        settings = DecoderSettings(decoder, self.rule.currentData(), seed)
+        scheme = settings.scheme(code, design.source if design else None)
+        return CurveKey.of(scheme, self.channel.currentData(), seed, method_of(self.splitting))
 
     def _suit_floor(self, splits: bool) -> None:
         if splits == (self.floor.currentData() > 2e-6):

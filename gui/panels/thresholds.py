@@ -193,9 +193,10 @@ class Panel(View):
         def work(task: Task) -> Thresholds:
             from polarlab.formats.plans import series_of
             from polarlab.simulation.campaign import Campaign, Result
+            from polarlab.simulation.series import schemes_of
 
             series = series_of(sequence, [DecoderSettings(decoder)], None, None)
-            used = series[0]._decoder_name
+            used = schemes_of(series[0]).decoder_name
             name = f"{sequence.name}, {used.upper()}" + (
                 ", splitting" if method == SPLITTING else ""
             )

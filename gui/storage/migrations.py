@@ -32,8 +32,15 @@ def _from_version_1(document: Document) -> Document:
     return {"design": design, "curves": curves}
 
 
+def _from_version_2(document: Document) -> Document:
+    """Whatever the seed of a curve's noise, its drawn ensemble was the spread one of seed 0."""
+    for curve in document.get("curves", ()):
+        curve["key"].update(draw="spread", ensemble_seed=0)
+    return document
+
+
 # Each step leads to the next version. Only ever append.
-_STEPS = [_from_version_1]
+_STEPS = [_from_version_1, _from_version_2]
 _FORMATS = [f"polarlab-workspace-{version}" for version in range(1, len(_STEPS) + 2)]
 FORMAT = _FORMATS[-1]
 

@@ -22,8 +22,7 @@ from polarlab.gui.storage.migrations import FORMAT, migrated
 from polarlab.gui.storage.records import from_record, record_of
 from polarlab.order.profile import MAX_BITS
 from polarlab.provenance import provenance
-from polarlab.simulation.methods import is_splitting
-from polarlab.simulation.point import Point
+from polarlab.simulation.methods import method_named
 from polarlab.simulation.snr import checked_bler
 from polarlab.simulation.splitting.estimate import Estimate
 
@@ -120,7 +119,7 @@ def _require_sound(workspace: Workspace) -> None:
     for found in workspace.thresholds:
         checked_bler(found.bler)
         for row in found.rows:
-            splits = is_splitting(found.method)
+            splits = not method_named(found.method).counts_errors
             effort = ("decodings", "populations") if splits else ("frames", "block_errors")
             for name in ("dimension", "esn0_db", "low", "high", *effort):
                 from_record(float, row.get(name), f"{name} of a threshold")
@@ -129,7 +128,7 @@ def _require_sound(workspace: Workspace) -> None:
 def _require_sound_curve(curve: Curve) -> None:
     code, family = curve.key.code, ChannelFamily(curve.key.channel)
     parse_decoder(curve.key.decoder)
-    kind = Estimate if is_splitting(curve.key.method) else Point
+    kind = method_named(curve.key.method).point_type
     for point in curve.points:
         if (point.esn0_db is None) == (point.probability is None):
             raise InputError("a point needs either an SNR or a probability")

@@ -16,15 +16,15 @@ from polarlab.cli.selection import selected_code
 from polarlab.cli.unused import is_given, note_unused
 from polarlab.codes.ensemble import DRAWS
 from polarlab.decoding.base import RULES, Decoder
-from polarlab.decoding.settings import DecoderSettings
+from polarlab.decoding.settings import DecoderSettings, usual_ensemble
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, DEFAULT_LIST, NAME_FORMS, parse_decoder
 from polarlab.errors import InputError
 from polarlab.formats.ensemble_reading import load_ensemble
 from polarlab.formats.selection import Selection
 from polarlab.simulation.experiment import PRECISION_CHOICES
-from polarlab.simulation.measuring import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
+from polarlab.simulation.methods import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, METHODS, method_named
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.splitting.estimate import METHODS, MONTE_CARLO, SPLITTING
+from polarlab.simulation.splitting.estimate import MONTE_CARLO
 from polarlab.simulation.store import default_store
 
 
@@ -61,14 +61,14 @@ class Measuring:
             settings = self.decoder(name)
             check_ensemble_options([settings.name_for(code, source)])
             return settings.build(code, source)
-        own = DecoderSettings().name_for(code, source) if source and source.decoder else None
-        wanted = parse_decoder(name or own or DEFAULT_ENSEMBLE)
+        wanted = parse_decoder(name) if name else usual_ensemble(code, source)
         if self.draw or self.ensemble_seed is not None or wanted.permutations is None:
             raise InputError(
                 "--ensemble gives the members of an ensemble decoder; drop --draw, "
                 "--ensemble-seed, or a --decoder that has no ensemble"
             )
-        members, size = load_ensemble(self.ensemble, code), wanted.permutations if name else None
+        members = load_ensemble(self.ensemble, code)
+        size = wanted.permutations if name else None  # without --decoder, the file sets it
         if size and members.ndim == 2 and size > len(members):
             raise InputError(f"{self.ensemble} holds {len(members)} members, not {size}")
         table = np.atleast_1d(members)[:size]
@@ -99,7 +99,7 @@ def check_ensemble_options(decoder_names: Iterable[str]) -> None:
 
 
 def refuse_errors_with(method: str) -> None:
-    if method == SPLITTING and is_given("errors"):
+    if not method_named(method).counts_errors and is_given("errors"):
         raise InputError("splitting counts no errors; --tolerance sets how far it goes")
 
 
@@ -209,7 +209,7 @@ tolerance_option = click.option(
 )
 method_option = click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(list(METHODS)),
     default=MONTE_CARLO,
     show_default=True,
     help="Count errors or, on AWGN, estimate rates that are too low for that.",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class Method(IntEnum):
+class KernelMethod(IntEnum):
     SC = 0
     LIST = 1
     PERMUTED_LIST = 2
@@ -20,7 +20,7 @@ class Algorithm:
     """`size` counts a list's paths, or the most iterations. With `permutations`, SC, a list and
     propagation run once for each. `stopping` is None for a decoder that never stops early."""
 
-    method: Method = Method.SC
+    method: KernelMethod = KernelMethod.SC
     size: int = 0
     stopping: float | None = None
     permutations: NDArray[np.int64] | None = None
@@ -28,4 +28,4 @@ class Algorithm:
     @property
     def has_allowance(self) -> bool:
         """Whether a stopping rule reads the size of the LLRs."""
-        return self.method is Method.SEQUENTIAL and bool(self.stopping)
+        return self.method is KernelMethod.SEQUENTIAL and bool(self.stopping)

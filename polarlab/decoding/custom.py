@@ -5,8 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from polarlab.codes.encoder import Bits
 from polarlab.codes.polar_code import PolarCode
-from polarlab.decoding.base import Bits, Decoder, Floats, checked_name, finite_llrs
+from polarlab.decoding.base import Decoder, checked_name
+from polarlab.decoding.llrs import Floats, checked_llrs, checked_messages, finite_llrs
 from polarlab.errors import InputError, brief
 
 
@@ -58,10 +60,8 @@ class CustomDecoder(Decoder):
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """Map LLRs of shape (..., N) to messages of shape (..., K), through the function."""
-        values = self._checked_llrs(llrs)
+        values = checked_llrs(self.code, llrs)
         frames = finite_llrs(values.reshape(-1, self.code.transmitted))
-        messages = self._as_messages(self.function(frames), len(frames))
+        wanted = (len(frames), self.code.dimension)
+        messages = checked_messages(self.function(frames), wanted, self.name)
         return messages.reshape(*values.shape[:-1], self.code.dimension)
-
-    def _users_decode(self) -> Callable[[Floats], Any]:
-        return self.function if type(self).decode is CustomDecoder.decode else self.decode

@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from polarlab.codes.encoder import Bits
 from polarlab.codes.matching import sent_llrs
+from polarlab.codes.member import Member
 from polarlab.codes.polar_code import PolarCode
-from polarlab.decoding import plain
-from polarlab.decoding.algorithm import Algorithm, Method
-from polarlab.decoding.base import Decoder, Floats, require_code, require_decoder
+from polarlab.decoding.algorithm import Algorithm, KernelMethod
+from polarlab.decoding.base import Decoder, is_users, require_code, require_decoder
+from polarlab.decoding.built_in import BuiltInDecoder, SingleDecoder, built_in_of
+from polarlab.decoding.engine import engine_of
 from polarlab.decoding.members import member_table
-from polarlab.decoding.plain import Outcome, Permutation
+from polarlab.decoding.plain import Floats, Outcome, likeliest_message
 from polarlab.decoding.sc import SCDecoder
 from polarlab.decoding.work import Work, ensemble_work
 from polarlab.errors import InputError, brief
@@ -19,7 +22,7 @@ from polarlab.errors import InputError, brief
 _MAX_ITERATIONS = 32_000  # of all members, since a lane counts them in 16 bits
 
 
-class AEDecoder(Decoder):
+class AEDecoder(BuiltInDecoder):
     """Automorphism ensemble decoding: a decoder on permuted inputs, keeping the likeliest result.
 
     With a CRC, results that pass it come first.
@@ -70,16 +73,15 @@ class AEDecoder(Decoder):
         require_code(code)
         self._constituent = SCDecoder(code, rule) if constituent is None else constituent
         _require_fitting(self._constituent, code, rule)
-        inner = self._constituent._algorithm
-        is_bp = inner.method is Method.PROPAGATION
-        table, origin = member_table(code, ensemble_size, seed, draw, permutations, is_bp)
-        if is_bp and len(table) * inner.size > _MAX_ITERATIONS:
+        inner = built_in_of(self._constituent)._algorithm()
+        iterations = inner.size if inner and inner.method is KernelMethod.PROPAGATION else 0
+        table, origin = member_table(code, ensemble_size, seed, draw, permutations, iterations > 0)
+        if len(table) * iterations > _MAX_ITERATIONS:
             raise InputError(
-                f"{len(table)} members of {inner.size} iterations are past the limit of "
+                f"{len(table)} members of {iterations} iterations are past the limit of "
                 f"{_MAX_ITERATIONS:,} iterations a frame"
             )
-        super().__init__(code, self._constituent.rule, permutations=table)
-        self._origin = origin
+        super().__init__(code, self._constituent.rule, permutations=table, origin=origin)
 
     @property
     def permutations(self) -> NDArray[np.int64]:
@@ -97,63 +99,75 @@ class AEDecoder(Decoder):
 
     def description(self) -> dict[str, object]:
         """The keys that say what was measured, in JSON and in every CSV row."""
+        facts = super().description()
         inner = self._constituent.description()
-        of_users = {key: inner[key] for key in ("rule", "version") if "version" in inner}
-        return {**super().description(), **of_users}
+        if "version" in inner:  # a user's decoder is inside
+            facts |= {"rule": inner["rule"], "version": inner["version"]}
+        return facts
 
-    @property
     def _is_of_sc(self) -> bool:
-        return _is_simple(self._constituent) and self._constituent._algorithm.method is Method.SC
-
-    @property
-    def _has_kernel(self) -> bool:
-        return _is_simple(self._constituent) and super()._has_kernel
-
-    @property
-    def _algorithm(self) -> Algorithm:
-        return replace(self._constituent._algorithm, permutations=self.permutations)
-
-    @property
-    def _ignores_scale(self) -> bool:
-        return super()._ignores_scale and self._constituent._ignores_scale
-
-    @property
-    def _is_cacheable(self) -> bool:
-        return super()._is_cacheable and self._constituent._is_cacheable
-
-    @property
-    def _passes(self) -> float:
-        return self.ensemble_size * self._constituent._passes
+        return isinstance(_as_single(self._constituent), SCDecoder)
 
     def _usual_name(self) -> str:
-        return ensemble_name(self.ensemble_size, self._constituent.name, self._is_of_sc)
+        return ensemble_name(self.ensemble_size, self._constituent.name, self._is_of_sc())
 
-    def _identity(self) -> dict[str, object]:
-        inner = {} if self._is_of_sc else {"constituent": self._constituent._identity()}
-        return {**super()._identity(), **inner}
+    def _algorithm(self) -> Algorithm | None:
+        inner = built_in_of(self._constituent)._algorithm()
+        return replace(inner, permutations=self.permutations) if inner else None
+
+    def _has_kernel(self) -> bool:
+        return _as_single(self._constituent) is not None and super()._has_kernel()
 
     def _work(self) -> Work | None:
-        member, inner = self._constituent, Decoder.work(self._constituent)
-        if inner is None or (inner.step and not _is_simple(member)):
+        inner = engine_of(self._constituent).work
+        if inner is None:
             return None
-        return ensemble_work(self.code, inner, self.ensemble_size, member._list_size > 1)
+        if inner.step and _as_single(self._constituent) is None:
+            return None  # only a single decoder tells its steps
+        has_metric = self._constituent._list_size > 1
+        return ensemble_work(self.code, inner, self.ensemble_size, has_metric)
 
-    def _inherited(self, llrs: Floats) -> Outcome:
-        return super()._inherited(llrs) if _is_simple(self._constituent) else self._plain(llrs)
+    def _passes(self) -> float:
+        return self.ensemble_size * engine_of(self._constituent).passes
 
-    def _member_words(self, llrs: Floats, order: Permutation) -> Outcome:
-        member = self._constituent
-        if _is_simple(member):
-            return member._plain_words(self.code, llrs, order)
-        permuted, matching = llrs[:, order], self.code.matching
-        messages = member._outcome(sent_llrs(matching, permuted) if matching else permuted)[0]
-        words = member.code.mother.encode(messages)
-        return plain.unpermuted(words, order)[:, None], None
+    def _ignores_scale(self) -> bool:
+        return super()._ignores_scale() and engine_of(self._constituent).ignores_scale
+
+    def _other_decoder(self) -> Decoder | None:
+        return None if self._is_of_sc() else self._constituent
+
+    def _plain(self, llrs: Floats) -> Outcome:
+        steps_of_members = []
+
+        def candidates(permutation: NDArray[np.int64]) -> Bits:
+            member = Member(self.code, permutation)
+            words, steps = self._member_candidates(llrs[:, permutation], member)
+            if steps is not None:
+                steps_of_members.append(steps)
+            return member.restored(words)
+
+        # One member at a time, since the words of all might not fit into memory.
+        messages = likeliest_message(self.code, llrs, map(candidates, self.permutations))
+        if not steps_of_members:
+            return messages, None
+        return messages, np.sum(steps_of_members, axis=0, dtype=np.uint16)
+
+    def _member_candidates(self, permuted: Floats, member: Member) -> Outcome:
+        if single := _as_single(self._constituent):
+            return single._candidates(permuted, member)
+        # Any other decoder takes the sent bits' LLRs, and gives a message.
+        if self.code.matching:
+            permuted = sent_llrs(self.code.matching, permuted)
+        messages, _ = engine_of(self._constituent).decode(permuted)
+        return self._constituent.code.mother.encode(messages)[:, None], None
 
 
-def _is_simple(constituent: Decoder) -> bool:
-    """Whether the kernels can run it as a member."""
-    return constituent._permutations is None and not constituent._is_users
+def _as_single(constituent: Decoder) -> SingleDecoder | None:
+    """The constituent, if it is one of ours that can decode under a member's own checks."""
+    built_in = built_in_of(constituent)
+    if is_users(constituent) or not isinstance(built_in, SingleDecoder):
+        return None
+    return built_in
 
 
 def ensemble_name(size: int, constituent: str, is_of_sc: bool) -> str:
@@ -167,7 +181,7 @@ def _require_fitting(constituent: Decoder, code: PolarCode, rule: str) -> None:
         raise InputError(f"{named} decodes another code than this {code} one")
     if rule not in ("min-sum", constituent.rule):
         raise InputError(f"{named} brings its own rule; leave out `rule`")
-    if constituent.code.crc and not (_is_simple(constituent) and constituent.code == code):
+    if constituent.code.crc and not (_as_single(constituent) and constituent.code == code):
         raise InputError(
             f"{named} must decode code.with_crc(None), because a permuted word loses its CRC; "
             "the ensemble checks it afterwards"

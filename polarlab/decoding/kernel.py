@@ -12,9 +12,9 @@ from polarlab import _kernels
 from polarlab.channels.noise import Noise
 from polarlab.codes.matched_code import MatchedCode
 from polarlab.codes.matching import RateMatching, by_position
+from polarlab.codes.member import Member
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.transform import transposed_transform
-from polarlab.decoding.algorithm import Algorithm, Method
+from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.plain import Outcome, Steps
 from polarlab.errors import InputError, PolarlabWarning, RunError
 
@@ -61,27 +61,23 @@ class Kernel:
             module = _kernels.load(precision)
         except ImportError as error:
             raise RunError(f"cannot load the kernels ({error}); run pip install .") from None
-        self._length, self._matching = code.length, code.matching
+        self._length = code.length
+        self._matching = code.matching
         self._lane = np.dtype(precision)
-        self._payload = np.array(code.information_set[: code.dimension])
-        check_positions = np.array(code.information_set[code.dimension :], dtype=np.uint16)
+        self._payload = np.array(code.payload_positions)
+        method = algorithm.method
+        self._varies = method in (KernelMethod.PROPAGATION, KernelMethod.SEQUENTIAL)
         payload_mask = np.zeros((1, code.length), dtype=np.uint8)
         payload_mask[0, self._payload] = 1
-        checks = np.zeros((len(check_positions), code.length), dtype=np.uint8)
-        if code.crc:
-            checks[:, self._payload] = code.crc.parity_matrix(code.dimension).T
-            checks[np.arange(len(checks)), check_positions] = 1
-        table, method = algorithm.permutations, algorithm.method
-        members = np.empty((0, code.length), np.int64) if table is None else table
-        checks_inside = method not in (Method.SC, Method.SEQUENTIAL)
-        self._varies = method in (Method.PROPAGATION, Method.SEQUENTIAL)
+        table = algorithm.permutations
+        permutations = np.empty((0, code.length), np.int64) if table is None else table
         self._compiled = module.Kernel(
             _tree(code, algorithm).tobytes(),
             _packed(payload_mask),
-            _packed(checks),
-            check_positions.tobytes(),
-            members.astype(np.uint16).tobytes(),
-            _member_checks(checks, members) if code.crc and checks_inside else b"",
+            _packed(code.checks.equations()),
+            np.array(code.checks.positions, dtype=np.uint16).tobytes(),
+            permutations.astype(np.uint16).tobytes(),
+            _member_checks(code, method, permutations),
             _copies(code.matching) if code.matching else b"",
             method,
             algorithm.size,
@@ -178,7 +174,10 @@ class Kernel:
 
 def _tree(code: PolarCode, algorithm: Algorithm) -> NDArray[np.bool_]:
     """SC decides a shortened bit for 0 even if it is free, and free bits leave larger nodes."""
-    if isinstance(code, MatchedCode) and algorithm.method in (Method.SC, Method.SEQUENTIAL):
+    if isinstance(code, MatchedCode) and algorithm.method in (
+        KernelMethod.SC,
+        KernelMethod.SEQUENTIAL,
+    ):
         return code.unshortened.information_mask
     return code.information_mask
 
@@ -191,10 +190,11 @@ def _numbers(frames: NDArray[np.uint64]) -> bytes:
     return frames.astype(np.uint64, copy=False).tobytes()
 
 
-def _member_checks(checks: NDArray[np.uint8], members: NDArray[np.int64]) -> bytes:
-    """An equation e on u is the equation G·e on x, which a permutation only reorders."""
-    on_codewords = transposed_transform(checks)
-    return b"".join(_packed(transposed_transform(on_codewords[:, order])) for order in members)
+def _member_checks(code: PolarCode, method: KernelMethod, permutations: NDArray[np.int64]) -> bytes:
+    """Each member's own equations. SC needs none: its word is checked once it is turned back."""
+    if not code.checks or method in (KernelMethod.SC, KernelMethod.SEQUENTIAL):
+        return b""
+    return b"".join(_packed(Member(code, row).check_equations()) for row in permutations)
 
 
 def _packed(rows: NDArray[np.uint8]) -> bytes:

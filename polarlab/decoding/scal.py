@@ -4,17 +4,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab.codes.polar_code import PolarCode
-from polarlab.decoding import plain
-from polarlab.decoding.algorithm import Algorithm, Method
-from polarlab.decoding.base import Decoder, require_code
+from polarlab.decoding.algorithm import Algorithm, KernelMethod
+from polarlab.decoding.base import require_code
+from polarlab.decoding.built_in import BuiltInDecoder
 from polarlab.decoding.members import member_table
-from polarlab.decoding.plain import Floats, Outcome
-from polarlab.decoding.scl import MAX_LIST_SIZE
+from polarlab.decoding.plain import Floats, Outcome, likeliest_message
+from polarlab.decoding.scl import MAX_LIST_SIZE, list_of_codewords
 from polarlab.decoding.work import Work, list_operations
 from polarlab.errors import InputError, whole_number
 
+PASSES_A_PERMUTED_PATH = 4  # roughly a path's time, in passes of SC
 
-class SCALDecoder(Decoder):
+
+class SCALDecoder(BuiltInDecoder):
     """One list whose paths start from different permutations of the input, and then compete.
 
     With a CRC it returns the best path that passes, if there is one.
@@ -58,8 +60,9 @@ class SCALDecoder(Decoder):
         table, origin = member_table(code, wanted, seed, draw, permutations)
         if len(table) > paths:
             raise InputError(f"{len(table)} permutations are too many for a list of {paths}")
-        super().__init__(code, rule, permutations=table, list_size=paths)
-        self._origin = origin if len(table) == paths else f"{len(table)} {origin}"
+        if len(table) < paths:
+            origin = f"{len(table)} {origin}"
+        super().__init__(code, rule, permutations=table, origin=origin, list_size=paths)
 
     @property
     def list_size(self) -> int:
@@ -71,15 +74,13 @@ class SCALDecoder(Decoder):
         assert self._permutations is not None
         return self._permutations
 
-    @property
     def _algorithm(self) -> Algorithm:
         if self.list_size == 1:  # a list would break ties otherwise
-            return Algorithm(Method.SC, permutations=self.permutations)
-        return Algorithm(Method.PERMUTED_LIST, self.list_size, permutations=self.permutations)
+            return Algorithm(KernelMethod.SC, permutations=self.permutations)
+        return Algorithm(KernelMethod.PERMUTED_LIST, self.list_size, permutations=self.permutations)
 
-    @property
     def _passes(self) -> float:
-        return 4 * self.list_size
+        return PASSES_A_PERMUTED_PATH * self.list_size
 
     def _usual_name(self) -> str:
         return f"scal-{self.list_size}"
@@ -88,8 +89,8 @@ class SCALDecoder(Decoder):
         return Work(list_operations(self.code, self.list_size, len(self.permutations)))
 
     def _plain(self, llrs: Floats) -> Outcome:
-        words, members = plain.list_of_codewords(
+        words, members = list_of_codewords(
             llrs[:, self.permutations], self.code.information_mask, self.list_size, self.rule
         )
         restored = np.take_along_axis(words, np.argsort(self.permutations)[members], axis=2)
-        return plain.likeliest_message(self.code, llrs, [restored]), None
+        return likeliest_message(self.code, llrs, [restored]), None

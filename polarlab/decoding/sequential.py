@@ -3,14 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarlab.codes.encoder import Bits
+from polarlab.codes.member import Member, messages_of
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import MAX_STOPPING
-from polarlab.decoding import plain
-from polarlab.decoding.algorithm import Algorithm, Method
+from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.ensemble import AEDecoder
-from polarlab.decoding.plain import Floats, Outcome
+from polarlab.decoding.plain import BestWords, Floats, Outcome, bit_update, check_update
 from polarlab.decoding.work import PASSES, Work, sc_operations
 from polarlab.errors import real_number
+from polarlab.order.relations import Mask
 
 DEFAULT_STOPPING = 1.0
 
@@ -65,11 +67,9 @@ class SequentialDecoder(AEDecoder):
     def stopping(self) -> float:
         return False if self._stopping is None else self._stopping
 
-    @property
     def _algorithm(self) -> Algorithm:
-        return Algorithm(Method.SEQUENTIAL, 0, self._stopping, self.permutations)
+        return Algorithm(KernelMethod.SEQUENTIAL, 0, self._stopping, self.permutations)
 
-    @property
     def _passes(self) -> float:
         return usual_passes(self.ensemble_size, self._stopping)
 
@@ -83,41 +83,78 @@ class SequentialDecoder(AEDecoder):
         return Work(4 * length, each, self.ensemble_size, PASSES)
 
     def _plain(self, llrs: Floats) -> Outcome:
-        code, sizes = self.code, np.abs(llrs, dtype=np.float64)
-        # The mean discrepancy of the sent word, with |L| / (1 + e^|L|) drawn as a tent.
-        typical = np.minimum(4 * sizes, 5 - sizes).clip(0).sum(axis=1) / 13.5
-        best, steps = np.zeros(llrs.shape, np.uint8), np.zeros(len(llrs), np.uint16)
-        costs, bounds, votes = np.full(len(llrs), np.inf), *np.zeros((2, len(llrs)))
-        valid, live = np.zeros(len(llrs), np.bool_), np.arange(len(llrs))
-        for order in self.permutations:
-            found, lead = plain.watched_cancellation(
-                llrs[live][:, order], code.information_mask, self.rule
+        best = BestWords(self.code, llrs)
+        typical = _typical_discrepancy(llrs)
+        bounds = np.zeros(len(llrs))  # no word that is still unseen has a lower discrepancy
+        votes = np.zeros(len(llrs))  # the members that found the best word
+        passes = np.zeros(len(llrs), np.uint16)
+        running = np.arange(len(llrs))
+        for permutation in self.permutations:
+            member = Member(self.code, permutation)
+            found, lead = cancellation_with_bound(
+                llrs[running][:, permutation], member.information_mask, self.rule
             )
-            words = plain.unpermuted(found, order)
-            cost, passes = plain.discrepancy(llrs[live], words), plain.passes_crc(code, words)
-            is_same = (words == best[live]).all(axis=1)
-            better = np.where(passes == valid[live], cost < costs[live], passes)
-            votes[live] = np.where(is_same, votes[live] + 1, np.where(better, 1, votes[live]))
-            taken = live[better]
-            best[taken], costs[taken], valid[taken] = words[better], cost[better], passes[better]
-            bounds[live] = np.maximum(bounds[live], cost + lead)
-            steps[live] += 1
+            words = member.restored(found)
+            is_same = (words == best.words[running]).all(axis=1)
+            discrepancies, is_better = best.offer(words, running)
+            votes[running[is_same]] += 1
+            votes[running[is_better & ~is_same]] = 1
+            bounds[running] = np.maximum(bounds[running], discrepancies + lead)
+            passes[running] += 1
             if self._stopping is not None:
-                slack = self._stopping * votes * _allowance(typical, bounds)
-                limits = np.maximum(bounds, np.minimum(bounds, 1.5 * typical) + slack)
-                live = np.flatnonzero(~valid | (costs > limits))
-            if not len(live):
+                accepted = _accepted_discrepancy(typical, bounds, self._stopping * votes)
+                running = np.flatnonzero(~best.pass_checks | (best.discrepancies > accepted))
+            if not len(running):
                 break
-        return plain.information_bits(code, best)[:, : code.dimension], steps
+        return messages_of(self.code, best.words), passes
 
 
-def _allowance(typical: Floats, bounds: Floats) -> Floats:
+def cancellation_with_bound(llrs: Floats, information: Mask, rule: str) -> tuple[Bits, Floats]:
+    """SC's codewords, and by how much every other word's discrepancy exceeds theirs at least.
+
+    Another word leaves SC's path at some decision, and pays for that on top of the path's metric
+    so far. Under the exact rule the same sum is only an estimate.
+    """
+    metric = np.zeros(len(llrs))
+    cheapest_other = np.full(len(llrs), np.inf)
+
+    def descend(values: Floats, is_free: Mask) -> Mask:
+        if not is_free.any():
+            metric[:] += np.maximum(-values, 0).sum(axis=0)
+            return np.zeros(values.shape, np.bool_)
+        if is_free.all():
+            cheapest_other[:] = np.minimum(cheapest_other, metric + np.abs(values).min(axis=0))
+            return values < 0
+        half = len(is_free) // 2
+        upper, lower = values[:half], values[half:]
+        # A frozen half only adds to the metric, which is a discrepancy under min-sum alone.
+        first_rule = rule if is_free[:half].any() else "min-sum"
+        first = descend(check_update(upper, lower, first_rule), is_free[:half])
+        second = descend(bit_update(upper, lower, first), is_free[half:])
+        return np.concatenate([first ^ second, second])
+
+    words = descend(np.ascontiguousarray(llrs.T), information).T.view(np.uint8)
+    return words, cheapest_other - metric
+
+
+def _typical_discrepancy(llrs: Floats) -> Floats:
+    """What the sent word is expected to have: the sum of |L| / (1 + e^|L|), drawn as a tent."""
+    sizes = np.abs(llrs, dtype=np.float64)
+    return np.asarray(np.minimum(4 * sizes, 5 - sizes).clip(0).sum(axis=1) / 13.5)
+
+
+def _accepted_discrepancy(typical: Floats, bounds: Floats, scale: Floats) -> Floats:
+    """Decoding stops at a word that has at most this: the bound, or a little more.
+
+    docs/decoders.md states the rule and how its constants were fitted.
+    """
     shortfall = np.maximum(0.45 * (typical - bounds), 0.7 * np.sqrt(typical))
-    return np.asarray(np.minimum(0.028 * typical**1.5, shortfall))
+    allowance = scale * np.minimum(0.028 * typical**1.5, shortfall)
+    return np.asarray(np.maximum(bounds, np.minimum(bounds, 1.5 * typical) + allowance))
 
 
 def checked_stopping(value: object) -> float:
-    return real_number("the stopping allowance", value, 0, MAX_STOPPING) + 0.0
+    return real_number("the stopping allowance", value, 0, MAX_STOPPING) + 0.0  # never −0
 
 
 def stopping_suffix(stopping: float | None) -> str:

@@ -1,17 +1,16 @@
-"""A decoder by name, to be built for any code."""
+"""A decoder by name, to be built for any code. Every default for a decoder is chosen here."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from numpy.typing import ArrayLike
 
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.ensemble import completed_ensemble
+from polarlab.codes.family import CodeFamily
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.base import Decoder
-from polarlab.decoding.ensemble import AEDecoder
-from polarlab.decoding.table import DEFAULT_ENSEMBLE, DEFAULT_LIST, KINDS, parse_decoder
+from polarlab.decoding.scheme import Scheme
+from polarlab.decoding.table import DEFAULT_ENSEMBLE, DEFAULT_LIST, DecoderName, parse_decoder
 
 
 @dataclass(frozen=True)
@@ -49,59 +48,72 @@ class DecoderSettings:
             return self
         return replace(self, ensemble_seed=ensemble_seed, draw=self.draw or "spread")
 
-    def name_for(self, code: PolarCode, source: CodeSequence | None = None) -> str:
+    def name_for(self, code: PolarCode, source: CodeFamily | None = None) -> str:
         """The name, or else the default for this code."""
         if self.name is not None:
             return self.name
-        if source and source.decoder:
-            name, size = parse_decoder(source.decoder), len(code.information_set)
-            if code.crc == source.crcs.get(size):  # a setting suits only the CRC it was made for
-                name = replace(name, stopping=source.stopping.get(size, name.stopping))
-            return str(name)
-        return default_name(code.follows_partial_order and not code.crc)
+        if source is None or not source.decoder:
+            return usual_decoder(bool(code.crc), code.follows_partial_order)
+        name = parse_decoder(source.decoder)
+        if (stopping := source.stopping_for(code)) is not None:
+            name = replace(name, stopping=stopping)
+        return str(name)
 
-    def own_ensemble(self, code: PolarCode, source: CodeSequence | None) -> tuple[AffineMap, ...]:
-        """The members that `source` brings along, if they are wanted and there are enough."""
+    def own_ensemble(self, code: PolarCode, source: CodeFamily | None) -> tuple[AffineMap, ...]:
+        """The members that `source` chose for the code, if they are wanted and there are enough."""
         name = parse_decoder(self.name_for(code, source))
-        own = source.ensembles.get(len(code.information_set), ()) if source else ()
-        if not (own and name.permutations and self.draw is None):
+        if source is None or self.draw is not None or not name.permutations:
             return ()
-        if source and source.decoder and len(own) < name.permutations:
-            own = tuple(completed_ensemble(code, own, name.permutations))
-        is_enough = len(own) >= min(name.permutations, name.classes(code))
-        return own[: name.permutations] if is_enough else ()
+        members = source.members_for(code)
+        if not members:
+            return ()
+        if source.decoder and len(members) < name.permutations:
+            members = tuple(completed_ensemble(code, members, name.permutations))
+        if len(members) < min(name.permutations, name.classes(code)):
+            return ()
+        return members[: name.permutations]
+
+    def scheme(
+        self, code: PolarCode, source: CodeFamily | None = None, *, quiet: bool = False
+    ) -> Scheme:
+        """Settle every default for one code, which comes from `source`."""
+        name = parse_decoder(self.name_for(code, source))
+        has_own_decoder = bool(source and source.decoder)
+        usual_draw = "balanced" if has_own_decoder and name.row.is_sequential else "spread"
+        return Scheme(
+            code,
+            name,
+            self.rule,
+            members=self.own_ensemble(code, source),
+            draw=self.draw or usual_draw,
+            seed=self.ensemble_seed,
+            # The user did not ask for this size, and so need not hear that it shrank.
+            is_quiet=quiet or (has_own_decoder and self.name is None),
+        )
 
     def build(
         self,
         code: PolarCode,
-        source: CodeSequence | None = None,
+        source: CodeFamily | None = None,
         *,
         quiet: bool = False,
         permutations: ArrayLike | None = None,
     ) -> Decoder:
         """Build it. `quiet` shrinks an ensemble to the number of classes without a warning, and
         `permutations` are the members of one."""
-        name = parse_decoder(self.name_for(code, source))
-        quiet = quiet or bool(self.name is None and source and source.decoder)
-        kind, count = KINDS[name.kind], name.permutations
-        options: dict[str, Any] = {"rule": self.rule}
-        if kind.size:
-            options[kind.size_name] = name.size
-        if kind.stopping:
-            options["stopping"] = name.stopping is not None and kind.stopping(name.stopping)
-        if count is None:
-            return kind.build(code, **options)
-        if permutations is None and (own := self.own_ensemble(code, source)):
-            permutations = [member.permutation() for member in own]
-        if quiet and code.follows_partial_order:
-            count = min(count, name.classes(code))
-        members: dict[str, Any] = {"ensemble_size": count, "permutations": permutations}
-        usual = "balanced" if source and source.decoder and name.kind == "seq-sc" else "spread"
-        members |= {"seed": self.ensemble_seed, "draw": self.draw or usual}
-        if kind.is_permuted:
-            return kind.build(code, **(options | members))
-        return AEDecoder(code, constituent=kind.build(code, **options), **members)
+        return self.scheme(code, source, quiet=quiet).build(permutations)
 
 
-def default_name(suits_ensembles: bool) -> str:
-    return DEFAULT_ENSEMBLE if suits_ensembles else DEFAULT_LIST
+def usual_decoder(has_crc: bool, follows_order: bool) -> str:
+    """The default where no design names one. Only a code that follows ≼ has a group to draw from,
+    and a list makes better use of a CRC."""
+    return DEFAULT_ENSEMBLE if follows_order and not has_crc else DEFAULT_LIST
+
+
+def usual_ensemble(code: PolarCode, source: CodeFamily | None) -> DecoderName:
+    """The default where an ensemble is asked for: the design's decoder, if that is one."""
+    if source and source.decoder:
+        name = parse_decoder(DecoderSettings().name_for(code, source))
+        if name.permutations:
+            return name
+    return parse_decoder(DEFAULT_ENSEMBLE)

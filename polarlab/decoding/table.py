@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from polarlab.codes.ensemble import distinct_members
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.base import Decoder
-from polarlab.decoding.bp import BPDecoder
+from polarlab.decoding.bp import PASSES_AN_ITERATION, BPDecoder
 from polarlab.decoding.ensemble import ensemble_name
 from polarlab.decoding.sc import SCDecoder
-from polarlab.decoding.scal import SCALDecoder
-from polarlab.decoding.scl import SCLDecoder
+from polarlab.decoding.scal import PASSES_A_PERMUTED_PATH, SCALDecoder
+from polarlab.decoding.scl import PASSES_A_PATH, SCLDecoder
 from polarlab.decoding.sequential import (
     DEFAULT_STOPPING,
     SequentialDecoder,
@@ -27,53 +27,116 @@ from polarlab.errors import InputError, brief
 
 @dataclass(frozen=True)
 class Kind:
-    """`build` takes the code, `rule`, and the name's number as the argument `size_name`. `size` is
-    the letter for that number in help texts, and `passes` the work for each unit of it, in passes
-    of SC. A permuted kind also takes `AEDecoder`'s arguments for its members. `stopping` is the
-    type of that argument, which a name sets after a colon."""
+    """A row of the table.
+
+    Attributes
+    ----------
+    build : callable
+        Takes the code, `rule`, and the arguments that the fields below name.
+    size, size_name : str
+        If its name has a number, as scl-8 does: the letter for that in help texts, and the
+        argument of `build` that takes it.
+    stopping : bool, float or None
+        The type of the argument `stopping`, which a name sets after a colon.
+    passes : float
+        Roughly the time for each unit of its size, in passes of SC.
+    is_permuted : bool
+        It has permutations of its own, and takes `AEDecoder`'s arguments for them.
+    is_sequential : bool
+        Its members run in turn, until a stopping rule is met.
+    has_finer_classes : bool
+        It tells more automorphisms apart than SC does, as belief propagation does.
+    crc_prefix : str
+        What the field puts before its name if the code has a CRC.
+    ticked, listed : tuple of str
+        The names that the window offers as ticks, and in lists.
+    """
 
     build: Callable[..., Decoder]
     size: str | None = None
     size_name: str = ""
+    stopping: type | None = None
     passes: float = 1
     is_permuted: bool = False
-    stopping: type | None = None
+    is_sequential: bool = False
+    has_finer_classes: bool = False
+    crc_prefix: str = ""
+    ticked: tuple[str, ...] = ()
+    listed: tuple[str, ...] = ()
 
 
 KINDS = {
-    "sc": Kind(SCDecoder),
-    "scl": Kind(SCLDecoder, "L", "list_size", passes=3),
-    "bp": Kind(BPDecoder, "I", "iterations", passes=3, stopping=bool),
-    "scal": Kind(SCALDecoder, "L", "list_size", passes=4, is_permuted=True),
-    "seq-sc": Kind(SequentialDecoder, "M", "ensemble_size", is_permuted=True, stopping=float),
+    "sc": Kind(
+        SCDecoder,
+        ticked=("sc", "ae-sc-2", "ae-sc-4", "ae-sc-8"),
+        listed=("ae-sc-8", "ae-sc-2", "ae-sc-4", "ae-sc-16", "ae-sc-32", "sc"),
+    ),
+    "scl": Kind(
+        SCLDecoder,
+        "L",
+        "list_size",
+        passes=PASSES_A_PATH,
+        crc_prefix="CA-",
+        ticked=("scl-8",),
+        listed=("scl-2", "scl-8", "scl-32", "ae-4-scl-8"),
+    ),
+    "seq-sc": Kind(
+        SequentialDecoder,
+        "M",
+        "ensemble_size",
+        stopping=float,
+        is_permuted=True,
+        is_sequential=True,
+        ticked=("seq-sc-32",),
+        listed=("seq-sc-32", "seq-sc-128"),
+    ),
+    "scal": Kind(
+        SCALDecoder,
+        "L",
+        "list_size",
+        passes=PASSES_A_PERMUTED_PATH,
+        is_permuted=True,
+        ticked=("scal-8",),
+        listed=("scal-8",),
+    ),
+    "bp": Kind(
+        BPDecoder,
+        "I",
+        "iterations",
+        stopping=bool,
+        passes=PASSES_AN_ITERATION,
+        has_finer_classes=True,
+        ticked=("bp-20",),
+        listed=("bp-20", "ae-8-bp-20"),
+    ),
 }
 DEFAULT_ENSEMBLE = "ae-sc-8"
 DEFAULT_LIST = "scl-8"
-# What the window offers: as ticks, and in lists.
-TICKED_NAMES = ("sc", "ae-sc-2", "ae-sc-4", "ae-sc-8", "scl-8", "seq-sc-32", "scal-8", "bp-20")
-USUAL_NAMES = (
-    *(f"ae-sc-{size}" for size in (8, 2, 4, 16, 32)),
-    *(f"seq-sc-{size}" for size in (32, 128)),
-    "sc",
-    *(f"scl-{size}" for size in (2, 8, 32)),
-    "scal-8",
-    "ae-4-scl-8",
-    "bp-20",
-    "ae-8-bp-20",
-)
+TICKED_NAMES = tuple(name for kind in KINDS.values() for name in kind.ticked)
+USUAL_NAMES = tuple(name for kind in KINDS.values() for name in kind.listed)
 
-_FORMS = {name: name + (f"-{kind.size}" if kind.size else "") for name, kind in KINDS.items()}
-_ENSEMBLE_FORMS = [
-    f"ae-M-{_FORMS[name]}" if kind.size else f"ae-{name}-M"
-    for name, kind in KINDS.items()
-    if not kind.is_permuted
-]
-NAME_FORMS = " or ".join(", ".join([*_FORMS.values(), *_ENSEMBLE_FORMS]).rsplit(", ", 1))
+
+def _name_forms() -> str:
+    singles, ensembles = [], []
+    for name, kind in KINDS.items():
+        form = f"{name}-{kind.size}" if kind.size else name
+        singles.append(form)
+        if not kind.is_permuted:
+            ensembles.append(f"ae-M-{form}" if kind.size else f"ae-{name}-M")
+    *others, last = singles + ensembles
+    return f"{', '.join(others)} or {last}"
+
+
+NAME_FORMS = _name_forms()
+
+_NAME = re.compile(
+    r"(?:ae-(?P<members>[0-9]{1,9})-)?(?:ca-(?=scl))?(?P<kind>[a-z-]+?)(?:-(?P<size>[0-9]{1,9}))?"
+)
 
 
 @dataclass(frozen=True)
 class DecoderName:
-    """`members` is None unless it is an `ae-` ensemble."""
+    """A name, taken apart. `members` is None unless it is an `ae-` ensemble."""
 
     kind: str
     size: int | None = None
@@ -81,33 +144,40 @@ class DecoderName:
     stopping: float | None = DEFAULT_STOPPING
 
     @property
+    def row(self) -> Kind:
+        return KINDS[self.kind]
+
+    @property
     def permutations(self) -> int | None:
         """How many it asks for."""
-        return self.size if KINDS[self.kind].is_permuted else self.members
+        return self.size if self.row.is_permuted else self.members
 
     @property
     def member(self) -> "DecoderName":
         """The decoder that sees one permutation."""
-        return DecoderName("sc") if KINDS[self.kind].is_permuted else replace(self, members=None)
+        return DecoderName("sc") if self.row.is_permuted else replace(self, members=None)
 
     @property
     def passes(self) -> float:
-        if self.kind == "seq-sc":
+        """Roughly the time for a frame, in passes of SC."""
+        if self.row.is_sequential:
             return usual_passes(self.size or 1, self.stopping)
-        return KINDS[self.kind].passes * (self.size or 1) * (self.members or 1)
+        return self.row.passes * (self.size or 1) * (self.members or 1)
 
     def classes(self, code: PolarCode) -> int:
         """The most permutations that it tells apart."""
-        return distinct_members(code, for_bp=self.kind == "bp")
+        return distinct_members(code, self.row.has_finer_classes)
 
     def fitted(self, code: PolarCode) -> "DecoderName":
         """The same with no more members than it tells apart."""
         if not (self.permutations and code.follows_partial_order):
             return self
         count = min(self.permutations, self.classes(code))
-        if KINDS[self.kind].size_name == "ensemble_size":
+        if self.row.size_name == "ensemble_size":
             return replace(self, size=count)
-        return replace(self, members=self.members and count)
+        if self.members:
+            return replace(self, members=count)
+        return self  # a list keeps its paths, however few permutations start them
 
     def __str__(self) -> str:
         single = self.kind if self.size is None else f"{self.kind}-{self.size}"
@@ -124,13 +194,24 @@ def parse_decoder(name: str) -> DecoderName:
     """
     text, colon, setting = str(name).strip().lower().partition(":")
     text = re.sub(r"^ae-sc-([0-9]+)$", r"ae-\1-sc", text)
-    match = re.fullmatch(r"(?:ae-([0-9]{1,9})-)?(?:ca-(?=scl))?([a-z-]+?)(?:-([0-9]{1,9}))?", text)
-    kind = KINDS.get(match[2]) if match else None
-    if not (match and kind) or bool(match[3]) != bool(kind.size) or (match[1] and kind.is_permuted):
+    match = _NAME.fullmatch(text)
+    if not (match and _fits_its_kind(match)):
         raise InputError(f"decoder {brief(name)} is unknown; choose {NAME_FORMS}")
-    members, size = (None if digits is None else int(digits) for digits in match.group(1, 3))
-    stopping = _stopping(name, kind, setting) if colon else DEFAULT_STOPPING
-    return DecoderName(match[2], size, members, stopping)
+    return DecoderName(
+        match["kind"],
+        int(match["size"]) if match["size"] else None,
+        int(match["members"]) if match["members"] else None,
+        _stopping(name, KINDS[match["kind"]], setting) if colon else DEFAULT_STOPPING,
+    )
+
+
+def _fits_its_kind(match: re.Match[str]) -> bool:
+    kind = KINDS.get(match["kind"])
+    if kind is None:
+        return False
+    if match["members"] and kind.is_permuted:
+        return False
+    return bool(match["size"]) == bool(kind.size)
 
 
 def _stopping(name: str, kind: Kind, setting: str) -> float | None:

@@ -80,12 +80,16 @@ class Work:
         )
         return f"{mean} on average, and {worst} at worst"
 
-    def _with_counts(self, counts: tuple[int, ...]) -> "Work":
-        pairs = zip_longest(self.counts, counts, fillvalue=0)
-        return replace(self, counts=tuple(map(sum, pairs)))
 
-    def _with_steps(self, steps: NDArray[Any]) -> "Work":
-        return self._with_counts(tuple(np.bincount(steps)[1:].tolist())) if len(steps) else self
+def with_counts(work: Work, counts: tuple[int, ...]) -> Work:
+    """Add further frames, given as in `Work.counts`."""
+    pairs = zip_longest(work.counts, counts, fillvalue=0)
+    return replace(work, counts=tuple(map(sum, pairs)))
+
+
+def with_steps(work: Work, steps: NDArray[Any]) -> Work:
+    """Add further frames, given by the steps that each took."""
+    return with_counts(work, tuple(np.bincount(steps)[1:].tolist()))
 
 
 def sc_operations(code: PolarCode) -> int:
@@ -97,13 +101,17 @@ def list_operations(code: PolarCode, list_size: int, first_paths: int = 1) -> in
     the list, they are sorted."""
     if list_size == 1:
         return sc_operations(code)
-    paths, total = first_paths, 0
+    paths = first_paths
+    total = 0
     for index, is_free in enumerate(code.information_mask.tolist()):
-        updates = 2 * (index & -index) - 1 if index else code.length - 1
+        # A bit needs new LLRs in the largest subtree that starts at it.
+        subtree = index & -index
+        updates = 2 * subtree - 1 if index else code.length - 1
         total += paths * (updates + 1)
         if is_free and 2 * paths > list_size:
             total += 2 * paths * math.ceil(math.log2(2 * paths))
-        paths = min(paths << is_free, list_size)
+        if is_free:
+            paths = min(2 * paths, list_size)
     return total
 
 

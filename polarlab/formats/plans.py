@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from polarlab.codes.crc import CRCLike, spelt_out
-from polarlab.codes.family import DEFAULT_CRC
+from polarlab.codes.family import DEFAULT_CRC, family_of
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, warn_of_rounding
 from polarlab.decoding.settings import DecoderSettings
@@ -17,7 +17,7 @@ from polarlab.formats.files import PathLike, read_text
 from polarlab.formats.ranges import chosen_dimensions
 from polarlab.formats.selection import Selection
 from polarlab.simulation.campaign import Campaign
-from polarlab.simulation.series import Series, baseline_series
+from polarlab.simulation.series import Series, baseline_series, schemes_of
 from polarlab.simulation.snr import parse_probabilities, parse_snrs
 
 PLAN_VERSION = 1
@@ -104,7 +104,8 @@ def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
     if settings.pop("with_5g", False):
         sizes: dict[object, list[Series]] = {}
         for each in series:
-            sizes.setdefault((each.design.transmitted, bool(each.design.matching)), []).append(each)
+            codes = family_of(each.design)
+            sizes.setdefault((codes.transmitted, codes.has_rate_matching), []).append(each)
         for alike in sizes.values():
             measured = [k for each in alike for k in each.payloads()]
             added = baseline_series(alike[0].design, measured, series[0].settings(1).rule)
@@ -137,10 +138,10 @@ def series_of(
             warn_of_rounding(dimension, design.round_up(dimension, template.crc))
     if not template.payloads():
         raise InputError("the design has no code in that range of K")
-    name = label or (str(template.code(0)) if isinstance(design, PolarCode) else design.name)
+    name = label or (design.name if isinstance(design, CodeSequence) else str(template.code(0)))
     series = []
     for decoder in decoders:
-        chosen = replace(template, decoder=decoder)._decoder_name
+        chosen = schemes_of(replace(template, decoder=decoder)).decoder_name
         full = name if label and len(decoders) == 1 else f"{name}, {chosen}"
         is_own = decoder.name is None and template.source and template.source.decoder
         named = decoder if is_own else replace(decoder, name=chosen)

@@ -18,8 +18,8 @@ from polarlab.plots.estimates import bound_traces, estimate_traces, legend_keys
 from polarlab.plots.spectra import checked_spectrum, upper_bound_traces
 from polarlab.simulation.bounds import meta_converse
 from polarlab.simulation.campaign import Result
+from polarlab.simulation.interpolation import place_of
 from polarlab.simulation.point import FEWEST_ML_ERRORS, Point, binomial_interval
-from polarlab.simulation.reading import place_of
 from polarlab.simulation.snr import rate_loss_db
 from polarlab.simulation.splitting.estimate import Estimate, Rate
 from polarlab.spectra.spectrum import Spectrum

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from polarlab.plots.chart import Role, Trace
-from polarlab.simulation.reading import place_of
+from polarlab.simulation.interpolation import place_of
 from polarlab.simulation.splitting.estimate import Estimate, Rate
 
 _KEYS = {Role.ESTIMATE: "estimated by splitting", Role.UNCONVERGED: "not converged"}

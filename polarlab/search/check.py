@@ -12,7 +12,7 @@ measures up to three things:
 import warnings
 from dataclasses import replace
 
-from polarlab.channels.family import Family, level_of
+from polarlab.channels.family import ChannelFamily, level_of
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -207,7 +207,7 @@ def _gain(
     return sampled_gain(our_rows, their_rows, low, high, share_checked)
 
 
-def _gap_row(result: Result, family: Family) -> dict[str, float]:
+def _gap_row(result: Result, family: ChannelFamily) -> dict[str, float]:
     """A threshold and its interval as gaps to the meta-converse, in a row for `sampled_gain`.
 
     Gaps let codes of different K compare. The converse is that of AWGN, whatever the channel.

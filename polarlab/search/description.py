@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from polarlab.channels.family import ChannelLike, Family
+from polarlab.channels.family import ChannelFamily, ChannelLike
 from polarlab.channels.table import DEFAULT_CHANNEL, require_awgn
 from polarlab.codes.crc import CRC, CRCLike, degree_of, parse_crc
 from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE
@@ -20,7 +20,7 @@ from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.grid import is_list
-from polarlab.simulation.methods import is_splitting
+from polarlab.simulation.methods import method_named
 from polarlab.simulation.series import Series
 from polarlab.simulation.snr import checked_counted_bler
 from polarlab.simulation.splitting.threshold import checked_target
@@ -107,8 +107,8 @@ class SearchDescription:
         return max(degree_of(crc) for crc in self.crcs)
 
     @cached_property
-    def channel_family(self) -> Family:
-        return Family(self.channel)
+    def channel_family(self) -> ChannelFamily:
+        return ChannelFamily(self.channel)
 
     @property
     def is_on_awgn(self) -> bool:
@@ -174,7 +174,7 @@ class SearchDescription:
             raise InputError("`max_passes` is for a sequence under a decoder like seq-sc-M")
 
     def _check_target(self) -> None:
-        if is_splitting(self.method):
+        if not method_named(self.method).counts_errors:
             require_awgn(self.channel_family.name, "splitting")
             checked_target(self.bler)
         else:

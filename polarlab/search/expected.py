@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from polarlab.channels.family import Family, level_of
+from polarlab.channels.family import ChannelFamily, level_of
 from polarlab.simulation.bounds import converse_estimate
 from polarlab.simulation.thresholds import Threshold
 
@@ -24,7 +24,7 @@ class ExpectedThresholds:
     with K than the threshold does. The converse is that of AWGN, whatever the channel.
     """
 
-    def __init__(self, length: int, family: Family, thresholds: Iterable[Threshold]) -> None:
+    def __init__(self, length: int, family: ChannelFamily, thresholds: Iterable[Threshold]) -> None:
         measured = sorted(thresholds, key=_dimension_of)
         bler = measured[0].bler
         self._converse = cache(lambda dimension: converse_estimate(length, dimension, bler))

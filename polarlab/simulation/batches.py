@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from polarlab.channels.base import Channel, as_built_in, name_of, own_attribute
 from polarlab.channels.streams import Streams
+from polarlab.codes.encoder import Bits
 from polarlab.codes.matching import by_position
 from polarlab.codes.polar_code import PolarCode
-from polarlab.decoding.base import Bits, Decoder, Floats, finite_llrs
+from polarlab.decoding.engine import Engine, engine_of
 from polarlab.decoding.kernel import BLOCK_ERROR, BlockErrors, has_kernels
+from polarlab.decoding.llrs import Floats, finite_llrs
 from polarlab.decoding.plain import Steps
 from polarlab.decoding.sc import SCDecoder
 from polarlab.errors import InputError, blaming, brief
@@ -25,11 +27,12 @@ _BLOCK_VALUES = 1 << 15
 class BatchChain:
     """A frame has the message that it has in the kernels, and on their channels the same noise."""
 
-    def __init__(self, decoder: Decoder, channel: Channel, key: bytes) -> None:
-        self._decoder = decoder
+    def __init__(self, engine: Engine, channel: Channel, key: bytes) -> None:
+        self._engine = engine
+        self._code = engine.decoder.code
         self._channel = channel
         self._key = key
-        self._sender = SCDecoder(decoder.code)
+        self._sender = engine_of(SCDecoder(self._code))
         self._noise = known.noise() if (known := as_built_in(channel)) else None
         self._uses_kernels = has_kernels()
 
@@ -38,12 +41,12 @@ class BatchChain:
     ) -> tuple[BlockErrors, Steps] | None:
         """As a kernel's."""
         found, steps = [np.empty(0, dtype=BLOCK_ERROR)], [np.empty(0, np.uint16)]
-        size = max(_BATCH_VALUES // self._decoder.code.transmitted, 16)
+        size = max(_BATCH_VALUES // self._code.transmitted, 16)
         for start in range(0, len(frames), size):
             if abandon and abandon[0]:
                 return None
             sent, llrs = self.transmit(batch := frames[start : start + size])
-            decided, taken = self._decoder._outcome(llrs)
+            decided, taken = self._engine.decode(llrs)
             found.append(self._errors(batch, sent, llrs, decided))
             if taken is not None:
                 steps.append(taken)
@@ -53,9 +56,9 @@ class BatchChain:
         """The messages and the LLRs of the numbered frames."""
         if self._noise is None:
             return self._through_users_channel(frames)
-        code = self._decoder.code
+        code = self._code
         if self._uses_kernels and not code.matching:  # they give only the sums of the copies
-            return self._sender._kernel("float32").transmit(self._key, self._noise, frames)
+            return self._sender.kernel("float32").transmit(self._key, self._noise, frames)
         streams = Streams(self._key, frames)
         messages, values = _messages(code, streams), streams.values(self._noise, code.transmitted).T
         if code.matching:
@@ -64,7 +67,7 @@ class BatchChain:
         return messages, np.where(code.encode(messages), -values, values) + np.float32(0)
 
     def _errors(self, frames: Frames, sent: Bits, llrs: Floats, decided: Bits) -> BlockErrors:
-        code, flips = self._decoder.code, sent != decided
+        code, flips = self._code, sent != decided
         wrong = np.unique(np.flatnonzero(flips) // code.dimension)
         errors = np.zeros(len(wrong), dtype=BLOCK_ERROR)
         errors["frame"], errors["bit_errors"] = frames[wrong], flips[wrong].sum(axis=1)
@@ -76,7 +79,7 @@ class BatchChain:
         return errors
 
     def _through_users_channel(self, frames: Frames) -> tuple[Bits, Floats]:
-        code, size = self._decoder.code, max(_BLOCK_VALUES // self._decoder.code.transmitted, 1)
+        code, size = self._code, max(_BLOCK_VALUES // self._code.transmitted, 1)
         blocks, places = np.unique(frames // size, return_inverse=True)
         whole = np.add.outer(blocks * size, np.arange(size, dtype=np.uint64)).ravel()
         messages = _messages(code, Streams(self._key, whole))

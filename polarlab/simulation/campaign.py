@@ -1,6 +1,5 @@
 """A campaign: thresholds, or error rate curves, for many codes at once."""
 
-import math
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +10,7 @@ from typing import Any
 from polarlab.channels.base import PROBABILITY, SNR, Channel
 from polarlab.channels.family import ChannelFamily, ChannelLike, level_of
 from polarlab.channels.table import channel_suffix, require_awgn
+from polarlab.codes.family import family_of
 from polarlab.decoding.base import Decoder
 from polarlab.design.origin import design_facts
 from polarlab.display import Results, rows_as_html
@@ -18,20 +18,24 @@ from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 from polarlab.progress import stage
 from polarlab.provenance import is_command_running, provenance, records_call
 from polarlab.simulation.bounds import converse_estimate
-from polarlab.simulation.curves import Curve, advice_for
+from polarlab.simulation.curves import CountedCurve
+from polarlab.simulation.ensemble_size import Match, smallest_matching_ensemble
 from polarlab.simulation.experiment import Experiment, frame_cost
-from polarlab.simulation.forecast import Workload, threshold_frames
+from polarlab.simulation.forecast import Workload
 from polarlab.simulation.grid import is_list
-from polarlab.simulation.matching import Match, smallest_matching_ensemble
-from polarlab.simulation.measuring import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
-from polarlab.simulation.methods import checked_share, curve_by, is_splitting, search_by
+from polarlab.simulation.methods import (
+    DEFAULT_ERRORS,
+    DEFAULT_MAX_FRAMES,
+    Method,
+    Splitting,
+    method_named,
+)
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.series import Series, baseline_series
-from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE, checked_counted_bler
+from polarlab.simulation.series import Series, baseline_series, passes_of, schemes_of
+from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE
 from polarlab.simulation.splitting.curve import SplitCurve
-from polarlab.simulation.splitting.estimate import MONTE_CARLO, SPLITTING, Rate
-from polarlab.simulation.splitting.populations import TYPICAL_DECODINGS, require_length
-from polarlab.simulation.splitting.threshold import SplitSearch, checked_target
+from polarlab.simulation.splitting.estimate import MONTE_CARLO, Rate
+from polarlab.simulation.splitting.threshold import SplitSearch
 from polarlab.simulation.thresholds import (
     TYPICAL_GAP_DB,
     Threshold,
@@ -42,6 +46,8 @@ from polarlab.simulation.thresholds import (
 # Each K starts from its neighbour's result. Chains of a fixed length run side by side.
 _CHAIN = 8
 _USUAL: Any = None
+# From here on, a forecast of a long run comes with advice.
+_LOW_BLER = 1e-4
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,9 +91,10 @@ class Result:
     @property
     def curve_name(self) -> str:
         """The label with the code's size and the channel, for a legend."""
-        channel = channel_suffix((self.threshold or self).points[0].channel)
-        size = f"({(self.threshold or self).points[0].transmitted}, {self.setting['dimension']})"
-        return (self.label if size in self.label else f"{size} {self.label}") + channel
+        first = self.threshold.points[0] if self.threshold else self.points[0]
+        size = f"({first.transmitted}, {self.setting['dimension']})"
+        name = self.label if size in self.label else f"{size} {self.label}"
+        return name + channel_suffix(first.channel)
 
     def __repr__(self) -> str:
         if found := self.threshold:
@@ -145,6 +152,7 @@ class Campaign:
         object.__setattr__(self, "series", listed)
         self._warn_of_unused_settings()
         self._check_method()
+        object.__setattr__(self, "tolerance", self._checked_tolerance())
         whole_number("errors", self.errors, 1)
         whole_number("max frames", self.max_frames, 1)
         if self.match_5g:
@@ -152,49 +160,67 @@ class Campaign:
         if self._grid and self.match_5g:
             raise InputError("matching 5G compares thresholds, so it takes no SNR grid")
         names = [(series.label, series.design.transmitted) for series in self.series]
-        for label, length in (name for name in names if names.count(name) > 1):
-            raise InputError(f"two series of length {length} have the same label, {brief(label)}")
+        for label, length in names:
+            if names.count((label, length)) > 1:
+                raise InputError(
+                    f"two series of length {length} have the same label, {brief(label)}"
+                )
         if not any(series.payloads() for series in self.series):
             raise InputError("the sweep holds no code; widen the range of K")
         for series in self.series:
-            # Find now what would otherwise fail hours into the run.
-            if self.match_5g:
-                baseline_series(series.design, series.payloads(), "min-sum")
-                series.settings(1)
-            channel = self._family.at(self._family.value_at(0))
-            for dimension in series.payloads()[:1] + series._unordered_payloads()[:1]:
-                Experiment(series.build(dimension), channel, self.seed, self.precision)
+            self._rehearse(series)
+
+    def _rehearse(self, series: Series) -> None:
+        """Find now what would otherwise fail hours into the run."""
+        payloads = series.payloads()
+        if self.match_5g:
+            baseline_series(series.design, payloads, "min-sum")
+            schemes_of(series)
+        channel = self._family.at(self._family.value_at(0))
+        # A code that breaks ≼ has no ensemble.
+        breaking = family_of(series.design).breaking_order(payloads, series.crc)
+        for dimension in payloads[:1] + breaking[:1]:
+            Experiment(series.build(dimension), channel, self.seed, self.precision)
 
     def _warn_of_unused_settings(self) -> None:
-        splits = is_splitting(self.method)
-        if self._grid:
-            what = "curves on a grid"
-            unused = {"bler": self.bler != DEFAULT_BLER}
-            if not splits:
-                unused["tolerance"] = self.tolerance not in (_USUAL, DEFAULT_TOLERANCE)
-        else:
-            what = "thresholds"
-            unused = {"max_frames": self.max_frames != DEFAULT_MAX_FRAMES}
-        if splits or not self._grid:
-            unused["errors"] = self.errors != DEFAULT_ERRORS
-        for name, is_set in unused.items():
-            if is_set:
-                message = f"`{name}` has no effect on {what} by {self.method}"
-                warnings.warn(message, PolarlabWarning, stacklevel=4)
+        counts_errors = method_named(self.method).counts_errors
+        unused = []
+        if self._grid and self.bler != DEFAULT_BLER:
+            unused.append("bler")
+        if self._grid and counts_errors and self.tolerance not in (_USUAL, DEFAULT_TOLERANCE):
+            unused.append("tolerance")
+        if not self._grid and self.max_frames != DEFAULT_MAX_FRAMES:
+            unused.append("max_frames")
+        if not (self._grid and counts_errors) and self.errors != DEFAULT_ERRORS:
+            unused.append("errors")
+        what = "curves on a grid" if self._grid else "thresholds"
+        for name in unused:
+            message = f"`{name}` has no effect on {what} by {self.method}"
+            warnings.warn(message, PolarlabWarning, stacklevel=4)
 
     def _check_method(self) -> None:
-        if splits := is_splitting(self.method):
-            require_awgn(self._family.name, "splitting")
-            require_length(max((series.design.length for series in self.series), default=0))
-            if self.match_5g:
-                raise InputError("matching 5G counts errors, and cannot use splitting")
-        if splits and self._grid:
-            tolerance = checked_share(self.tolerance)
-        else:
-            (checked_target if splits else checked_counted_bler)(self.bler)
-            is_usual = self.tolerance is _USUAL
-            tolerance = checked_tolerance(DEFAULT_TOLERANCE if is_usual else self.tolerance)
-        object.__setattr__(self, "tolerance", tolerance)
+        longest = max((series.design.length for series in self.series), default=0)
+        method = method_named(self.method)
+        method.require_support(self._family.name, longest)
+        if self.match_5g and not method.counts_errors:
+            raise InputError("matching 5G counts errors, and cannot use splitting")
+
+    def _checked_tolerance(self) -> float:
+        """In dB, but for curves by splitting, where it is a share of the error rate."""
+        if self._grid and isinstance(self._method, Splitting):
+            return self._method.relative_width
+        self._method.checked_target(self.bler)
+        return checked_tolerance(DEFAULT_TOLERANCE if self.tolerance is _USUAL else self.tolerance)
+
+    @cached_property
+    def _method(self) -> Method:
+        """With the settings for curves, if there is a grid."""
+        method = method_named(self.method)
+        if not self._grid:
+            return method
+        if method.counts_errors:
+            return method.from_arguments(self.errors, self.max_frames, None)
+        return method.from_arguments(None, self.max_frames, self.tolerance)
 
     @cached_property
     def _family(self) -> ChannelFamily:
@@ -227,11 +253,14 @@ class Campaign:
             for start in range(0, len(payloads), _CHAIN)
         ]
         guesses = {(at, k): self._guess(self.series[at], k) for at, chain in chains for k in chain}
-        workload, efforts = Workload(guesses), {key: math.prod(g) for key, g in guesses.items()}
+        workload = Workload(guesses)
+        efforts = {key: cost * frames for key, (cost, frames) in guesses.items()}
         done: dict[tuple[int, int], Result] = {}
         # A command's files name it once, but a script writes its own tables from the rows.
         origin = {} if is_command_running() else provenance()
-        spent, total, lock = 0.0, sum(efforts.values()), threading.Lock()
+        total = sum(efforts.values())
+        spent = 0.0
+        lock = threading.Lock()
         what = "curves" if self._grid else f"thresholds at BLER {self.bler:g}"
 
         def in_order() -> Results[Result]:
@@ -255,27 +284,29 @@ class Campaign:
         # Taking turns among the series makes an unfinished run, and its time left, representative.
         chains.sort(key=lambda chain: chain[1][0] / self.series[chain[0]].design.length)
         with stage(f"measuring {what}: 0 of {len(guesses)} codes done") as work:
-            if self.method == MONTE_CARLO and (self._grid or self.bler < 1e-4):
-                work.advice = advice_for(self._family.name)
+            if self._grid or self.bler < _LOW_BLER:
+                work.advice = self._method.advice(self._family.name)
             work.forecast = lambda: runner.seconds_for(workload.cost_left())
             runner.map(measure, chains)
         return in_order()
 
     def _guess(self, series: Series, dimension: int) -> tuple[float, float]:
         """The cost of a frame, and the frames that one code may take."""
-        length = series.design.length
-        cost = frame_cost(length, series._passes)
-        if self.method == SPLITTING:
-            return cost, TYPICAL_DECODINGS
-        frames = threshold_frames(series.design.transmitted, dimension, self.bler, self.tolerance)
-        return cost, self.errors if self._grid else frames
+        cost = frame_cost(series.design.length, passes_of(series))
+        if self._grid:
+            return cost, self._method.frames_for_curve()
+        size = (series.design.transmitted, dimension)
+        return cost, self._method.frames_for_threshold(*size, self.bler, self.tolerance)
 
     def _chain(
         self, runner: Runner, number: int, dimensions: list[int], workload: Workload
     ) -> Iterator[tuple[tuple[int, int], Result]]:
-        series, gap = self.series[number], TYPICAL_GAP_DB
+        """Measure neighbouring K in turn, each from the last one's gap to the meta-converse."""
+        series = self.series[number]
+        gap = TYPICAL_GAP_DB
         for dimension in dimensions:
-            key, decoder = (number, dimension), series.build(dimension)
+            key = (number, dimension)
+            decoder = series.build(dimension)
             setting = {**decoder.description(), "seed": self.seed}
             setting |= design_facts(decoder.code, series.source)
             if self._grid:
@@ -291,13 +322,12 @@ class Campaign:
 
     def _search(self, runner: Runner, decoder: Decoder) -> ThresholdSearch | SplitSearch:
         settings = (self.bler, self.tolerance, self.seed, self.precision)
-        return search_by(self.method, runner, decoder, self._family, *settings)
+        return self._method.threshold(runner, decoder, self._family, *settings)
 
-    def _curve(self, runner: Runner, decoder: Decoder) -> Curve | SplitCurve:
+    def _curve(self, runner: Runner, decoder: Decoder) -> CountedCurve | SplitCurve:
         """Up the grid, as far as errors are still seen."""
         grid = [Experiment(decoder, channel, self.seed, self.precision) for channel in self._grid]
-        share = self.tolerance if self.method == SPLITTING else None
-        return curve_by(self.method, runner, grid, self.errors, self.max_frames, share, floor=0)
+        return self._method.curve(runner, grid, floor=0)
 
     def _match(self, runner: Runner, series: Series, dimension: int) -> Match | None:
         code = series.code(dimension)

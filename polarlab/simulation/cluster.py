@@ -20,7 +20,7 @@ from polarlab import __version__
 from polarlab.decoding.kernel import has_kernels
 from polarlab.errors import InputError, PolarlabWarning, RunError, brief
 from polarlab.simulation.experiment import CHAIN_VERSION
-from polarlab.simulation.pools import MAX_WORKERS, Job
+from polarlab.simulation.pools import MAX_WORKERS, NumberedWork
 from polarlab.waiting import holding
 
 _CONNECT_SECONDS = 5
@@ -35,7 +35,7 @@ class _Attempt:
     """One submission of a piece of work. `losses` counts the earlier ones that were lost with
     their workers, and `is_suspect` says that Dask blamed one of them for the deaths."""
 
-    job: Job
+    job: NumberedWork
     start: int
     stop: int
     allowed: frozenset[str] = frozenset()
@@ -66,7 +66,7 @@ class Cluster:
             self.close()
             raise
 
-    def submit(self, job: Job, start: int, stop: int, abandon: bytearray) -> Future[Any]:
+    def submit(self, job: NumberedWork, start: int, stop: int, abandon: bytearray) -> Future[Any]:
         self.check()
         return self._submit(_Attempt(job, start, stop))
 
@@ -190,7 +190,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _packed(job: Job) -> bytes:
+def _packed(job: NumberedWork) -> bytes:
     import cloudpickle
 
     try:
@@ -232,7 +232,7 @@ def _run(packed: bytes, clients_python: str, start: int, stop: int) -> Any:
             f"a Dask worker has Python {_PYTHON}, but your own code needs {clients_python}"
         )
     try:
-        job: Job = pickle.loads(packed)
+        job: NumberedWork = pickle.loads(packed)
     except Exception as error:
         raise RunError(
             f"a Dask worker cannot load your decoder or channel ({error!r}); install its "

@@ -16,7 +16,7 @@ from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import rate_loss_db
 
 
-class Curve:
+class CountedCurve:
     """A point for each experiment, in their order. With a `floor`, it ends at the first point
     whose block error rate is no higher. `points` holds the counts so far. It goes on from those
     of the `known` points that are its own."""
@@ -103,9 +103,17 @@ def advice_for(channel: str) -> str:
 
 def waterfall(code: PolarCode, family: ChannelFamily, per_bit: bool) -> list[Channel]:
     """Ever better channels from about Shannon's limit on, at round values of Es/N0 or Eb/N0."""
-    step = 1.0 if code.dimension < 8 else 0.5 if code.dimension < 200 else 0.25
+    if code.dimension < 8:
+        step = 1.0
+    elif code.dimension < 200:
+        step = 0.5
+    else:
+        step = 0.25  # longer codes have steeper curves
     shift = rate_loss_db(code.transmitted, code.dimension) if per_bit and family.takes_snr else 0
-    first = step * math.floor((10 * math.log10((4**code.rate - 1) / 2) + shift) / step) - shift
-    values = map(family.value_at, np.arange(first, family.levels[1], step).tolist())
-    rounded = values if family.takes_snr else dict.fromkeys(float(f"{p:.3g}") for p in values)
-    return [family.at(value) for value in rounded]
+    shannon_limit = 10 * math.log10((4**code.rate - 1) / 2)
+    first = step * math.floor((shannon_limit + shift) / step) - shift
+    levels = np.arange(first, family.levels[1], step).tolist()
+    values = [family.value_at(level) for level in levels]
+    if not family.takes_snr:
+        values = list(dict.fromkeys(float(f"{probability:.3g}") for probability in values))
+    return [family.at(value) for value in values]

@@ -21,6 +21,7 @@ from polarlab.channels.table import DEFAULT_CHANNEL, channel_suffix
 from polarlab.codes.family import size_label
 from polarlab.codes.own_encoder import require_usual_encoder
 from polarlab.decoding.base import Decoder
+from polarlab.decoding.engine import Engine, engine_of
 from polarlab.decoding.kernel import PRECISIONS, BlockErrors
 from polarlab.decoding.plain import Steps
 from polarlab.errors import InputError, brief, whole_number
@@ -82,6 +83,7 @@ class Experiment:
             advice = "; only a channel of your own is handed your words"
             require_usual_encoder(decoder.code, "a simulation on a built-in channel", advice)
         self.decoder = decoder
+        self.engine = engine_of(decoder)
         self.channel = channel
         self.parameter_name, self.parameter = parameter_of(channel)
         self.seed = whole_number("seed", seed, 0, 2**63 - 1)
@@ -90,8 +92,8 @@ class Experiment:
             series += f" {name_of(channel)}"
         self.key = bytes.fromhex(digest(series.encode()))
         self.wanted_precision = precision
-        self.precision, self.noise = _lanes(decoder, channel, precision)
-        self._batches = None if self.noise else BatchChain(decoder, channel, self.key)
+        self.precision, self.noise = _lanes(self.engine, channel, precision)
+        self._batches = None if self.noise else BatchChain(self.engine, channel, self.key)
 
     @property
     def is_fused(self) -> bool:
@@ -112,11 +114,11 @@ class Experiment:
         """A user's function may have been edited since, unless a version vouches for it."""
         version = own_attribute(self.channel, "version", None)
         is_channel_known = as_built_in(self.channel) or version is not None
-        return self.decoder._is_cacheable and bool(is_channel_known)
+        return self.engine.is_cacheable and bool(is_channel_known)
 
     @property
     def cost(self) -> float:
-        return frame_cost(self.decoder.code.length, self.decoder._passes)
+        return frame_cost(self.decoder.code.length, self.engine.passes)
 
     @cached_property
     def description(self) -> dict[str, object]:
@@ -124,7 +126,7 @@ class Experiment:
         return {
             "chain": CHAIN_VERSION,
             **self.decoder.code.identity.store_key(),
-            **self.decoder._identity(),
+            **self.engine.identity(),
             "precision": self.precision,
             **identity_of(self.channel),
             self.parameter_name: self.parameter,
@@ -149,7 +151,7 @@ class Experiment:
             code_digest=code.identity.digest,
             noises=(self.key.hex(),),
             transmitted=code.transmitted,
-            work=Decoder.work(self.decoder),  # a subclass may have taken the name
+            work=self.engine.work,
             ml_errors=0 if self.counts_ml_errors else None,
             undetected_errors=0 if self.counts_undetected else None,
         )
@@ -171,7 +173,7 @@ class Experiment:
         if self._batches:
             return self._batches.simulate(frames, counted, abandon)
         assert self.noise
-        kernel = self.decoder._kernel(self.precision)
+        kernel = self.engine.kernel(self.precision)
         return kernel.simulate(self.key, self.noise, frames, counted, abandon)
 
     def __str__(self) -> str:
@@ -183,9 +185,10 @@ def frame_cost(length: int, passes: float) -> float:
     return length * (2 + passes)
 
 
-def _lanes(decoder: Decoder, channel: Channel, wanted: str) -> tuple[str, Noise | None]:
+def _lanes(engine: Engine, channel: Channel, wanted: str) -> tuple[str, Noise | None]:
     """The precision, and the noise for the fused kernel if that can run."""
-    known = as_built_in(channel) if decoder._has_kernel else None
+    decoder = engine.decoder
+    known = as_built_in(channel) if engine.has_kernel else None
     integers = known.integer_noise(decoder.code.transmitted) if known else None
     if known is None:
         obstacle = "it exists only in the kernels, which this decoder or channel does not run in"
@@ -195,7 +198,7 @@ def _lanes(decoder: Decoder, channel: Channel, wanted: str) -> tuple[str, Noise 
         obstacle = (
             f"at {size_label(decoder.code)} and this noise its range would force coarse steps"
         )
-    elif integers.law is Law.TWO_LEVEL and decoder._algorithm.has_allowance:
+    elif integers.law is Law.TWO_LEVEL and engine.has_allowance:
         obstacle = "the stopping rule needs finer steps than this channel's ±1"
     elif wanted != "float32":
         return "int16", replace(integers, unit=known.noise().deviation / integers.deviation)

@@ -11,11 +11,10 @@ from polarlab.channels.base import Channel
 from polarlab.channels.family import ChannelFamily, ChannelLike, level_of
 from polarlab.decoding.base import Decoder, require_decoder
 from polarlab.display import Results
-from polarlab.errors import InputError
 from polarlab.provenance import provenance, records_call
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.grid import Values, channels_of, is_list
-from polarlab.simulation.methods import curve_by, is_splitting, search_by
+from polarlab.simulation.methods import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, method_named
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE
 from polarlab.simulation.splitting.estimate import MONTE_CARLO, Rate
@@ -23,9 +22,6 @@ from polarlab.simulation.store import PathLike
 
 if TYPE_CHECKING:
     from polarlab.simulation.thresholds import Threshold
-
-DEFAULT_ERRORS = 100
-DEFAULT_MAX_FRAMES = 100_000_000
 
 
 @records_call
@@ -89,13 +85,11 @@ def simulate(
     [0.5, 0.4]
     """
     require_decoder(decoder)
-    if is_splitting(method) and errors not in (None, DEFAULT_ERRORS):
-        raise InputError("splitting counts no `errors`; `tolerance` sets how far it goes")
+    chosen = method_named(method).from_arguments(errors, max_frames, tolerance)
     channels = channels_of(decoder.code, channel, esn0_db, ebn0_db, probability)
     experiments = [Experiment(decoder, each, seed, precision) for each in channels]
     with Runner(workers, store=store, scheduler=scheduler, cancel=cancel) as runner:
-        curve = curve_by(method, runner, experiments, errors, max_frames, tolerance)
-        points: Sequence[Rate] = curve.run_staged(progress)
+        points: Sequence[Rate] = chosen.curve(runner, experiments).run_staged(progress)
     origin = _origin(decoder, seed)
     points = [replace(point, provenance=origin) for point in points]
     is_curve = any(map(is_list, (channel, esn0_db, ebn0_db, probability)))
@@ -151,7 +145,9 @@ def threshold(
     require_decoder(decoder)
     family = ChannelFamily(channel)
     with Runner(workers, store=store, scheduler=scheduler, cancel=cancel) as runner:
-        search = search_by(method, runner, decoder, family, bler, tolerance, seed, precision)
+        search = method_named(method).threshold(
+            runner, decoder, family, bler, tolerance, seed, precision
+        )
         found = search.run_staged(None if start is None else level_of(family.at(start)))
     origin = _origin(decoder, seed)
     return replace(found, points=tuple(replace(p, provenance=origin) for p in found.points))

@@ -10,7 +10,7 @@ import numpy as np
 from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.decoding.kernel import BlockErrors
 from polarlab.decoding.plain import Steps
-from polarlab.decoding.work import ITERATIONS, PASSES, Work
+from polarlab.decoding.work import ITERATIONS, PASSES, Work, with_counts, with_steps
 from polarlab.display import probability_text, rows_as_html
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.simulation.snr import rate_loss_db
@@ -208,7 +208,7 @@ class Point:
             ours, theirs = getattr(self, key), getattr(other, key)
             sums[key] = None if ours is None or theirs is None else ours + theirs
         if self.work and other.work:
-            sums["work"] = self.work._with_counts(other.work.counts)
+            sums["work"] = with_counts(self.work, other.work.counts)
         sums["provenance"] = _provenance_of_sum(self, other)
         known = self if self.fingerprint else other
         return known._with(noises=(*self.noises, *other.noises), **sums)
@@ -236,7 +236,7 @@ class Point:
             squared_bit_errors=self.squared_bit_errors + int((wrong_bits**2).sum()),
             ml_errors=ml_errors,
             seconds=self.seconds + seconds,
-            work=self.work._with_steps(steps) if self.work and steps is not None else self.work,
+            work=with_steps(self.work, steps) if self.work and steps is not None else self.work,
         )
 
     def as_dict(self) -> dict[str, object]:

@@ -10,7 +10,7 @@ from polarlab.waiting import ThreadPool
 MAX_WORKERS = 1024
 
 
-class Job(Protocol):
+class NumberedWork(Protocol):
     """Numbered pieces of work: an experiment's frames, or an ascent's populations."""
 
     def run(self, start: int, stop: int, abandon: bytearray | None = None) -> Any: ...
@@ -30,7 +30,7 @@ class Threads:
         self.drivers = self.workers + 1
         self._executor = ThreadPool(self.workers, "polarlab")
 
-    def submit(self, job: Job, start: int, stop: int, abandon: bytearray) -> Future[Any]:
+    def submit(self, job: NumberedWork, start: int, stop: int, abandon: bytearray) -> Future[Any]:
         return self._executor.submit(job.run, start, stop, abandon)
 
     def check(self) -> None:

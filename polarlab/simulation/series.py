@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, cast
 
-from polarlab.codes.crc import CRCLike, degree_of
-from polarlab.codes.family import DEFAULT_CRC, size_label
+from polarlab.codes.crc import CRCLike
+from polarlab.codes.family import DEFAULT_CRC, CodeFamily, family_of, size_label
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence, broken_covers
 from polarlab.decoding.base import Decoder, require_decoder
-from polarlab.decoding.settings import DecoderSettings, default_name
+from polarlab.decoding.engine import engine_of
+from polarlab.decoding.family import Family
+from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import parse_decoder
 from polarlab.design import nr
 from polarlab.design.uplink import baseline
@@ -46,7 +48,7 @@ class Series:
     """
 
     label: str
-    design: CodeSequence | PolarCode
+    design: CodeFamily | PolarCode
     decoder: DecoderSettings | str | Callable[[PolarCode], Decoder] | Decoder = field(
         default_factory=DecoderSettings
     )
@@ -56,121 +58,105 @@ class Series:
     is_baseline: bool = False
 
     def __post_init__(self) -> None:
-        if not isinstance(self.design, CodeSequence | PolarCode):
+        if not isinstance(self.design, CodeFamily | PolarCode):
             raise InputError(f"a series needs a code or a sequence, not {brief(repr(self.design))}")
-        if self.dimensions is not None and not is_list(self.dimensions):
+        if self.dimensions is None:
+            return
+        if not is_list(self.dimensions):
             object.__setattr__(self, "dimensions", [self.dimensions])
-        if (
-            self.source is None
-            and self.dimensions is not None
-            and [*self.dimensions] != self.payloads()
-        ):
+        if self.source is None and list(self.dimensions) != self.payloads():
             message = f"the single code has K = {self.payloads()[0]}, so `dimensions` is ignored"
             warnings.warn(message, PolarlabWarning, stacklevel=3)
 
     @property
-    def source(self) -> CodeSequence | None:
-        return self.design if isinstance(self.design, CodeSequence) else None
+    def source(self) -> CodeFamily | None:
+        """The design, unless it is a single code."""
+        return None if isinstance(self.design, PolarCode) else self.design
 
     def payloads(self) -> list[int]:
         """The K that are measured."""
-        if isinstance(self.design, PolarCode):
-            return [self.code(0).dimension]
-        if self.dimensions is None:
-            return list(self.design.reachable(self.crc))
-        return sorted({self.design.round_up(dimension, self.crc) for dimension in self.dimensions})
+        codes = family_of(self.design)
+        if self.dimensions is None or self.source is None:
+            return list(codes.reachable(self.crc))
+        return sorted({codes.round_up(dimension, self.crc) for dimension in self.dimensions})
 
     def code(self, dimension: int) -> PolarCode:
         """The code for one of the payloads."""
-        if isinstance(self.design, CodeSequence):
-            return self.design.code(dimension, self.crc)
-        return self.design if self.crc == DEFAULT_CRC else self.design.with_crc(self.crc)
+        return family_of(self.design).code(dimension, self.crc)
 
     def settings(self, dimension: int) -> DecoderSettings:
         """The built-in decoder for one of the payloads."""
-        if self._named is None:
-            raise InputError(
-                f"the series {brief(self.label)} has a decoder of your own, but `settings` and "
-                "`match_5g` need a built-in one"
-            )
-        seed = self._named.ensemble_seed + dimension * self.ensemble_per_code
-        if self._named.name is None and self.source:
-            code = self.code(self.source.round_up(dimension, self.crc))
-            return replace(
-                self._named, name=self._named.name_for(code, self.source), ensemble_seed=seed
-            )
-        return replace(self._named, ensemble_seed=seed)
+        return schemes_of(self).settings_at(dimension)
 
     def build(self, dimension: int) -> Decoder:
         """The decoder for one of the payloads."""
-        code, given = self.code(dimension), self.decoder
-        if isinstance(given, DecoderSettings | str):
-            return self.settings(dimension).build(code, self.source, quiet=True)
-        try:
-            decoder = given(code) if callable(given) and not isinstance(given, Decoder) else given
-        except (AttributeError, TypeError) as error:
-            raise InputError(
-                f"the series {brief(self.label)} needs a function from a code to its decoder, "
-                f"but calling this one with a code failed: {error}"
-            ) from error
+        if self._schemes:
+            return self._schemes.scheme(dimension).build()
+        code = self.code(dimension)
+        decoder = self._users_decoder(code)
         require_decoder(decoder, f"the series {brief(self.label)}")
         if decoder.code != code:
             raise InputError(
                 f"the series {brief(self.label)} needs a decoder for its {code} code, not for "
                 f"another {decoder.code} one; give a function from a code to its decoder"
             )
-        return decoder
+        return cast(Decoder, decoder)
+
+    def _users_decoder(self, code: PolarCode) -> Any:
+        if isinstance(self.decoder, Decoder) or not callable(self.decoder):
+            return self.decoder
+        try:
+            return self.decoder(code)
+        except (AttributeError, TypeError) as error:
+            raise InputError(
+                f"the series {brief(self.label)} needs a function from a code to its decoder, "
+                f"but calling this one with a code failed: {error}"
+            ) from error
 
     @cached_property
-    def _named(self) -> DecoderSettings | None:
-        """The settings with the one name that serves the whole curve, unless the sequence brings a
-        decoder for each code."""
+    def _schemes(self) -> Family | None:
+        """None if the decoder is a user's own."""
         given = DecoderSettings(self.decoder) if isinstance(self.decoder, str) else self.decoder
         if not isinstance(given, DecoderSettings):
             return None
-        if given.name is not None or (self.source and self.source.decoder):
-            return given
-        has_crc = any(map(self._crc_bits, self.payloads()))
-        return replace(given, name=default_name(not has_crc and not self._unordered_payloads()))
+        codes = family_of(self.design)
+        return Family(codes, self.payloads(), given, self.crc, self.ensemble_per_code)
 
-    @cached_property
-    def _passes(self) -> float:
-        if self._named is None:
-            return self.build(self.payloads()[-1])._passes
-        return parse_decoder(self._decoder_name).passes
 
-    @property
-    def _decoder_name(self) -> str:
-        """That of a built-in decoder, for the whole curve."""
-        assert self._named
-        return str(self._named.name or (self.source and self.source.decoder)).lower()
+def schemes_of(series: Series) -> Family:
+    """The schemes of a series with a built-in decoder."""
+    if series._schemes is None:
+        raise InputError(
+            f"the series {brief(series.label)} has a decoder of your own, but `settings` and "
+            "`match_5g` need a built-in one"
+        )
+    return series._schemes
 
-    def _unordered_payloads(self) -> list[int]:
-        """The K whose codes break ≼."""
-        if isinstance(self.design, PolarCode):
-            return [] if self.design.follows_partial_order else self.payloads()
-        if self.design.matching:
-            return [k for k in self.payloads() if not self.code(k).follows_partial_order]
-        broken = broken_covers(self.design)
-        return [k for k in self.payloads() if broken.get(k + self._crc_bits(k))]
 
-    def _crc_bits(self, dimension: int) -> int:
-        crc = self.source.crc_for(dimension, self.crc) if self.source else self.code(0).crc
-        return degree_of(crc)
+def passes_of(series: Series) -> float:
+    """Roughly the time for a frame, in passes of SC."""
+    if series._schemes:
+        return parse_decoder(series._schemes.decoder_name).passes
+    return engine_of(series.build(series.payloads()[-1])).passes
 
 
 def baseline_series(
-    design: CodeSequence | PolarCode, dimensions: Sequence[int], rule: str, quiet: bool = False
+    design: CodeFamily | PolarCode, dimensions: Sequence[int], rule: str, quiet: bool = False
 ) -> Series:
     """5G at a design's size under CRC-aided SCL-8, at those of `dimensions` that it has."""
-    if (codes := baseline(design)) is None:
-        reach = "uplink has E = 31 to 8192" if design.matching else "sequence ends at N = 1024"
+    is_uplink = family_of(design).has_rate_matching
+    codes = baseline(design)
+    if codes is None:
+        reach = "uplink has E = 31 to 8192" if is_uplink else "sequence ends at N = 1024"
         raise InputError(f"the 5G {reach}, so it has no {size_label(design)}")
-    possible = sorted(set(codes.reachable()).intersection(dimensions))
-    if design.matching and dimensions and not possible and not quiet:
-        first, *_, last = codes.reachable() * 2
-        message = f"at {size_label(design)}, 5G's uplink has only K = {first} to {last}"
-        warnings.warn(f"{message}, so it is left out", PolarlabWarning, stacklevel=2)
+    reachable = codes.reachable()
+    possible = sorted(set(reachable).intersection(dimensions))
+    if is_uplink and dimensions and not possible and not quiet:
+        warnings.warn(
+            f"at {size_label(design)}, 5G's uplink has only K = {reachable[0]} to {reachable[-1]}, "
+            "so it is left out",
+            PolarlabWarning,
+            stacklevel=2,
+        )
     settings = DecoderSettings(nr.DECODER, rule)
-    label = f"5G{' uplink' if design.matching else ''}, {nr.DECODER}"
-    return Series(label, codes, settings, possible, is_baseline=True)
+    return Series(f"{codes.name}, {nr.DECODER}", codes, settings, possible, is_baseline=True)

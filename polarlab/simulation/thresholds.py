@@ -8,6 +8,7 @@ from polarlab.channels.awgn import AWGN
 from polarlab.channels.family import ChannelFamily
 from polarlab.channels.table import CHANNELS, channel_suffix
 from polarlab.decoding.base import Decoder
+from polarlab.decoding.engine import engine_of
 from polarlab.decoding.work import Work
 from polarlab.display import probability_text, rows_as_html
 from polarlab.errors import RunError, real_number
@@ -184,8 +185,8 @@ def _shapes_of(family: ChannelFamily) -> tuple[Shape, ...]:
 class ThresholdSearch:
     """Each step depends only on the counts so far, so one seed always takes the same path.
 
-    It works on the levels of a `ChannelFamily`, in dB, whatever the channel's parameter is. Most frames
-    go to the guess of the crossing, and the rest to an anchor some way off, which fixes the slope.
+    It works on the levels of a `ChannelFamily`, in dB, whatever the channel's parameter is. Most
+    frames go to the guess of the crossing, and the rest to an anchor, which fixes the slope.
     Where the curve's shape is not known, the anchor closes in as the errors grow in number, so
     that the slope becomes the one at the crossing whatever the shape.
     """
@@ -229,7 +230,7 @@ class ThresholdSearch:
     def run_staged(self, start: float | None = None) -> Threshold:
         """Run as a piece of work of its own, which says how far it is."""
         doing = f"finding where {self._subject} reaches BLER {self._bler:g}"
-        cost = frame_cost(self._decoder.code.length, self._decoder._passes)
+        cost = frame_cost(self._decoder.code.length, engine_of(self._decoder).passes)
         with stage(doing) as work:
 
             def tell(found: Threshold) -> None:

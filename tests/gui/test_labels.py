@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from PySide6.QtWidgets import QLabel
 
-from polarlab.simulation.reading import read_at
+from polarlab.simulation.interpolation import read_at
 
 RELEASED = Path(__file__).parents[1] / "released" / "059d432" / "workspace.polarlab"
 

@@ -18,7 +18,7 @@ from polarlab.gui.curves import Thresholds
 from polarlab.gui.diagram.export_dialog import DiagramExport
 from polarlab.gui.jobs import finish_tasks
 from polarlab.plots.chart import Role
-from polarlab.simulation.reading import read_at
+from polarlab.simulation.interpolation import read_at
 
 
 def number(text):

@@ -8,7 +8,7 @@ import reference
 
 import polarlab as pl
 from polarlab import _kernels
-from polarlab.decoding import plain
+from polarlab.decoding.sequential import cancellation_with_bound
 from polarlab.simulation.experiment import Experiment
 
 CODES = {
@@ -104,9 +104,9 @@ def test_every_instruction_set_gives_the_same_counts(monkeypatch, channel, name)
 @pytest.mark.parametrize("name", ["seq-sc-32", "bp-10", "ae-2-bp-5", "scal-4"])
 def test_a_frame_does_not_depend_on_its_neighbours(instruction_set, name):
     decoder, (_, llrs) = build(name, HEADLINE), reference.noisy_frames(HEADLINE, 700, -2)
-    messages, steps = decoder._inherited(llrs)
+    messages, steps = decoder._outcome(llrs)
     for chosen in (np.random.default_rng(0).permutation(700)[:333], [5], [9] * 70):
-        again, taken = decoder._inherited(llrs[chosen])
+        again, taken = decoder._outcome(llrs[chosen])
         assert np.array_equal(again, messages[chosen])
         assert steps is None or np.array_equal(taken, steps[chosen])
     experiment = Experiment(decoder, pl.AWGN(-2))
@@ -132,7 +132,7 @@ def test_the_special_cases(instruction_set, channel, crc):
 def test_no_other_word_beats_the_bound_of_a_pass(information):
     code = pl.PolarCode(1 << max(information).bit_length(), information)
     _, llrs = reference.noisy_frames(code, 100, -3)
-    found, lead = plain.watched_cancellation(llrs, code.information_mask, "min-sum")
+    found, lead = cancellation_with_bound(llrs, code.information_mask, "min-sum")
     words = code.encode(reference.all_messages(code.dimension))
     excess = llrs @ words.T - (llrs * found).sum(axis=1, keepdims=True)
     nearest = np.where((words == found[:, None]).all(axis=2), np.inf, excess).min(axis=1)

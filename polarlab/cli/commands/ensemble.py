@@ -17,8 +17,8 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import code_options, selected_code
 from polarlab.cli.unused import note_unused
 from polarlab.decoding.ensemble import AEDecoder
-from polarlab.decoding.settings import DecoderSettings
-from polarlab.decoding.table import DEFAULT_ENSEMBLE, ae_sc, parse_decoder
+from polarlab.decoding.settings import DecoderSettings, usual_ensemble
+from polarlab.decoding.table import ae_sc
 from polarlab.design.origin import design_facts
 from polarlab.formats.ensembles import ENSEMBLE_SUFFIXES, ensemble_document, save_ensemble
 from polarlab.formats.selection import Selection
@@ -51,9 +51,9 @@ def command(
     Example: polarlab ensemble -N 128 -K 60 -M 8 -o ensemble.json
     """
     code, source = selected_code(selection), selection.source
-    usual = parse_decoder(DEFAULT_ENSEMBLE)
-    if source and source.decoder and parse_decoder(source.decoder).permutations:
-        usual = parse_decoder(source.decoder).fitted(code)
+    usual = usual_ensemble(code, source)
+    if source and source.decoder:
+        usual = usual.fitted(code)
     settings = DecoderSettings(ae_sc(size or usual.permutations or 1), draw=draw).seeded(seed)
     decoder = settings.build(code, source)
     assert isinstance(decoder, AEDecoder)

@@ -32,10 +32,10 @@ from polarlab.design.origin import design_facts, legend_label
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.formats.selection import Selection
 from polarlab.plots.chart import Chart
-from polarlab.simulation.curves import Curve
+from polarlab.simulation.curves import CountedCurve
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.grid import channels_of
-from polarlab.simulation.methods import curve_by
+from polarlab.simulation.methods import method_named
 from polarlab.simulation.snr import parse_probabilities, parse_snrs
 from polarlab.simulation.splitting.estimate import Rate
 from polarlab.spectra.methods import weight_spectrum
@@ -90,6 +90,7 @@ def command(
     snrs = [parse_snrs(",".join(texts)) if texts else None for texts in (esn0, ebn0)]
     probabilities = parse_probabilities(",".join(probability)) if probability else None
     refuse_errors_with(method)
+    chosen_method = method_named(method).from_arguments(errors, max_frames, tolerance)
     measuring.refuse_store_among(outputs)
     decoder = measuring.build(selection, decoder_name)
     experiments = [
@@ -101,10 +102,8 @@ def command(
     spectra = [] if bounds is None else [weight_spectrum(decoder.code, bounds or None)]
     spectra = [spectrum for spectrum in spectra if spectrum.minimum_distance]
     with measuring.runner() as runner:
-        curve, interrupted = (
-            curve_by(method, runner, experiments, errors, max_frames, tolerance),
-            False,
-        )
+        curve = chosen_method.curve(runner, experiments)
+        interrupted = False
         try:
             curve.run_staged()
         except KeyboardInterrupt:
@@ -122,7 +121,7 @@ def command(
     else:
         click.echo(f"{experiments[0]}, seed {measuring.seed}, with 95% intervals")
         print_design(setting)
-        if isinstance(curve, Curve):
+        if isinstance(curve, CountedCurve):
             print_points(curve.points, takes_snr=not probability)
         else:
             print_estimates(curve.points)

@@ -35,7 +35,7 @@ from polarlab.simulation.campaign import Result
 from polarlab.simulation.costs import beside_5g, only_code, usual_decoders
 from polarlab.simulation.point import Point
 from polarlab.simulation.remarks import ml_limits, near_ml_remark
-from polarlab.simulation.series import Series
+from polarlab.simulation.series import Series, schemes_of
 
 _PROBABILITY = "probability"  # a format of its own, since the digits depend on the neighbours
 
@@ -127,7 +127,7 @@ def command(
                 series = under(usual_decoders(only_code(series), selection.source))
             series = beside_5g(series, measuring.rule)
             given.pop("with_5g", None)
-        check_ensemble_options(each._decoder_name for each in series)
+        check_ensemble_options(schemes_of(each).decoder_name for each in series)
         campaign = campaign_of(series, given)
     elif selection != Selection() or any(
         map(is_given, ("dimensions", "decoders", "rule", "draw", "ensemble_seed"))

@@ -27,7 +27,7 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import code_options
 from polarlab.design.origin import design_facts
 from polarlab.formats.selection import Selection
-from polarlab.simulation.methods import search_by
+from polarlab.simulation.methods import method_named
 from polarlab.simulation.splitting.estimate import Rate
 
 
@@ -61,7 +61,7 @@ def command(
     status = 0
     with measuring.runner() as runner:
         settings = (bler, tolerance, measuring.seed, measuring.precision)
-        search = search_by(method, runner, decoder, ChannelFamily(channel), *settings)
+        search = method_named(method).threshold(runner, decoder, ChannelFamily(channel), *settings)
         try:
             found = search.run_staged()
         except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from polarlab.decoding.ensemble import AEDecoder
 from polarlab.search.judge import Judge
 from polarlab.search.state import SearchState
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.methods import is_splitting
+from polarlab.simulation.methods import method_named
 from polarlab.simulation.snr import DEFAULT_BLER
 from polarlab.simulation.splitting.estimate import MONTE_CARLO
 
@@ -36,7 +36,7 @@ def find_ensembles(state: SearchState) -> None:
         return  # there is nothing to choose, or the user asked for a drawn ensemble
 
     judge = state.judge
-    if is_splitting(description.method):
+    if not method_named(description.method).counts_errors:
         # The choice needs lost frames, and at a target for splitting they are too rare to find.
         judge = state.build_judge(replace(description, bler=DEFAULT_BLER, method=MONTE_CARLO))
     size_to_choose = min(size, _SEQUENTIAL_MEMBERS) if description.is_sequential else size

@@ -25,9 +25,11 @@ _PAST_THE_FLOOR = 150  # about a step of a grid, so that the last point lies bel
 
 
 class SplitCurve:
-    """As `Curve`, with an estimate for each experiment. `tolerance` is the half-width of every
-    interval as a share of its rate, and `max_frames` ends the populations' decodings. Without a
-    `floor`, it is an error if no point is within reach."""
+    """As `CountedCurve`, with an estimate for each experiment.
+
+    `tolerance` is the half-width of every interval as a share of its rate, and `max_frames` ends
+    the populations' decodings. Without a `floor`, it is an error if no point is within reach.
+    """
 
     def __init__(
         self,

@@ -9,7 +9,8 @@ from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.display import rows_as_html
 from polarlab.simulation.point import CONFIDENCE, Point
 
-MONTE_CARLO, SPLITTING = METHODS = ("monte-carlo", "splitting")
+MONTE_CARLO = "monte-carlo"
+SPLITTING = "splitting"
 FEWEST_POPULATIONS = 8
 MOST_DECODINGS = 10**9
 

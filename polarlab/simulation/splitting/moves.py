@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab.decoding.plain import Bits
+from polarlab.codes.encoder import Bits
 from polarlab.errors import CancelledError
 from polarlab.identity import digest
 from polarlab.simulation.experiment import Experiment
@@ -81,7 +81,7 @@ class Mover:
         """The frames afterwards, and the share that took each move."""
         experiment, (values, errors, messages) = self._experiment, frames
         if experiment.noise:
-            kernel, unit = experiment.decoder._kernel(experiment.precision), experiment.noise.unit
+            kernel, unit = experiment.engine.kernel(experiment.precision), experiment.noise.unit
             found = kernel.wander(
                 self._key, self.decodings, moves, unit, values, errors, self._abandon
             )
@@ -103,7 +103,10 @@ class Mover:
         moved = mean + memory * (values - mean) + spread * noise
         moved = np.where(np.minimum(values, moved) < floor, values, moved)
         sent = self.fresh(values).messages if number % _NEW_WORD == _NEW_WORD - 1 else messages
-        flips = sent ^ decoder._outcome(np.where(decoder.code.encode(sent), -moved, moved))[0]
+        flips = (
+            sent
+            ^ self._experiment.engine.decode(np.where(decoder.code.encode(sent), -moved, moved))[0]
+        )
         fails = flips.any(axis=1)
         packed = np.packbits(decoder.code.encode(flips[fails]), axis=1, bitorder="little")
         values[fails], errors[fails, : packed.shape[1]] = moved[fails], packed

@@ -27,13 +27,13 @@ class Population:
     log_weights: Floats
 
     def __init__(self, experiment: Experiment, number: int, abandon: bytearray | None) -> None:
-        decoder, self.esn0_db = experiment.decoder, experiment.parameter
+        engine, self.esn0_db = experiment.engine, experiment.parameter
         noise = experiment.noise or AWGN(self.esn0_db).noise()
-        self._code, self._strides, self._steps = decoder.code, Strides(), 0
+        self._code, self._strides, self._steps = engine.decoder.code, Strides(), 0
         self._path = Path(
-            self._code.transmitted, self.esn0_db, noise.deviation, decoder._ignores_scale
+            self._code.transmitted, self.esn0_db, noise.deviation, engine.ignores_scale
         )
-        self._moves = _SC_MOVES if decoder._has_kernel and decoder._passes == 1 else _MOVES
+        self._moves = _SC_MOVES if engine.has_kernel and engine.passes == 1 else _MOVES
         self._size = 1024 if self._code.length >= 1024 else 512
         self.mover, self.law = Mover(experiment, number, abandon), self._path.law(self.esn0_db)
         self._collect(experiment, (number + 1) * _FRAMES_APART, abandon)
@@ -69,9 +69,7 @@ class Population:
                 raise CancelledError("cancelled")
             failing, end = np.concatenate([failing, segment.errors["frame"]]), segment.stop
         channel = AWGN(self.esn0_db)
-        sent, llrs = BatchChain(experiment.decoder, channel, experiment.key).transmit(
-            failing[:size]
-        )
+        sent, llrs = BatchChain(experiment.engine, channel, experiment.key).transmit(failing[:size])
         gain = np.float32(self.law.deviation / channel.noise().deviation)
         self.frames = self.mover.fresh(np.where(self._code.encode(sent), -gain, gain) * llrs, sent)
         # For a run that ends on its last error, this estimate has no bias.

@@ -9,6 +9,7 @@ from dataclasses import replace
 from polarlab.channels.awgn import AWGN
 from polarlab.channels.family import ChannelFamily
 from polarlab.decoding.base import Decoder
+from polarlab.decoding.engine import engine_of
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.point import Point
@@ -77,7 +78,7 @@ class Populations:
         )
         found = search.run()
         start = round(found.parameter, 1)
-        if start < _HEAVIEST_DB and not self._decoder._ignores_scale:
+        if start < _HEAVIEST_DB and not engine_of(self._decoder).ignores_scale:
             self._precision = "float32"
         self.start = self.experiment(start)
         return found.points

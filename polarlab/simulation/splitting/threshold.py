@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 from polarlab.decoding.base import Decoder
+from polarlab.decoding.engine import engine_of
 from polarlab.errors import InputError, RunError
 from polarlab.progress import stage
 from polarlab.simulation.crossing import margin
@@ -70,7 +71,7 @@ class SplitSearch:
 
     def run_staged(self, start: float | None = None) -> Threshold:
         """Run as a piece of work of its own, which says how far it is."""
-        cost = frame_cost(self._decoder.code.length, self._decoder._passes)
+        cost = frame_cost(self._decoder.code.length, engine_of(self._decoder).passes)
         with stage(f"finding where {self._decoder} reaches BLER {self._bler:g}") as work:
             work.forecast = lambda: self._runner.seconds_for(cost * self.frames_left())
             return self.run()

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from polarlab.channels.awgn import AWGN
+from polarlab.codes.family import CodeFamily
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import ae_sc
 from polarlab.simulation.experiment import Experiment
@@ -45,7 +45,7 @@ class Match:
 def smallest_matching_ensemble(
     runner: Runner,
     code: PolarCode,
-    source: CodeSequence | None,
+    source: CodeFamily | None,
     settings: DecoderSettings,
     baseline: Threshold,
     seed: int,
@@ -70,14 +70,14 @@ def smallest_matching_ensemble(
             if generous.ml_low is not None and generous.ml_low > baseline.bler:
                 return no_match("the ML bound rules it out")
         if size == largest:
-            is_all = size == code.sc_classes
-            return no_match(
-                f"not with all {size} SC classes" if is_all else f"not up to M = {size}"
-            )
+            if size == code.sc_classes:
+                return no_match(f"not with all {size} SC classes")
+            return no_match(f"not up to M = {size}")
         failing, size = size, min(2 * size, largest)
     while size - failing > 1:
         middle = (failing + size) // 2
-        failing, size = (
-            (middle, size) if measure(middle).bler > baseline.bler else (failing, middle)
-        )
+        if measure(middle).bler > baseline.bler:
+            failing = middle
+        else:
+            size = middle
     return Match(round(baseline.parameter, 4), size, f"M = {size}")
