@@ -1,6 +1,7 @@
 """CRCs in powers of D and in hex, wherever one is taken."""
 
 import json
+import re
 
 import pytest
 
@@ -62,6 +63,30 @@ def test_hex_says_which_polynomial_was_taken(value, powers, said):
 def test_what_cannot_be_told_is_refused(value, reason):
     with pytest.raises(pl.InputError, match=reason):
         BASE.with_crc(value)
+
+
+@pytest.mark.parametrize(
+    ("value", "full_width"),
+    [
+        ("0x1D", "x^8+x^4+x^3+x^2+1"),  # SAE J1850
+        ("0x2F", "x^8+x^5+x^3+x^2+x+1"),  # AUTOSAR
+        ("0x31", "x^8+x^5+x^4+1"),  # Maxim
+        ("0x21", "x^8+x^5+1"),
+        ("0x80F", "x^12+x^11+x^3+x^2+x+1"),
+        ("0x1EDC6F41", "x^32+x^28+x^27+x^26+x^25+x^23+x^22+x^20+x^19+x^18+x^14+x^13+x^11+x^10+x^9"),
+    ],
+)
+def test_the_note_spells_out_the_crc_of_the_full_width(value, full_width):
+    with pytest.warns(pl.PolarlabWarning, match=f"leading term, give {re.escape(full_width)}"):
+        BASE.with_crc(value)
+
+
+@pytest.mark.parametrize("value", ["0x07", "0x1", "0x01", "0xFF", "0x2", "0x1FFFFFFFE"])
+def test_a_refusal_offers_only_crcs_and_each_once(value):
+    with pytest.raises(pl.InputError, match="write out") as refusal:
+        BASE.with_crc(value)
+    offered = re.findall(r"(?:which:|, or) (\S+)", str(refusal.value))
+    assert len({BASE.with_crc(text).crc for text in offered}) == len(offered)
 
 
 def test_the_flag_has_one_note(cli):

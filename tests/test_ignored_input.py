@@ -74,6 +74,40 @@ def test_llrs_that_wrapped_around_are_refused(to_llrs):
     assert not pl.SCDecoder(code).decode([1, 255, 3, 1, 1, 1, 1, 1]).any()
 
 
+@pytest.mark.parametrize("sigma", [0.01, 0.8, 5])
+@pytest.mark.parametrize("frames", [1, 500])
+def test_llrs_that_wrapped_around_before_the_noise_get_a_warning(sigma, frames):
+    code, rng = pl.preset(128).sequence().code(60), np.random.default_rng(0)
+    words = code.encode(rng.integers(2, size=(frames, 60)))
+    received = 1 - 2 * words + sigma * rng.normal(size=words.shape)
+    for llrs in (received, 2 / sigma**2 * received, received.astype(np.float32)):
+        with pytest.warns(pl.PolarlabWarning, match=r"write 1\.0 - 2\.0 \* codewords"):
+            pl.SCDecoder(code).decode(llrs)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("length", [16, 128])
+@pytest.mark.parametrize("sent", ["zeros", "random"])
+def test_real_llrs_are_not_taken_for_wrapped_ones(length, sent):
+    code, rng = pl.PolarCode.from_generators(length, [7]), np.random.default_rng(0)
+    messages = rng.integers(2 if sent == "random" else 1, size=(200, code.dimension))
+    signs = 1.0 - 2.0 * code.encode(messages)
+    coin = rng.random(signs.shape) < 0.4
+
+    def gaussian(mean):
+        return mean * signs + np.sqrt(2 * mean) * rng.normal(size=signs.shape)
+
+    channels = [gaussian(mean) for mean in (0.1, 4, 1000)]
+    channels += [np.where(coin, 0, sure * signs) for sure in (1, 255, np.inf)]  # erasures
+    channels += [np.where(coin & (signs > 0), 255, -1.0)]  # a Z channel
+    channels += [np.where(coin, known, gaussian(4)) for known in (1020, 1e30, np.inf)]
+    channels += [gaussian(np.where(coin, 1020, 4)), gaussian(rng.exponential(50, signs.shape))]
+    decoder = pl.SCDecoder(code)
+    for llrs in channels:
+        one_by_one = [decoder.decode(frame) for frame in llrs]
+        assert np.array_equal(decoder.decode(llrs), one_by_one)
+
+
 class Precoded(pl.PolarCode):
     def encode(self, messages):
         return super().encode(np.bitwise_xor.accumulate(messages, axis=-1))

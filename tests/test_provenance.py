@@ -186,3 +186,18 @@ def test_what_cannot_be_rebuilt_is_refused():
     ):
         with pytest.raises(pl.InputError, match=reason):
             pl.rebuild_decoder(result)
+
+
+def test_a_figures_metadata_is_rebuilt_if_it_has_one_setting(cli):
+    result = cli(f"simulate {CODE} --esn0 0 --errors 5 -o one.png --json").json
+    assert pl.rebuild_decoder(recorded(Path("one.png"))).description().items() <= result.items()
+    sweep = cli(f"sweep {CODE} {QUICK} --decoder sc --decoder scl-2 -o two.tex --json").json
+    for part, advice in (
+        (recorded(Path("two.tex")), r"2 settings; .* result\['settings'\]\[0\]"),
+        (sweep, r"2 results; .* result\['results'\]\[0\]"),
+        (result["points"][0], "not an entry of its `points`"),
+        ({"curve": "a", "kind": "reading", "information_set": ""}, "a row of a measured point"),
+        (cli(f"spectrum {CODE} --json").json, "a code but no decoder"),
+    ):
+        with pytest.raises(pl.InputError, match=advice):
+            pl.rebuild_decoder(part)

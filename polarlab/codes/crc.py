@@ -169,19 +169,44 @@ def _from_hex(digits: str) -> tuple[CRC, str]:
         }
         if word in forms:
             taken = f"5G's {crc.name}, {crc}, written {forms[word]}"
-            return crc, f"took CRC {written} as {taken}; for another, write out its powers"
+            other = "for another, write out its powers"
+            if len(digits) % 2 == 0 and word % 2 == 1:
+                other = _other_readings(digits, crc)
+            return crc, f"took CRC {written} as {taken}; {other}"
 
-    meanings = _meanings(digits)
     # Padding, or a first bit that fills whole bytes, is how a register of that width is written.
     is_register = digits.startswith("0") or word.bit_length() % 8 == 0
     if word % 2 == 0 or word == 1 or is_register:
-        options = ", or ".join(f"{_in_powers(each)} {how}" for how, each in meanings.items())
-        raise InputError(f"CRC {written} does not tell its polynomial; write out which: {options}")
+        raise InputError(f"CRC {written} does not tell its polynomial; {_choices(digits)}")
     crc = CRC(word)
     return crc, (
-        f"took CRC {written} as {crc}, of degree {crc.degree}, written with its leading term; if "
-        "it lacks that term or is in Koopman's form, write out its powers"
+        f"took CRC {written} as {crc}, of degree {crc.degree}, written with its leading term; "
+        f"{_other_readings(digits, crc)}"
     )
+
+
+def _other_readings(digits: str, taken: CRC) -> str:
+    """Tables list CRC-8 as 0x1D and CRC-32C as 0x1EDC6F41, so name the CRC of the digits' width."""
+    width = 4 * len(digits)
+    full_width = int(digits, 16) | 1 << width
+    if width > MAX_DEGREE or full_width == taken.polynomial:
+        return "for another, write out its powers"
+    return (
+        f"if it is a CRC of {width} bits without its leading term, give {_in_powers(full_width)}; "
+        "for any other, write out its powers"
+    )
+
+
+def _choices(digits: str) -> str:
+    """Each polynomial that the hex could mean, once, with the conventions that lead to it."""
+    conventions: dict[int, list[str]] = {}
+    for convention, polynomial in _meanings(digits).items():
+        if 1 <= polynomial.bit_length() - 1 <= MAX_DEGREE:
+            conventions.setdefault(polynomial, []).append(convention)
+    if not conventions:
+        return "write out its powers"
+    choices = [f"{_in_powers(each)} {' or '.join(ways)}" for each, ways in conventions.items()]
+    return f"write out which: {', or '.join(choices)}"
 
 
 def _meanings(digits: str) -> dict[str, int]:

@@ -1,5 +1,6 @@
 """Checking the LLRs that a decoder is given, and the messages that a user's decoder returns."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,12 @@ from polarlab.codes.encoder import Bits, as_bits
 from polarlab.codes.family import size_label
 from polarlab.codes.matching import KNOWN_LLR
 from polarlab.codes.polar_code import PolarCode
-from polarlab.errors import InputError, brief
+from polarlab.errors import InputError, PolarlabWarning, brief
 
 Floats = NDArray[np.float32]
+
+_WRAPPED = 255  # what uint8 makes of -1
+_SAMPLE = 4096  # the LLRs that are looked at for that, so that a large batch pays nothing
 
 
 def checked_llrs(code: PolarCode, llrs: ArrayLike) -> NDArray[Any]:
@@ -38,9 +42,36 @@ def _require_signed(llrs: NDArray[Any]) -> None:
     if llrs.dtype.kind == "u":
         raise InputError(f"LLRs of type {llrs.dtype} cannot be negative; {advice}")
     if llrs.size and (smallest := float(llrs.min())) > 0:
-        is_wrapped = np.isclose(llrs, 255 * smallest, rtol=1e-6, atol=0)
+        is_wrapped = np.isclose(llrs, _WRAPPED * smallest, rtol=1e-6, atol=0)
         if is_wrapped.any() and (is_wrapped | (llrs == smallest)).all():
             raise InputError(f"the LLRs are {smallest:g} and 255 times that, not ±; {advice}")
+    if _looks_wrapped_under_noise(llrs.flat[:_SAMPLE]):
+        message = f"the LLRs lie around one value and 255 times that, not around ±; {advice}"
+        warnings.warn(message, PolarlabWarning, stacklevel=4)
+
+
+def _looks_wrapped_under_noise(sample: NDArray[Any]) -> bool:
+    """Whether the values are a multiple of 1 + noise and 255 + noise, with the same noise on both.
+
+    Real LLRs can form two positive clusters too, but then the upper one is a constant that stands
+    for a known bit, or its spread grows with its mean: by a factor of 16 for 255 times the mean.
+    """
+    if sample.size == 0:
+        return False
+    largest = float(sample.max())
+    if not 0 < largest < KNOWN_LLR or sample.min() < -largest / 4:
+        return False
+    values = sample.astype(np.float64)
+    is_upper = values > largest / 2
+    lower, upper = values[~is_upper], values[is_upper]
+    if min(lower.size, upper.size) < 4 or upper.min() == largest:
+        return False
+    spread = upper.std()
+    are_apart = spread < upper.mean() / 20
+    are_equally_noisy = spread / 3 < lower.std() < 3 * spread
+    standard_error = max(spread, lower.std()) / np.sqrt(lower.size)
+    has_the_ratio = abs(lower.mean() - upper.mean() / _WRAPPED) < 5 * standard_error
+    return bool(are_apart and are_equally_noisy and has_the_ratio)
 
 
 def finite_llrs(values: NDArray[Any]) -> Floats:

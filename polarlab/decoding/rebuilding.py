@@ -26,7 +26,8 @@ def rebuild_decoder(result: Mapping[str, Any]) -> Decoder:
     ----------
     result : dict
         The JSON object of `simulate` or `threshold`, an entry of a sweep's `results`, a row of
-        their CSV files, or one of a result's `rows()`.
+        their CSV files, or one of a result's `rows()`. Also a figure's metadata if it has one
+        entry under `settings`, and otherwise each entry.
 
     Returns
     -------
@@ -44,11 +45,13 @@ def rebuild_decoder(result: Mapping[str, Any]) -> Decoder:
     >>> pl.rebuild_decoder(pl.simulate(decoder, -2, errors=5).rows()[0])
     <AEDecoder (128, 60) under ae-sc-4>
     """
-    if not hasattr(result, "items"):
-        raise InputError(f"a result must be a dict or a table's row, not {brief(repr(result))}")
-    facts = {key: value for key, value in result.items() if not _is_empty(value)}
+    facts = _stated_facts(result)
     if "information_set" not in facts:
-        raise InputError("the result has no `information_set`; polarlab records it from 0.3 on")
+        facts = _stated_facts(_only_setting(facts))
+    if "information_set" not in facts:
+        raise InputError(_why_no_code(facts))
+    if "decoder" not in facts:
+        raise InputError("this names a code but no decoder; `pl.load` reads a code from its file")
     if "decoder" in facts and "rule" not in facts:
         raise InputError(
             f"{brief(facts['decoder'])} is a decoder of your own, which no result holds"
@@ -61,6 +64,40 @@ def rebuild_decoder(result: Mapping[str, Any]) -> Decoder:
         raise InputError(f"the result lacks the key {key}") from None
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"the result holds a value of the wrong kind ({error})") from None
+
+
+def _stated_facts(result: Any) -> dict[str, Any]:
+    if not hasattr(result, "items"):
+        raise InputError(f"a result must be a dict or a table's row, not {brief(repr(result))}")
+    return {key: value for key, value in result.items() if not _is_empty(value)}
+
+
+def _only_setting(facts: Mapping[str, Any]) -> Any:
+    """The one entry of a figure's `settings` or a sweep's `results`; else `facts` themselves."""
+    for key in ("settings", "results"):
+        entries = facts.get(key)
+        if not isinstance(entries, list) or not entries:
+            continue
+        if len(entries) > 1:
+            raise InputError(
+                f"this holds {len(entries)} {key}; pass one of them, as in result[{key!r}][0]"
+            )
+        return entries[0]
+    return facts
+
+
+def _why_no_code(facts: Mapping[str, Any]) -> str:
+    if "decoder" in facts and "polarlab" not in facts:
+        return "the result has no `information_set`; polarlab records it from 0.3 on"
+    if "kind" in facts:
+        return (
+            f"this row, of kind {brief(facts['kind'])}, names no code; pass a row of a measured "
+            "point, which has an `information_set`"
+        )
+    return (
+        "this names no code; pass what has the key `information_set`, such as the whole result "
+        "and not an entry of its `points`"
+    )
 
 
 def _is_empty(value: object) -> bool:
