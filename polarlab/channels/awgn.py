@@ -59,7 +59,10 @@ class AWGN(BuiltInChannel):
         density = math.exp(-(margin**2) / 2) / math.sqrt(2 * math.pi)
         mean = density - margin * tail
         square = max((1 + margin**2) * tail - margin * density, 0)
+        # Eight deviations above its mean, in units of σ, is taken for the most that it reaches.
         largest = length * mean + 8 * math.sqrt(length * square) + 8
         steps = min(_FINEST_STEPS, METRIC_BUDGET / largest)
+        if steps < _COARSEST_STEPS:
+            return None
         amplitude = min(steps / sigma, _LARGEST_AMPLITUDE)
-        return None if steps < _COARSEST_STEPS else Noise(Law.NORMAL, amplitude, amplitude * sigma)
+        return Noise(Law.NORMAL, amplitude, amplitude * sigma)

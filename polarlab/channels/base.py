@@ -94,9 +94,14 @@ class BuiltInChannel(Channel):
 
 
 def as_built_in(channel: Channel) -> BuiltInChannel | None:
-    """A subclass that overrides `transmit` is the user's."""
+    """The channel if the kernels know it, and otherwise None.
+
+    A subclass of a built-in channel that overrides `transmit` is the user's own.
+    """
     is_ours = BuiltInChannel in author(channel, "transmit").__bases__
-    return channel if is_ours and isinstance(channel, BuiltInChannel) else None
+    if is_ours and isinstance(channel, BuiltInChannel):
+        return channel
+    return None
 
 
 def own_attribute(channel: Channel, name: str, default: Any) -> Any:
@@ -122,13 +127,15 @@ def identity_of(channel: Channel) -> dict[str, object]:
     """What tells this channel from others, apart from its parameter."""
     if known := as_built_in(channel):
         return {"channel": known.key}
-    kind, version = type(channel), own_attribute(channel, "version", None)
+    kind = type(channel)
+    version = own_attribute(channel, "version", None)
+    parameter_name, _ = parameter_of(channel)
     return {
         "channel": name_of(channel),
         "channel_class": kind.__qualname__,
         # Without a version, only the very same class is known to be the same channel.
         "channel_version": token(kind) if version is None else str(version),
-        "channel_settings": settings_of(channel, [parameter_of(channel)[0]]),
+        "channel_settings": settings_of(channel, [parameter_name]),
     }
 
 
@@ -138,9 +145,11 @@ def checked_snr(value: object, name: str = "Es/N0") -> float:
 
 
 def checked_probability(value: object, name: str, limits: tuple[float, float]) -> float:
-    probability = real_number(name, value, 0, limits[1])
-    if 0 < probability < limits[0]:
-        raise InputError(f"{name} = {probability:g} is below the limit of {limits[0]:g}, and not 0")
+    """Return a probability that is 0 or within `limits`, rounded as `checked_snr` rounds."""
+    least, greatest = limits
+    probability = real_number(name, value, 0, greatest)
+    if 0 < probability < least:
+        raise InputError(f"{name} = {probability:g} is below the limit of {least:g}, and not 0")
     return round(probability, 15) + 0.0
 
 

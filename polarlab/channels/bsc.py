@@ -51,6 +51,7 @@ class BSC(BuiltInChannel):
         return Noise(Law.TWO_LEVEL, 0, llr, level=-1, probability=p)
 
     def integer_noise(self, length: int) -> Noise | None:
+        # With LLRs of ±1, the sent word's metric is the number of flips. Allow eight deviations.
         flips = length * self.probability
         if flips + 8 * math.sqrt(flips) + 8 > METRIC_BUDGET:
             return None

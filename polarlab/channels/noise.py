@@ -32,8 +32,10 @@ class Noise:
 
     @property
     def chance(self) -> int:
+        """The probability as a threshold for 31 random bits."""
         return round(self.probability * 2**31)
 
     def packed(self) -> tuple[float, ...]:
+        """The numbers in the order in which the kernels read them."""
         shape = self.amplitude, self.deviation, self.level, self.ceiling
         return int(self.law), *shape, self.chance, self.unit

@@ -48,7 +48,8 @@ class Rayleigh(BuiltInChannel):
         object.__setattr__(self, SNR, checked_snr(self.esn0_db))
 
     def transmit(self, codewords: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[Any]:
-        sigma, gains = noise_deviation(self.esn0_db), rng.rayleigh(0.5**0.5, codewords.shape)
+        sigma = noise_deviation(self.esn0_db)
+        gains = rng.rayleigh(0.5**0.5, codewords.shape)
         received = gains * (1.0 - 2.0 * codewords) + sigma * rng.standard_normal(codewords.shape)
         return 2 * gains * received / sigma**2
 

@@ -75,14 +75,22 @@ def roots_in_range(polynomial: tuple[int, ...]) -> list[Beta]:
         if high <= 1 or low >= 2:
             continue
         beta = Beta(polynomial, place, _fraction(low), _fraction(high), "")
-        precision = 64
-        while (ends := beta.bracket(precision))[0] <= 1 <= ends[1] or ends[0] <= 2 <= ends[1]:
-            precision *= 2
-        if 1 < ends[0] < 2:
+        start, end = _bracket_clear_of_1_and_2(beta)
+        if 1 < start < 2:
             formula = beta.polynomial_text.replace("**", "^").replace(" ", "")
-            text = f"root({formula},{float(ends[0]):.12f})"
-            roots.append(replace(beta, low=ends[0], high=ends[1], text=text))
+            text = f"root({formula},{float(start):.12f})"
+            roots.append(replace(beta, low=start, high=end, text=text))
     return roots
+
+
+def _bracket_clear_of_1_and_2(root: Beta) -> tuple[Fraction, Fraction]:
+    """Enclose an irrational root so closely that it shows whether it lies between 1 and 2."""
+    precision = 64
+    while True:
+        low, high = root.bracket(precision)
+        if not (low <= 1 <= high or low <= 2 <= high):
+            return low, high
+        precision *= 2
 
 
 def _fraction(number: sympy.Rational) -> Fraction:
@@ -90,6 +98,7 @@ def _fraction(number: sympy.Rational) -> Fraction:
 
 
 def _degree_bound(expression: sympy.Expr) -> int:
+    """A bound on the degree of the minimal polynomial, which is quick where finding it is not."""
     radicals = {
         (power.base, power.exp.q) for power in expression.atoms(sympy.Pow) if power.exp.is_Rational
     }
@@ -98,6 +107,8 @@ def _degree_bound(expression: sympy.Expr) -> int:
 
 
 class _Formula:
+    """Evaluates the syntax tree of `source`. What a formula may not hold raises ValueError."""
+
     def __init__(self, source: str) -> None:
         self._source = source
 
@@ -120,7 +131,8 @@ class _Formula:
                 operands = (self.value(side, with_x=with_x, power=power) for side in (left, right))
                 return _OPERATORS[type(op)](*operands)
             case ast.Call(func=ast.Name(id="sqrt" | "cbrt" as name), args=[base], keywords=[]):
-                return self._power(base, sympy.Rational(1, 2 + (name == "cbrt")), False, power)
+                degree = 2 if name == "sqrt" else 3
+                return self._power(base, sympy.Rational(1, degree), False, power)
             case ast.Call(func=ast.Name(id="root"), args=[polynomial, near], keywords=[]):
                 return _nearest_root(self.value(polynomial, with_x=True), self.value(near))
         raise ValueError

@@ -37,7 +37,8 @@ def exact_beta(value: Any) -> Beta:
 
     from polarlab.design import algebraic
 
-    return algebraic.from_expression(value if is_symbolic else algebraic.parse_formula(value))
+    expression = value if is_symbolic else algebraic.parse_formula(value)
+    return algebraic.from_expression(expression)
 
 
 def is_decimal(text: str) -> bool:

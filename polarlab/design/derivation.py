@@ -147,4 +147,7 @@ def _fraction(expression: sympy.Expr) -> tuple[list[sympy.Expr], int]:
 
 def _position(term: sympy.Expr) -> int:
     """The bit position that a power of β or an unknown belongs to."""
-    return int(str(term).partition(",")[2] or sympy.degree(term, BETA))
+    _, _, subscript = str(term).partition(",")  # an unknown is named as in beta_s,3
+    if subscript:
+        return int(subscript)
+    return int(sympy.degree(term, BETA))

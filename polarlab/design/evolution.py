@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-20
 
 
 class _Density(NamedTuple):
-    """Its bins are 2^`scale` times as wide as the channel's."""
+    """The law of an LLR, in bins centred on 0 that are 2^`scale` times as wide as the channel's."""
 
     masses: Floats
     scale: int
@@ -51,11 +51,12 @@ def quantised_errors(bits: int, esn0_db: float, matching: RateMatching | None = 
 
 
 def _descend(node: _Node, bits: int) -> Iterator[float]:
+    """Yield the error probabilities of the 2^`bits` channels below a node of SC's tree."""
     densities, kinds = node
     if bits == 0:
-        masses = density.masses if (density := densities[kinds[0]]) else np.zeros(1)
-        yield masses[: len(masses) // 2].sum() + masses[len(masses) // 2] / 2
+        yield _error_probability(densities[kinds[0]])
         return
+    # Each distinct pair of densities is combined only once.
     upper, lower = _halves(kinds)
     pairs, kinds = np.unique(upper * len(densities) + lower, return_inverse=True)
     inputs = [[densities[kind] for kind in divmod(pair, len(densities))] for pair in pairs]
@@ -63,37 +64,54 @@ def _descend(node: _Node, bits: int) -> Iterator[float]:
         yield from _descend(([update(*pair) for pair in inputs], kinds), bits - 1)
 
 
+def _error_probability(density: _Density | None) -> float:
+    """The mass below 0, and half of that at 0. A known bit never errs."""
+    if density is None:
+        return 0.0
+    middle = len(density.masses) // 2
+    return float(density.masses[:middle].sum() + density.masses[middle] / 2)
+
+
 def _halves(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Along the last axis, where a single value stands for all positions."""
+    """The two halves of the last axis. A single value there stands for all positions."""
     half = values.shape[-1] // 2
-    return (values[..., :half], values[..., half:]) if half else (values, values)
+    if half == 0:
+        return values, values
+    return values[..., :half], values[..., half:]
 
 
 def _check_node(first: _Density | None, second: _Density | None) -> _Density | None:
     """The smaller magnitude with the product of the signs. Only sums occur, so tails stay exact."""
-    if first is None or second is None:
-        return first or second
+    if first is None:
+        return second
+    if second is None:
+        return first
     if first is _ERASED or second is _ERASED:
         return _ERASED
-    *both, scale = _on_one_grid(first, second)
-    middle = len(both[0]) // 2
-    sides = [(masses[middle + 1 :], masses[:middle][::-1]) for masses in both]
+    first_masses, second_masses, scale = _on_one_grid(first, second)
+    middle = len(first_masses) // 2
+    # For each input, its positive and its negative masses by rising magnitude.
+    sides = [(each[middle + 1 :], each[:middle][::-1]) for each in (first_masses, second_masses)]
     positive = negative = np.zeros(middle)
     for (plus, minus), other in zip(sides, sides[::-1], strict=True):
         # The mass of the other's larger magnitudes, and half that of the same magnitude.
         rest_plus, rest_minus = (np.cumsum(side[::-1])[::-1] - side / 2 for side in other)
         negative = negative + (plus * rest_minus + minus * rest_plus)
         positive = positive + (plus * rest_plus + minus * rest_minus)
-    one, two = both[0][middle], both[1][middle]
+    # The result is 0 if either input is.
+    one, two = first_masses[middle], second_masses[middle]
     zero = max(one, two) + min(one, two) * (1 - max(one, two))
     return _Density(np.concatenate([negative[::-1], [zero], positive]), scale)
 
 
 def _variable_node(first: _Density | None, second: _Density | None) -> _Density | None:
+    """The sum of two LLRs, without its negligible tails."""
     if first is None or second is None:
         return None
-    if first is _ERASED or second is _ERASED:
-        return second if first is _ERASED else first
+    if first is _ERASED:
+        return second
+    if second is _ERASED:
+        return first
     one, two, scale = _on_one_grid(first, second)
     total = np.convolve(one, two)
     middle = len(total) // 2
@@ -106,18 +124,22 @@ def _variable_node(first: _Density | None, second: _Density | None) -> _Density 
 
 
 def _coarser(masses: Floats) -> Floats:
+    """The same law in bins of twice the width. A bin on a new border is shared by both sides."""
     return np.convolve(np.pad(masses, len(masses) // 2 % 2), [0.5, 1, 0.5])[1::2]
 
 
 def _on_one_grid(first: _Density, second: _Density) -> tuple[Floats, Floats, int]:
+    """Both laws' masses in the same bins, and the scale of those."""
     if first is second:
         return first.masses, first.masses, first.scale
-    scale, both = max(first.scale, second.scale), []
+    scale = max(first.scale, second.scale)
+    both = []
     for masses, own in (first, second):
         for _ in range(scale - own):
             masses = _coarser(masses)
         both.append(masses)
-    one, two = (np.pad(masses, (max(map(len, both)) - len(masses)) // 2) for masses in both)
+    width = max(map(len, both))
+    one, two = (np.pad(masses, (width - len(masses)) // 2) for masses in both)
     return one, two, scale
 
 

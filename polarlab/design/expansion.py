@@ -15,6 +15,8 @@ from polarlab.errors import RunError
 from polarlab.order.orbits import orbit_nodes
 from polarlab.order.profile import BlockProfile, ProfileLike
 
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def beta_sequence(profile: ProfileLike, beta: Any) -> CodeSequence:
     """Rank the channels by their s-symmetric polarization weight. Equal weights share a step.
@@ -103,20 +105,25 @@ def weight_formula(index: int, profile: BlockProfile) -> str:
     >>> weight_formula(13, BlockProfile([1, 1, 3]))
     '1 + 2(β² + β³ + β⁴)/3'
     """
-    superscripts = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
     terms = []
     for block, ones in zip(profile.blocks, profile.block_weights(index), strict=True):
-        powers = (
-            {0: "1", 1: "β"}.get(bit, "β" + str(bit).translate(superscripts)) for bit in block
-        )
-        share, total = Fraction(ones, len(block)), " + ".join(powers)
+        total = " + ".join(_power_text(bit) for bit in block)
+        share = Fraction(ones, len(block))
         if share == 1:
             terms.append(total)
-        elif share:
-            terms.append(
-                f"{share.numerator if share.numerator > 1 else ''}({total})/{share.denominator}"
-            )
+        elif share.numerator == 1:
+            terms.append(f"({total})/{share.denominator}")
+        elif share > 0:
+            terms.append(f"{share.numerator}({total})/{share.denominator}")
     return " + ".join(terms) or "0"
+
+
+def _power_text(exponent: int) -> str:
+    if exponent == 0:
+        return "1"
+    if exponent == 1:
+        return "β"
+    return "β" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 def _separated_weights(
@@ -129,16 +136,16 @@ def _separated_weights(
 
     # Weights tie exactly when they are the same polynomial modulo β's minimal polynomial.
     residues = _residues(profile, beta)
-    leaders = {residues[node]: node for node in nodes}
+    leaders = {residues[node]: node for node in nodes}  # one node of each distinct weight
     # Liouville's inequality: weights that differ are told apart within this many bits of β.
     height = sum(map(abs, beta.polynomial)).bit_length()
     enough = 32 * len(beta.polynomial) + profile.bits * height + 64
     precision = 80
     while precision < 2 * enough:
         # A weight grows with β, so the ends of a bracket of β enclose it.
-        (lower, scale), (upper, upper_scale) = (
-            _scaled_weights(block_means(profile, end)) for end in beta.bracket(precision)
-        )
+        low, high = beta.bracket(precision)
+        lower, scale = _scaled_weights(block_means(profile, low))
+        upper, upper_scale = _scaled_weights(block_means(profile, high))
         ascending = sorted(leaders.values(), key=lower.__getitem__)
         if all(upper[a] * scale < lower[b] * upper_scale for a, b in pairwise(ascending)):
             return {node: lower[leaders[residues[node]]] for node in nodes}, scale
@@ -163,6 +170,9 @@ def _residues(profile: BlockProfile, beta: Beta) -> list[tuple[int, ...]]:
     x = sympy.Symbol("x")
     minimal = sympy.Poly(beta.polynomial, x, domain=sympy.QQ)
     means = [sympy.Poly(mean, x).rem(minimal) for mean in block_means(profile, x)]
-    axes = ([mean.nth(power) for mean in means] for power in range(minimal.degree()))
-    scaled = (_scaled_weights([Fraction(term.p, term.q) for term in axis])[0] for axis in axes)
-    return list(zip(*scaled, strict=True))
+    coordinates = []  # for each power of β, that of every index
+    for power in range(minimal.degree()):
+        terms = [mean.nth(power) for mean in means]
+        scaled, _ = _scaled_weights([Fraction(term.p, term.q) for term in terms])
+        coordinates.append(scaled)
+    return list(zip(*coordinates, strict=True))

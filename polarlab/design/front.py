@@ -120,15 +120,17 @@ def best_codes(
     dimension = whole_number("K", dimension, 1, order.profile.length)
     if not has_code(order, dimension):
         raise _unreachable(order, dimension)
-    snr = suitable_snr(order.profile, dimension) if design_snr is None else design_snr
-    snr = checked_snr(snr, "the design SNR")
-    errors, steps = channel_errors(order.profile.bits, snr), 0
+    if design_snr is None:
+        design_snr = suitable_snr(order.profile, dimension)
+    snr = checked_snr(design_snr, "the design SNR")
+    errors = channel_errors(order.profile.bits, snr)
     least_bound = np.sort(errors)[:dimension].sum()
     if least_bound < _LEAST_BOUND:
         raise InputError(
             f"at {snr:g} dB, SC's bound is below {_LEAST_BOUND:g} and cannot rank the codes; "
             "lower `design_snr`"
         )
+    steps = 0
 
     def tick(size: int) -> None:
         nonlocal steps
@@ -150,7 +152,9 @@ def best_codes(
         doing = work.doing
         for programme in _programmes(order, dimension, _exact_costs(order, errors), tick):
             for found in programme.front():
-                if not any(o.words <= found.words and o.cost <= found.cost for o in kept):
+                # Those kept so far have at least this distance.
+                is_beaten = any(o.words <= found.words and o.cost <= found.cost for o in kept)
+                if not is_beaten:
                     kept.append(found)
                     work.doing = f"{doing}, {len(kept)} so far"
     codes = (PolarCode.from_mask(order.mask(found.up_set)) for found in kept)
@@ -162,8 +166,11 @@ def has_code(order: Lattice, dimension: int) -> bool:
 
 
 def _unreachable(order: Lattice, dimension: int) -> InputError:
-    sides = (range(dimension, 0, -1), range(dimension, order.profile.length + 1))
-    below, above = (next(k for k in side if has_code(order, k)) for side in sides)
+    below = above = dimension
+    while not has_code(order, below):
+        below -= 1
+    while not has_code(order, above):
+        above += 1
     return InputError(
         f"no code of profile {order.profile} has K = {dimension}; "
         f"the nearest are {below} and {above}"
@@ -181,8 +188,12 @@ def _exact_costs(order: Lattice, errors: Floats) -> list[int]:
 def _programmes(
     order: Lattice, dimension: int, costs: list[int], tick: Callable[[int], None]
 ) -> Iterator[Programme]:
-    """One for each distance, the largest first."""
-    bits, ones = order.profile.bits, [orbit[0].bit_count() for orbit in order.orbits]
+    """Yield the integer programme for the codes of each distance, the largest first.
+
+    A code's distance is 2^`fewest`, for the fewest ones in any of its indices.
+    """
+    bits = order.profile.bits
+    ones = [orbit[0].bit_count() for orbit in order.orbits]
     for fewest in range(bits, -1, -1):
         allowed = sum(1 << k for k, count in enumerate(ones) if count >= fewest)
         # One orbit lies above all others of its weight, so every code of this distance holds it.

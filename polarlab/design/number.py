@@ -31,16 +31,21 @@ class Beta:
 
     def bracket(self, precision: int) -> tuple[Fraction, Fraction]:
         """Enclose the number in an interval no wider than 2^-precision."""
+        # Bisection, with both ends as whole numbers over `scale`.
         scale = lcm(self.low.denominator, self.high.denominator)
         low, high = int(self.low * scale), int(self.high * scale)
         rising = self._is_positive(high, scale)
         while (high - low) << precision > scale:
             middle, scale = low + high, 2 * scale
-            above = self._is_positive(middle, scale) == rising
-            low, high = (2 * low, middle) if above else (middle, 2 * high)
+            is_past_the_root = self._is_positive(middle, scale) == rising
+            if is_past_the_root:
+                low, high = 2 * low, middle
+            else:
+                low, high = middle, 2 * high
         return Fraction(low, scale), Fraction(high, scale)
 
     def _is_positive(self, numerator: int, denominator: int) -> bool:
+        """Whether the polynomial is positive at a fraction, by Horner's rule in integers."""
         value, power = 0, 1
         for coefficient in self.polynomial:
             value = value * numerator + coefficient * power
@@ -48,13 +53,17 @@ class Beta:
         return value > 0
 
     def __lt__(self, other: "Beta") -> bool:
+        if self == other:
+            return False
         precision = 0
-        while self != other:
-            (low, high), (other_low, other_high) = self.bracket(precision), other.bracket(precision)
-            if high < other_low or other_high < low:
-                return high < other_low
+        while True:  # distinct numbers have disjoint brackets in the end
+            low, high = self.bracket(precision)
+            other_low, other_high = other.bracket(precision)
+            if high < other_low:
+                return True
+            if other_high < low:
+                return False
             precision += 64
-        return False
 
     def __float__(self) -> float:
         return float(self.low if self.is_rational else self.bracket(64)[0])
@@ -62,15 +71,24 @@ class Beta:
     @property
     def polynomial_text(self) -> str:
         """The minimal polynomial in x, such as `x**3 - x - 1`."""
-        terms = []
-        for power, coefficient in reversed(list(enumerate(reversed(self.polynomial)))):
-            factors = [str(abs(coefficient))] * (abs(coefficient) != 1 or power == 0)
-            factors += ["x" if power == 1 else f"x**{power}"] * (power > 0)
-            terms += ["-" if coefficient < 0 else "+", "*".join(factors)] * (coefficient != 0)
-        return " ".join(terms[1:])
+        words: list[str] = []
+        for power, coefficient in enumerate(reversed(self.polynomial)):
+            if coefficient != 0:
+                sign = "-" if coefficient < 0 else "+"
+                words = [sign, _term_text(abs(coefficient), power), *words]
+        return " ".join(words[1:])  # the leading coefficient is positive, and needs no sign
 
     def __str__(self) -> str:
         return self.text
+
+
+def _term_text(coefficient: int, power: int) -> str:
+    if power == 0:
+        return str(coefficient)
+    variable = "x" if power == 1 else f"x**{power}"
+    if coefficient == 1:
+        return variable
+    return f"{coefficient}*{variable}"
 
 
 def rational_beta(value: Fraction) -> Beta:
@@ -87,6 +105,7 @@ def out_of_range(text: str) -> InputError:
 
 
 def _rational_text(value: Fraction) -> str:
+    """A decimal if one is exact, and otherwise the fraction."""
     for places in range(MAX_TEXT_LENGTH):
         scaled = value * 10**places
         if scaled.denominator == 1:

@@ -70,7 +70,9 @@ class BetaInterval:
         low, high = (f"{end:.6f}".removesuffix(".000000") for end in self.bounds)
         if self.is_point:
             return f"β = {high}"
-        return f"{low} {'<≤'[self.includes_low]} β {'<≤'[self.includes_high]} {high}"
+        left = "≤" if self.includes_low else "<"
+        right = "≤" if self.includes_high else "<"
+        return f"{low} {left} β {right} {high}"
 
 
 def weight_rows(profile: BlockProfile) -> tuple[Rows, int]:
@@ -87,8 +89,32 @@ def weight_rows(profile: BlockProfile) -> tuple[Rows, int]:
 
 def roots_of_rows(rows: Rows, tick: Callable[[float], None] | None = None) -> dict[Beta, list[int]]:
     """Map each root in (1, 2], in ascending order, to the numbers of the rows that it solves."""
+    # Rows that are multiples of each other have the same roots, and are factored only once.
+    by_row: dict[tuple[int, ...], list[int]] = {}
+    for number in _rows_that_may_have_roots(rows):
+        terms = np.trim_zeros(rows[number])[::-1]
+        primitive = terms // (np.gcd.reduce(terms) * np.sign(terms[0]))
+        by_row.setdefault(tuple(primitive.tolist()), []).append(number)
+    by_factor: dict[tuple[int, ...], list[int]] = {}
+    for done, (polynomial, numbers) in enumerate(by_row.items()):
+        if tick:
+            tick(done / len(by_row))
+        _, factors = sympy.Poly(polynomial, X).factor_list()
+        for factor, _ in factors:
+            by_factor.setdefault(tuple(map(int, factor.all_coeffs())), []).extend(numbers)
+    found = {root: numbers for f, numbers in by_factor.items() for root in roots_in_range(f)}
+    # Sorting by the bracket first leaves the exact comparison only neighbours to confirm.
+    nearly_sorted = sorted(found, key=lambda root: root.low)
+    return {root: sorted(found[root]) for root in sorted(nearly_sorted)}
+
+
+def _rows_that_may_have_roots(rows: Rows) -> list[int]:
+    """The numbers of the rows that Descartes' rule of signs does not clear of roots in (1, 2].
+
+    β = (1 + 2t) / (1 + t) maps t > 0 onto (1, 2). If the coefficients in t do not change sign,
+    there is no root there. The highest of them is the value at β = 2.
+    """
     degree = rows.shape[1] - 1
-    # β = (1 + 2t) / (1 + t) maps t > 0 onto (1, 2). Without a sign change there is no root.
     substitution = np.array(
         [
             np.convolve(
@@ -100,21 +126,8 @@ def roots_of_rows(rows: Rows, tick: Callable[[float], None] | None = None) -> di
     )
     mapped = rows @ substitution
     changes_sign = (mapped > 0).any(axis=1) & (mapped < 0).any(axis=1)
-    suspects = np.flatnonzero(changes_sign | ((mapped[:, -1] == 0) & rows.any(axis=1)))
-    by_row: dict[tuple[int, ...], list[int]] = {}
-    for number in suspects.tolist():
-        terms = np.trim_zeros(rows[number])[::-1]
-        primitive = terms // (np.gcd.reduce(terms) * np.sign(terms[0]))
-        by_row.setdefault(tuple(primitive.tolist()), []).append(number)
-    by_factor: dict[tuple[int, ...], list[int]] = {}
-    for done, (polynomial, numbers) in enumerate(by_row.items()):
-        if tick:
-            tick(done / len(by_row))
-        for factor, _ in sympy.Poly(polynomial, X).factor_list()[1]:
-            by_factor.setdefault(tuple(map(int, factor.all_coeffs())), []).extend(numbers)
-    found = {root: numbers for f, numbers in by_factor.items() for root in roots_in_range(f)}
-    # Sorting by the bracket first leaves the exact comparison only neighbours to confirm.
-    return {root: sorted(found[root]) for root in sorted(sorted(found, key=lambda r: r.low))}
+    vanishes_at_2 = (mapped[:, -1] == 0) & rows.any(axis=1)
+    return [int(number) for number in np.flatnonzero(changes_sign | vanishes_at_2)]
 
 
 def signs(rows: Rows, beta: Beta) -> NDArray[np.int64]:
@@ -133,22 +146,30 @@ def signs(rows: Rows, beta: Beta) -> NDArray[np.int64]:
 
 
 def _exact_sign(row: tuple[int, ...], beta: Beta) -> int:
-    remainder = list(reversed(row))
-    while len(remainder) >= len(beta.polynomial):
-        divisor = [*beta.polynomial, *[0] * (len(remainder) - len(beta.polynomial))]
-        remainder = [
-            a * divisor[0] - b * remainder[0] for a, b in zip(remainder, divisor, strict=True)
-        ][1:]
-    if not any(remainder):
+    """The sign of one row at β, where floats cannot tell it."""
+    if _is_multiple(list(reversed(row)), beta.polynomial):
         return 0
     precision = 128
     while True:
         ends = beta.bracket(precision)
         terms = [sorted(term * end**power for end in ends) for power, term in enumerate(row)]
         low, high = (sum(bounds) for bounds in zip(*terms, strict=True))
-        if low > 0 or high < 0:
-            return 1 if low > 0 else -1
+        if low > 0:
+            return 1
+        if high < 0:
+            return -1
         precision *= 2
+
+
+def _is_multiple(polynomial: list[int], divisor: Sequence[int]) -> bool:
+    """By long division in integers. Both have their highest power first."""
+    remainder = polynomial
+    while len(remainder) >= len(divisor):
+        padded = [*divisor, *[0] * (len(remainder) - len(divisor))]
+        leading = remainder[0]
+        reduced = [a * divisor[0] - b * leading for a, b in zip(remainder, padded, strict=True)]
+        remainder = reduced[1:]
+    return not any(remainder)
 
 
 def partition(cuts: Sequence[Beta]) -> Iterator[BetaInterval]:

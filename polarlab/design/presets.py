@@ -82,7 +82,8 @@ def preset(length: int) -> Preset:
 def usual_profile(length: int) -> BlockProfile:
     """Single bits and a last block, as in Table II: of 4 bits from N = 128 on, and 3 below."""
     bits = bits_of_length(length)
-    return BlockProfile([4 if bits >= 7 else 3]).resized(bits)
+    last_block = 4 if bits >= 7 else 3
+    return BlockProfile([last_block]).resized(bits)
 
 
 def usual_beta(length: int) -> str:

@@ -91,24 +91,33 @@ def count_codes(profile: ProfileLike) -> int:
     >>> [pl.count_codes([1] * n) for n in range(1, 7)]
     [3, 5, 10, 27, 119, 1173]
     """
-    return _sweep(BlockProfile(profile), 0)[0]
+    total, _ = _sum_over_codes(BlockProfile(profile), shift=0)
+    return total
 
 
 def codes_by_dimension(profile: BlockProfile) -> dict[int, int] | None:
-    total, states = _sweep(profile, 0)
-    digit = total.bit_length() // 8 + 1
-    if states * profile.length * 8 * digit > _MAX_POLYNOMIAL_BITS:
+    """The number of codes for each reachable K, or None if that would take too much memory.
+
+    These numbers are the coefficients of the polynomial Σ x^K over all codes. At an x that is a
+    power of two above every coefficient, the digits of its value in base x list them.
+    """
+    total, states = _sum_over_codes(profile, shift=0)
+    digit_bytes = total.bit_length() // 8 + 1
+    if states * profile.length * 8 * digit_bytes > _MAX_POLYNOMIAL_BITS:
         return None
-    # At a huge power of two, the generating polynomial's value lists its coefficients.
-    packed = _sweep(profile, 8 * digit)[0].to_bytes((profile.length + 1) * digit, "little")
-    counts = (
-        int.from_bytes(packed[at : at + digit], "little") for at in range(0, len(packed), digit)
-    )
-    return {dimension: count for dimension, count in enumerate(counts) if count}
+    value, _ = _sum_over_codes(profile, shift=8 * digit_bytes)
+    digits = value.to_bytes((profile.length + 1) * digit_bytes, "little")
+    counts = {}
+    for dimension in range(profile.length + 1):
+        start = dimension * digit_bytes
+        count = int.from_bytes(digits[start : start + digit_bytes], "little")
+        if count:
+            counts[dimension] = count
+    return counts
 
 
 @lru_cache(maxsize=16)
-def _sweep(profile: BlockProfile, shift: int) -> tuple[int, int]:
+def _sum_over_codes(profile: BlockProfile, shift: int) -> tuple[int, int]:
     """Sum 2^(shift·K) over all codes. Also return the number of states that it took.
 
     Each orbit in turn joins with all above it or freezes with all below it. Partial codes that
@@ -119,18 +128,21 @@ def _sweep(profile: BlockProfile, shift: int) -> tuple[int, int]:
     if width > MAX_WIDTH:
         raise _too_wide(profile, width)
     states = 0
-    waiting: defaultdict[int, int] = defaultdict(int, {order.everything: 1})
+    sums: defaultdict[int, int] = defaultdict(int, {order.everything: 1})  # by undecided orbits
     with stage(f"counting the codes of {profile}") as work:
         for number in work.over(_across(order)):
             bit, above, below = 1 << number, order.above[number], order.below[number]
-            for free in [free for free in waiting if free & bit]:
-                ways = waiting.pop(free)
-                waiting[free & ~below] += ways
-                waiting[free & ~above] += ways << (shift and shift * order.dimension(free & above))
+            affected = [undecided for undecided in sums if undecided & bit]
+            for undecided in affected:
+                term = sums.pop(undecided)
+                sums[undecided & ~below] += term  # the orbit is frozen
+                if shift:
+                    term <<= shift * order.dimension(undecided & above)
+                sums[undecided & ~above] += term  # the orbit joins
                 states += 1
             if states > _MAX_STATES:
                 raise _too_wide(profile, width)
-    return waiting[0], states
+    return sums[0], states
 
 
 def _across(order: Lattice) -> list[int]:
@@ -155,7 +167,12 @@ def _too_wide(profile: BlockProfile, width: int) -> InputError:
 
 
 def _count_chains(order: Lattice) -> int:
-    """Count the linear extensions. The order is its own mirror image, so half the way suffices."""
+    """Count the ways from the empty code to the full one that add one orbit a step.
+
+    A layer holds, for each up-set of one size, the number of ways to reach it. The order is its own
+    mirror image, so the ways on from an up-set are as many as the ways to its mirrored complement,
+    and only the first half of the layers is needed.
+    """
     count = len(order.orbits)
     layer = previous = {0: 1}
     for _ in range((count + 1) // 2):

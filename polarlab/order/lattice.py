@@ -56,9 +56,11 @@ class Lattice:
         ]
 
     def dimension(self, orbit_set: int) -> int:
+        """The number of indices in a set of orbits."""
         return sum(size * (orbit_set & group).bit_count() for size, group in self._by_size)
 
     def mask(self, orbit_set: int) -> Mask:
+        """Tell for each index whether its orbit is in the set."""
         packed = np.frombuffer(orbit_set.to_bytes(len(self.orbits) // 8 + 1, "little"), np.uint8)
         return np.unpackbits(packed, bitorder="little").astype(np.bool_)[self._number_of_index]
 
@@ -87,26 +89,31 @@ class Lattice:
             up_set &= ~self.above[number]
 
     def up_sets(self, dimension: int, allowed: int) -> Iterator[int]:
-        """Yield the up-sets of one dimension within the up-set `allowed`."""
-        barren: set[tuple[int, int]] = set()
+        """Yield the up-sets of one dimension within the up-set `allowed`.
+
+        The search is depth first: the highest `free` orbit either joins the `chosen` ones, or is
+        frozen with all below it. What remains to do depends only on the free orbits and the
+        `missing` dimension, so a pair of those that led nowhere is not tried again.
+        """
+        dead_ends: set[tuple[int, int]] = set()
         found = 0
-        # An entry with a tally ends a branch, which was barren if the tally still stands.
+        # An entry with a `found_before` is a marker, which is popped once its branch is finished.
         stack: list[tuple[int, int, int, int | None]] = [(0, allowed, dimension, None)]
         while stack:
-            chosen, free, missing, tally = stack.pop()
-            if tally is not None:
-                if tally == found:
-                    barren.add((free, missing))
+            chosen, free, missing, found_before = stack.pop()
+            if found_before is not None:
+                if found == found_before:
+                    dead_ends.add((free, missing))
             elif missing == 0:
                 found += 1
                 yield chosen
-            elif 0 < missing <= self.dimension(free) and (free, missing) not in barren:
+            elif 0 < missing <= self.dimension(free) and (free, missing) not in dead_ends:
                 number = free.bit_length() - 1
-                stack += [
-                    (chosen, free, missing, found),
-                    (chosen, free & ~self.below[number], missing, None),
-                    (chosen | 1 << number, free ^ 1 << number, missing - self.sizes[number], None),
-                ]
+                bit = 1 << number
+                marker = (chosen, free, missing, found)
+                frozen = (chosen, free & ~self.below[number], missing, None)
+                joined = (chosen | bit, free ^ bit, missing - self.sizes[number], None)
+                stack += [marker, frozen, joined]
 
 
 lattice = lru_cache(maxsize=8)(Lattice)

@@ -48,16 +48,24 @@ def layers(order: nx.DiGraph[int]) -> Layers:
     below = {node: list(order.predecessors(node)) for node in order}
     above = {node: list(order.successors(node)) for node in order}
     place = {node: slot for layer in current for slot, node in enumerate(layer)}
-    best, fewest = [list(layer) for layer in current], crossings(order, current)
-    for sweep in range(min(max(_SWEEP_BUDGET // len(order), 2), 12)):
-        fixed, moving = (below, current[1:]) if sweep % 2 == 0 else (above, current[-2::-1])
+    best = [list(layer) for layer in current]
+    fewest = crossings(order, current)
+    sweeps = min(max(_SWEEP_BUDGET // len(order), 2), 12)
+    for sweep in range(sweeps):
+        # Going up, a node moves to the mean place of its neighbours below; going down, above.
+        if sweep % 2 == 0:
+            fixed, moving = below, current[1:]
+        else:
+            fixed, moving = above, current[-2::-1]
         for layer in moving:
             layer.sort(key=lambda node: sum(place[n] for n in fixed[node]) / len(fixed[node]))
             place.update((node, slot) for slot, node in enumerate(layer))
         for layer in moving:
             _swap_neighbours(layer, place, (below, above))
-        if (count := crossings(order, current)) < fewest:
-            best, fewest = [list(layer) for layer in current], count
+        count = crossings(order, current)
+        if count < fewest:
+            best = [list(layer) for layer in current]
+            fewest = count
     return best
 
 
@@ -83,14 +91,15 @@ def crossings(order: nx.DiGraph[int], arrangement: Layers) -> int:
 def _swap_neighbours(
     layer: list[int], place: dict[int, int], sides: Iterable[dict[int, list[int]]]
 ) -> None:
+    """Swap each two adjacent nodes whose edges then cross less often, and keep `place` current.
+
+    `sides` gives each node's neighbours in the layer below and in the layer above.
+    """
     for slot in range(len(layer) - 1):
         left, right = layer[slot : slot + 2]
-        gain = sum(
-            (place[a] > place[b]) - (place[a] < place[b])
-            for side in sides
-            for a in side[left]
-            for b in side[right]
-        )
-        if gain > 0:
+        ends = [(place[a], place[b]) for side in sides for a in side[left] for b in side[right]]
+        crossing_now = sum(a > b for a, b in ends)
+        crossing_if_swapped = sum(a < b for a, b in ends)
+        if crossing_if_swapped < crossing_now:
             layer[slot : slot + 2] = right, left
             place[left], place[right] = slot + 1, slot

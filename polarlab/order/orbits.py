@@ -107,10 +107,15 @@ def orbit_label(index: int, profile: ProfileLike) -> str:
     ('10-1-', '00111')
     """
     profile = BlockProfile(profile)
-    return "".join(
-        "0" * size if weight == 0 else "1" * size if weight == size else f"-{weight}-"
-        for size, weight in zip(profile, profile.block_weights(index), strict=True)
-    )
+    label = ""
+    for size, weight in zip(profile, profile.block_weights(index), strict=True):
+        if weight == 0:
+            label += "0" * size
+        elif weight == size:
+            label += "1" * size
+        else:
+            label += f"-{weight}-"
+    return label
 
 
 def index_set_label(indices: Iterable[object], limit: int | None = None) -> str:

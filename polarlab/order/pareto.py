@@ -1,5 +1,7 @@
 """The up-sets of one dimension that no other beats in two sums over their orbits: words and cost.
 
+For a code, the words are its lightest codewords, and the cost is SC's union bound.
+
 It is an integer programme, and all that decides is in integers. For any price of a word,
 
     cost + price · words = floor + excess,
@@ -20,10 +22,16 @@ import numpy as np
 
 from polarlab.order.lattice import Lattice, members
 
-_Label = tuple[int, int, int, int]  # a Choice so far, and its excess
+# The words, the cost and the orbits of a partial up-set, and its excess so far. It is a plain tuple
+# because millions are made.
+_Partial = tuple[int, int, int, int]
+
+_BISECTIONS = 40
 
 
 class Choice(NamedTuple):
+    """An up-set with its two sums."""
+
     words: int
     cost: int
     up_set: int
@@ -44,32 +52,34 @@ class Programme:
 
     @cached_property
     def open_orbits(self) -> list[int]:
+        """Those that an up-set may hold or lack."""
         return list(members(self.allowed & ~self.needed))
 
     @cached_property
     def missing(self) -> int:
+        """The dimension that the open orbits must supply."""
         return self.dimension - self.order.dimension(self.needed)
 
     def choice(self, up_set: int) -> Choice:
-        words, costs = (
-            sum(terms[k] for k in members(up_set)) for terms in (self.words, self.costs)
-        )
-        return Choice(words, costs, up_set)
+        words = sum(self.words[k] for k in members(up_set))
+        cost = sum(self.costs[k] for k in members(up_set))
+        return Choice(words, cost, up_set)
 
     def front(self) -> Iterator[Choice]:
         """Yield one up-set for each point of the front, from the cheapest to the fewest words."""
         if not 0 <= self.missing <= self.order.dimension(self.allowed & ~self.needed):
             return
-        if not (last := _Pricing(self, sum(self.costs) + 1).cheapest(None)):
+        # At a price above all costs together, only the words count.
+        fewest_words = _Pricing(self, sum(self.costs) + 1).cheapest(None)
+        if fewest_words is None:
             return
-        pricing, limit = _Pricing(self, 0), None
-        while limit is None or limit >= last.words:
-            if (
-                limit
-                and not pricing.proven(limit)
-                and (price := self._price(limit)) != pricing.price
-            ):
-                pricing = _Pricing(self, price)
+        pricing = _Pricing(self, 0)
+        limit = None
+        while limit is None or limit >= fewest_words.words:
+            if limit and not pricing.proven(limit):
+                price = self._price(limit)
+                if price != pricing.price:
+                    pricing = _Pricing(self, price)
             found = pricing.cheapest(limit)
             assert found
             yield found
@@ -77,24 +87,38 @@ class Programme:
 
     def _price(self, limit: int) -> int:
         """The price at which the best channels have `limit` words. Any other is only slower."""
-        orbits, unit = self.open_orbits, sum(self.costs) + 1
+        orbits = self.open_orbits
+        unit = sum(self.costs) + 1  # costs are divided by it, since they may overflow a float
         sizes = np.array([self.order.sizes[k] for k in orbits])
         costs = np.repeat([self.costs[k] / unit for k in orbits] / sizes, sizes)
         words = np.repeat([float(self.words[k]) for k in orbits] / sizes, sizes)
-        room, low, high = limit - self.choice(self.needed).words, -1000.0, 0.0
-        for _ in range(40):
+        words_left = limit - self.choice(self.needed).words
+        low, high = -1000.0, 0.0  # log2 of the price, in units
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             best = np.argpartition(costs + 2**middle * words, self.missing - 1)[: self.missing]
-            low, high = (middle, high) if words[best].sum() > room else (low, middle)
+            if words[best].sum() > words_left:
+                low = middle
+            else:
+                high = middle
         numerator, denominator = float(2**high).as_integer_ratio()
         return unit * numerator // denominator
 
 
 class _Pricing:
-    """Every up-set whose excess is below `_horizon` is in `_found`, or is beaten by one there."""
+    """The programme at one price of a word, and the up-sets of small excess that it has listed.
+
+    An orbit's total is its cost plus the price of its words. Ignoring the order, the best code
+    would take the channels whose totals lie below a threshold. An orbit's margin is its total
+    minus that threshold for each of its channels, and the orbits of negative margin are bargains.
+    An up-set's excess adds |margin| for each bargain that it lacks and each other orbit it holds.
+
+    Every up-set whose excess is below `_horizon` is in `_found`, or is beaten by one there.
+    """
 
     def __init__(self, programme: Programme, price: int) -> None:
-        self._programme, self.price = programme, price
+        self._programme = programme
+        self.price = price
         sizes = programme.order.sizes
         totals = {k: programme.costs[k] + price * programme.words[k] for k in programme.open_orbits}
         per_channel = sorted(totals[k] // sizes[k] for k in totals for _ in range(sizes[k]))
@@ -104,7 +128,8 @@ class _Pricing:
         base = programme.choice(programme.needed)
         self._floor = base.cost + price * base.words + threshold * programme.missing
         self._floor += self._margin(self._bargains)
-        self._slack, self._found = 0, list[Choice]()
+        self._slack = 0  # the largest excess that the last listing took
+        self._found: list[Choice] = []
         self._horizon: float = 0  # a whole number, or infinite
 
     def cheapest(self, limit: int | None) -> Choice | None:
@@ -112,21 +137,31 @@ class _Pricing:
         while not self.proven(limit) and self._horizon != math.inf:
             slack = max(int(self._horizon), 2 * self._slack)
             best = self._best(limit)
-            self._list(min(slack, self._doubt(best, limit)) if best else slack)
+            if best is not None:
+                slack = min(slack, self._rivals_excess(best, limit))
+            self._list(slack)
         return self._best(limit)
 
     def proven(self, limit: int | None) -> bool:
+        """Whether the listing holds an up-set within `limit`, and all that could beat it."""
         best = self._best(limit)
-        return best is not None and self._doubt(best, limit) < self._horizon
+        return best is not None and self._rivals_excess(best, limit) < self._horizon
 
     def _best(self, limit: int | None) -> Choice | None:
-        price = self.price if limit is None else 0
-        fitting = (each for each in self._found if limit is None or each.words <= limit)
-        return min(fitting, key=lambda each: (each.cost + price * each.words, each), default=None)
+        """As `cheapest`, among those listed so far."""
+        if limit is None:
+            return min(
+                self._found,
+                key=lambda each: (each.cost + self.price * each.words, each),
+                default=None,
+            )
+        fitting = (each for each in self._found if each.words <= limit)
+        return min(fitting, key=lambda each: (each.cost, each), default=None)
 
-    def _doubt(self, best: Choice, limit: int | None) -> int:
+    def _rivals_excess(self, best: Choice, limit: int | None) -> int:
         """The largest excess that an up-set as good as `best` can have."""
-        return best.cost + self.price * (best.words if limit is None else limit) - self._floor
+        words = best.words if limit is None else limit
+        return best.cost + self.price * words - self._floor
 
     def _margin(self, orbit_set: int) -> int:
         return sum(map(self._margins.__getitem__, members(orbit_set)))
@@ -134,7 +169,9 @@ class _Pricing:
     def _list(self, slack: int) -> None:
         """Find the up-sets whose excess is at most `slack`. A larger margin settles its orbit."""
         programme, order = self._programme, self._programme.order
-        self._slack, self._horizon, self._found = slack, math.inf, []
+        self._slack = slack
+        self._horizon = math.inf
+        self._found = []
         inside, outside = programme.needed, 0
         for k, margin in self._margins.items():
             if abs(margin) > slack:
@@ -144,44 +181,57 @@ class _Pricing:
                 else:
                     outside |= order.below[k]
         programme.tick(len(self._margins))
-        if not inside & outside:
-            excess = self._margin(inside & ~programme.needed & ~self._bargains)
-            excess -= self._margin(outside & self._bargains)
-            self._sweep(programme.allowed & ~inside & ~outside, (*programme.choice(inside), excess))
+        if inside & outside:  # the settled orbits contradict the order
+            return
+        excess = self._margin(inside & ~programme.needed & ~self._bargains)
+        excess -= self._margin(outside & self._bargains)
+        self._sweep(programme.allowed & ~inside & ~outside, programme.choice(inside), excess)
 
-    def _sweep(self, undecided: int, start: _Label) -> None:
-        """From the top, each orbit joins, or freezes with all below it. Partial up-sets that leave
-        the same task compete."""
+    def _sweep(self, undecided: int, start: Choice, start_excess: int) -> None:
+        """Complete `start` in every way within the slack, and leave the results in `_found`.
+
+        From the top, each orbit joins, or freezes with all below it. Partial up-sets with the same
+        free orbits and missing dimension have the same completions, so only the unbeaten go on.
+        """
         programme, order = self._programme, self._programme.order
-        waiting = defaultdict[int, dict[tuple[int, int], list[_Label]]](dict)
+        # By the highest free orbit's number plus one, and then by (free, missing).
+        waiting = defaultdict[int, dict[tuple[int, int], list[_Partial]]](dict)
 
-        def queue(free: int, missing: int, labels: list[_Label], step: _Label) -> None:
+        def queue(free: int, missing: int, partials: list[_Partial], added: _Partial) -> None:
             if not 0 <= missing <= order.dimension(free):
                 return
-            for words, cost, chosen, excess in labels:
-                if (excess := excess + step[3]) > self._slack:
+            more_words, more_cost, more_orbits, more_excess = added
+            for words, cost, chosen, excess in partials:
+                excess += more_excess
+                if excess > self._slack:
                     self._horizon = min(self._horizon, excess)
                 else:
-                    label = (words + step[0], cost + step[1], chosen | step[2], excess)
-                    waiting[free.bit_length()].setdefault((free, missing), []).append(label)
+                    grown = (words + more_words, cost + more_cost, chosen | more_orbits, excess)
+                    waiting[free.bit_length()].setdefault((free, missing), []).append(grown)
 
-        queue(undecided, programme.dimension - order.dimension(start[2]), [start], (0, 0, 0, 0))
+        missing = programme.dimension - order.dimension(start.up_set)
+        queue(undecided, missing, [(*start, start_excess)], (0, 0, 0, 0))
         while top := max(waiting, default=0):
             k = top - 1
             joining = (programme.words[k], programme.costs[k], 1 << k, max(self._margins[k], 0))
             for (free, missing), rivals in waiting.pop(top).items():
                 programme.tick(len(rivals))
-                labels, rest = _unbeaten(rivals), free & ~order.below[k]
-                queue(free ^ 1 << k, missing - order.sizes[k], labels, joining)
-                queue(
-                    rest, missing, labels, (0, 0, 0, -self._margin((free ^ rest) & self._bargains))
-                )
-        self._found = [Choice(*label[:3]) for label in waiting[0].get((0, 0), [])]
+                partials = _unbeaten(rivals)
+                queue(free ^ (1 << k), missing - order.sizes[k], partials, joining)
+                frozen = free & order.below[k]
+                freezing = (0, 0, 0, -self._margin(frozen & self._bargains))
+                queue(free ^ frozen, missing, partials, freezing)
+        complete = waiting[0].get((0, 0), [])
+        self._found = [Choice(words, cost, up_set) for words, cost, up_set, _ in complete]
 
 
-def _unbeaten(labels: list[_Label]) -> list[_Label]:
-    kept: list[_Label] = []
-    for label in sorted(labels):
-        if not kept or label[1] < kept[-1][1]:
-            kept.append(label)
+def _unbeaten(partials: list[_Partial]) -> list[_Partial]:
+    """By rising words, keep each one that is cheaper than all before it."""
+    kept: list[_Partial] = []
+    least_cost = 0
+    for partial in sorted(partials):
+        cost = partial[1]
+        if not kept or cost < least_cost:
+            kept.append(partial)
+            least_cost = cost
     return kept

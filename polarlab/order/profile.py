@@ -147,10 +147,10 @@ def profile_of(bits: int | None, profile: ProfileLike | None) -> BlockProfile:
         if bits is None:
             raise InputError("give a profile, as in `profile='1,1,3'`, or n, as in `bits=5`")
         return BlockProfile.all_ones(bits)
-    if bits is not None and is_no_symmetry(profile):
-        return BlockProfile.all_ones(bits)
     if is_no_symmetry(profile):
-        raise InputError("profile none needs n, as in `bits=5`")
+        if bits is None:
+            raise InputError("profile none needs n, as in `bits=5`")
+        return BlockProfile.all_ones(bits)
     chosen = BlockProfile(profile)
     if bits is not None:
         chosen.require_length(BlockProfile.all_ones(bits).length)

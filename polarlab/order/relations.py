@@ -39,7 +39,8 @@ def precedes(worse: int, better: int, profile: ProfileLike) -> bool:
     (False, True)
     """
     profile = BlockProfile(profile)
-    low, high = (accumulate(reversed(profile.block_weights(index))) for index in (worse, better))
+    low = accumulate(reversed(profile.block_weights(worse)))
+    high = accumulate(reversed(profile.block_weights(better)))
     return all(a <= b for a, b in zip(low, high, strict=True))
 
 
@@ -192,6 +193,7 @@ def cover_pairs(bits: int) -> NDArray[np.int64]:
 
 @cache
 def _covers_by_rank(bits: int) -> list[NDArray[np.int64]]:
+    """The covers of ≼, grouped by the rank of their worse index, from the lowest."""
     covers = cover_pairs(bits)
     ranks = sum((bit + 1) * ((covers[0] >> bit) & 1) for bit in range(bits))
     return [covers[:, ranks == level] for level in range(bits * (bits + 1) // 2)]

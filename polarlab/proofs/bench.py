@@ -58,6 +58,11 @@ def set_text(row: Bools) -> str:
 
 
 class Bench:
+    """The codes, orders and groups for n = `bits` and some profiles, all from the definitions.
+
+    A code is its information mask, and a family has one such row for each code.
+    """
+
     def __init__(self, bits: int, profiles: list[BlockProfile], tick: Callable[[], None]) -> None:
         self.bits = bits
         self.length = 1 << bits
@@ -129,7 +134,8 @@ class Bench:
                 _, firsts, alike = np.unique(
                     definitions.packed(closures), axis=0, return_index=True, return_counts=True
                 )
-                counts[:, dimension] += ~definitions.compose(~family, closures[firsts].T) @ alike
+                is_in_code = ~definitions.compose(~family, closures[firsts].T)
+                counts[:, dimension] += is_in_code @ alike
         return counts
 
     @cached_property
@@ -143,7 +149,8 @@ class Bench:
         basis = self.rows[row] if is_direct else self.rows.T[~row]
         if len(basis) > LISTED_DIMENSION:
             return iter(())
-        if (key := row.tobytes()) not in self._listed:
+        key = row.tobytes()
+        if key not in self._listed:
             self._listed[key] = definitions.weight_distribution(basis).tolist()
         counts = self._listed[key]
         if is_direct:

@@ -74,16 +74,25 @@ def check_conjecture(
 
 
 def _cases(over: str, order: BlockProfile) -> Iterator[tuple[Any, ...]]:
+    """Yield the arguments of each call of the conjecture, smallest first."""
     if over == "profiles":
-        yield from ((profile,) for profile in all_profiles(order.bits) if order.refines(profile))
-        return
-    earlier: list[tuple[int, PolarCode]] = []
-    for code in catalogue(order):
-        if over == "codes":
+        for profile in all_profiles(order.bits):
+            if order.refines(profile):
+                yield (profile,)
+    elif over == "codes":
+        for code in catalogue(order):
             yield (code,)
-            continue
+    else:
+        yield from _nested_pairs(order)
+
+
+def _nested_pairs(order: BlockProfile) -> Iterator[tuple[PolarCode, PolarCode]]:
+    earlier: list[tuple[int, PolarCode]] = []  # each with its information set as a bit mask
+    for code in catalogue(order):
         own = sum(1 << index for index in code.information_set)
-        yield from ((smaller, code) for held, smaller in earlier if held & own == held)
+        for held, smaller in earlier:
+            if held & own == held:
+                yield smaller, code
         earlier.append((own, code))
 
 

@@ -126,6 +126,8 @@ def group_order(allowed: Bools) -> int:
 
 def flats(bits: int, dimension: int) -> Iterator[Bools]:
     """Yield, in batches, the indicator of every affine subspace of one dimension."""
+    # Each subspace has one basis in reduced echelon form, and each of its translates one offset
+    # that is 0 at the pivots.
     for pivots in combinations(range(bits), dimension):
         others = [bit for bit in range(bits) if bit not in pivots]
         offsets = digits(len(others)) @ (1 << np.array(others, dtype=np.int64))

@@ -15,12 +15,14 @@ _VALUES_AT_ONCE = 1 << 21
 
 
 def _codes(bench: Bench, coverage: Coverage) -> Iterator[tuple[int, Bools, PolarCode]]:
+    """Yield each code but the empty one: its number in the bench, its mask, and polarlab's code."""
     for number, row in enumerate(bench.codes(coverage)):
         if row.any():
             yield number, row, PolarCode.from_mask(row)
 
 
 def _compare(bench: Bench, row: Bools, name: str, formula: object, counted: object) -> Search:
+    """Yield a counterexample if the formula's value is not the counted one."""
     if formula != counted:
         text = f"for {set_text(row)} the formula gives {name} {formula}, but brute force {counted}"
         yield bench.about(text, row)
@@ -43,19 +45,24 @@ def lightest_words(bench: Bench, coverage: Coverage) -> Search:
         coverage.covers("and for every code by counting the affine subspaces in it")
         flat_counts = bench.flat_counts
     for number, row, code in _codes(bench, coverage):
-        counts = [_listed_lightest(bench, row)]
+        counts = []
+        if listed := _listed_lightest(bench, row):
+            counts.append(listed)
         if bench.has_every_code:
             dimension = int(np.flatnonzero(flat_counts[number])[0])
             counts.append((1 << dimension, int(flat_counts[number, dimension])))
-        for counted in filter(None, counts):
+        for counted in counts:
             coverage.count()
             formula = (code.minimum_distance, code.minimum_weight_count)
             yield from _compare(bench, row, "(distance, words)", formula, counted)
 
 
 def _listed_lightest(bench: Bench, row: Bools) -> tuple[int, int] | None:
-    lightest = ((w, count) for w, count in enumerate(bench.listed_spectrum(row)) if w and count)
-    return next(lightest, None)
+    """The least weight and its number of words, or None if the code is too large to list."""
+    for weight, count in enumerate(bench.listed_spectrum(row)):
+        if weight and count:
+            return weight, count
+    return None
 
 
 def automorphism_count(bench: Bench, coverage: Coverage) -> Search:
@@ -67,22 +74,25 @@ def automorphism_count(bench: Bench, coverage: Coverage) -> Search:
 
 
 def sc_classes(bench: Bench, coverage: Coverage) -> Search:
-    family, entries = bench.codes(coverage), bench.automorphisms.entries
+    """The classes are the automorphisms over those that SC absorbs, which never change its result.
+
+    The absorbed ones form a group BLTA(s), whose blocks join the bits that SC lets one swap.
+    """
+    family = bench.codes(coverage)
+    entries = bench.automorphisms.entries
     coverage.covers(
         f"by decoding up to {sum(_FRAME_ROUNDS)} random frames, not all", complete=False
     )
     absorbed = np.zeros((len(family), bench.bits - 1), dtype=np.bool_)
     for bit in range(bench.bits - 1):
         swap = definitions.transposition(bench.bits, bit, bit + 1)
-        absorbed[
-            _unmoved(family, np.flatnonzero(entries[:, bit, bit + 1]), swap, coverage), bit
-        ] = True
+        kept_by_swap = np.flatnonzero(entries[:, bit, bit + 1])
+        absorbed[_unmoved(family, kept_by_swap, swap, coverage), bit] = True
     for number, row, code in _codes(bench, coverage):
         coverage.count()
         block = np.cumsum([0, *~absorbed[number]])
-        counted = definitions.group_order(entries[number]) // definitions.group_order(
-            block[:, None] >= block
-        )
+        absorbed_order = definitions.group_order(block[:, None] >= block)
+        counted = definitions.group_order(entries[number]) // absorbed_order
         yield from _compare(bench, row, "the class count", code.sc_classes, counted)
 
 

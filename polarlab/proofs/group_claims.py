@@ -40,9 +40,10 @@ def theorem_1(bench: Bench, coverage: Coverage) -> Search:
 def _whole_affine_group(
     bench: Bench, coverage: Coverage, family: Bools, profiles: list[BlockProfile]
 ) -> Search:
+    """Try every affine map on every code, and compare with membership of its BLTA(s)."""
     matrices = definitions.invertible_matrices(bench.bits)
     coverage.covers(f"all {len(matrices) * bench.length:,} affine maps")
-    values = 1 << np.arange(bench.length)
+    values = 1 << np.arange(bench.length)  # a product with these packs a row into one number
     maps = [
         blta.AffineMap(tuple(columns)) for columns in (values[: bench.bits] @ matrices).tolist()
     ]
@@ -73,21 +74,27 @@ def theorem_2(bench: Bench, coverage: Coverage) -> Search:
     for profile in bench.profiles:
         coverage.count(len(family))
         order = graphs.symmetric_order(profile)
+        # A set follows ≼_s if it holds `better` wherever it holds `worse`, for the covers and, both
+        # ways, for the indices of one orbit.
         together = [(node, i) for node in order for i in order.nodes[node]["indices"]]
         worse, better = np.array([*order.edges, *together, *(pair[::-1] for pair in together)]).T
         follows = np.asarray(~(by_index[worse] & ~by_index[better]).any(axis=0))
         for number in np.flatnonzero(follows != found.contain(profile)):
-            verdict = (
-                "follows ≼_s, but BLTA(s) does not keep it"
-                if follows[number]
-                else "breaks ≼_s, but BLTA(s) keeps it"
-            )
+            if follows[number]:
+                verdict = "follows ≼_s, but BLTA(s) does not keep it"
+            else:
+                verdict = "breaks ≼_s, but BLTA(s) keeps it"
             yield bench.about(
                 f"{set_text(family[number])} {verdict}", family[number], profile=profile
             )
 
 
 def proposition_1(bench: Bench, coverage: Coverage) -> Search:
+    """For each code I and each larger code I ∪ D, compare the swaps that keep I ∪ D and D.
+
+    A set of swaps is a number whose bit l stands for swapping bits l and l + 1 of an index. `kept`
+    has the swaps that keep each code, and `needs` those that generate each profile's P_s.
+    """
     family = bench.codes(coverage)
     coverage.covers(f"all nested pairs of them, for {bench.profile_scope}")
     words = definitions.packed(family).T.copy()
@@ -101,11 +108,13 @@ def proposition_1(bench: Bench, coverage: Coverage) -> Search:
     for small, small_kept in enumerate(kept.tolist()):
         profiles = {profile: need for profile, need in needs.items() if need & small_kept == need}
         larger = small + np.flatnonzero(_contain(words[:, small:], words[:, small]))
-        difference = words[:, larger] & ~words[:, small, None] if small_kept else words[:, :0]
         difference_kept = np.zeros(len(larger), dtype=np.int64)
-        for bit in (bit for bit in range(bench.bits - 1) if small_kept >> bit & 1):
-            image = swapped[bit][:, larger] & ~swapped[bit][:, small, None]
-            difference_kept |= (image == difference).all(axis=0) << bit
+        if small_kept:  # only the swaps that keep I matter
+            difference = words[:, larger] & ~words[:, small, None]
+            for bit in range(bench.bits - 1):
+                if small_kept >> bit & 1:
+                    image = swapped[bit][:, larger] & ~swapped[bit][:, small, None]
+                    difference_kept |= (image == difference).all(axis=0) << bit
         for profile, need in profiles.items():
             coverage.count(len(larger))
             wrong = (kept[larger] & need == need) != (difference_kept & need == need)
@@ -123,7 +132,9 @@ def _contain(words: Words, subset: Words) -> Bools:
 
 def one_bit_steps(bench: Bench, coverage: Coverage) -> Search:
     for profile, family in _symmetric_families(bench, coverage):
-        if (exists := _climbs(family, 1)) != (max(profile) == 1):
+        exists = _climbs(family, 1)
+        is_all_ones = max(profile) == 1
+        if exists != is_all_ones:
             text = f"{'a' if exists else 'no'} sequence has steps of one bit"
             yield Counterexample(text, bench.bits, profile)
 

@@ -14,6 +14,7 @@ from polarlab.proofs.results import Counterexample, Coverage, Search
 
 
 def _pairs(bench: Bench, profile: BlockProfile | None, wrong: Bools, text: str) -> Search:
+    """Yield a counterexample for each true entry (i, j) of `wrong`, with i and j put in `text`."""
     for i, j in np.argwhere(wrong).tolist():
         yield Counterexample(text.format(i=i, j=j), bench.bits, profile, indices=(i, j))
 
@@ -51,10 +52,8 @@ def merged_diagram(bench: Bench, coverage: Coverage) -> Search:
         coverage.count(len(nodes) ** 2)
         order = bench.symmetric_order(profile)
         below = (order & ~order.T)[np.ix_(nodes, nodes)]
-        defined = {
-            tuple(pair)
-            for pair in nodes[np.argwhere(below & ~definitions.compose(below, below))].tolist()
-        }
+        is_cover = below & ~definitions.compose(below, below)
+        defined = {(i, j) for i, j in nodes[np.argwhere(is_cover)].tolist()}
         merged = {(i, j) for i, j in node_of[covers].tolist() if i != j}
         drawn = set(graphs.symmetric_order(profile).edges)
         for name, edges in (("merged", merged), ("drawn", drawn)):
@@ -101,6 +100,7 @@ def block_structure(bench: Bench, coverage: Coverage) -> Search:
     with_shape = definitions.packed(shape_of == np.arange(len(shapes))[:, None])
     for shuffle in shuffles:
         coverage.count(len(family))
+        # The sets that the permutation moves must be those whose P_s it lies outside of.
         moved = np.bitwise_or.reduce(by_index ^ by_index[definitions.bit_permutation(shuffle)])
         outside = np.bitwise_or.reduce(with_shape[(shapes[:, shuffle] != shapes).any(axis=1)])
         wrong = np.unpackbits((moved ^ outside).view(np.uint8), bitorder="little")

@@ -85,15 +85,16 @@ class Verdict:
     def outcome(self) -> str:
         if self.holds is None:
             return "not run"
-        if self.holds:
-            return (
-                "holds" if self.complete else "holds in part"
-            ) + ", UNEXPECTEDLY" * self.is_surprise
-        return "FAILS" if self.is_surprise else "fails, as expected"
+        if not self.holds:
+            return "FAILS" if self.is_surprise else "fails, as expected"
+        text = "holds" if self.complete else "holds in part"
+        if self.is_surprise:
+            text += ", UNEXPECTEDLY"
+        return text
 
     @property
     def tally(self) -> str:
-        return f"{self.cases:,} case{'s' * (self.cases != 1)}"
+        return "1 case" if self.cases == 1 else f"{self.cases:,} cases"
 
     def __str__(self) -> str:
         found = f"\n  counterexample: {self.counterexample}" if self.counterexample else ""
@@ -117,6 +118,7 @@ class Coverage:
         self.tick()
 
     def covers(self, text: str, complete: bool = True) -> None:
+        """Add a sentence to the scope, once however often it is given."""
         self._parts[text] = None
         self.complete &= complete
 
@@ -130,9 +132,15 @@ class Coverage:
         """Run a search up to its first counterexample."""
         began = time.perf_counter()
         found = next(iter(search), None)
-        holds = False if found else True if self.cases else None
-        scope = "; ".join([*self._parts, *["stopped at the first counterexample"] * bool(found)])
-        complete = self.complete and bool(holds)
+        parts = list(self._parts)
+        holds: bool | None = None
+        if found:
+            holds = False
+            parts.append("stopped at the first counterexample")
+        elif self.cases:
+            holds = True
+        scope = "; ".join(parts)
+        complete = self.complete and holds is True
         return Verdict(
             name,
             statement,

@@ -9,7 +9,7 @@ from polarlab.design.constructions import SHIPPED, SHIPPED_LENGTHS, shipped_sequ
 from polarlab.order.profile import BlockProfile
 from polarlab.proofs import definitions
 from polarlab.proofs.bench import Bench
-from polarlab.proofs.definitions import Ints
+from polarlab.proofs.definitions import Bools, Ints
 from polarlab.proofs.results import Counterexample, Coverage, Search
 
 _LARGEST_STEP = 10
@@ -22,25 +22,28 @@ def shipped_sequences(bench: Bench, coverage: Coverage) -> Search:
         sequence = shipped_sequence(name, length)
         assert sequence.profile
         codes = [sequence.code(dimension) for dimension in sequence.reachable()]
-        family = np.array([code.information_mask for code in codes])
         coverage.count(len(codes))
-        sizes = [(0, 0), *((code.dimension, len(code.information_set)) for code in codes)]
-        faults = {
-            "lacks a channel of the one before": (np.diff(family * 1, axis=0, prepend=0) < 0).any(
-                1
-            ),
-            "lies too far from the one before": (np.diff(sizes, axis=0) > _LARGEST_STEP).any(1),
-            f"has an information set that BLTA({sequence.profile}) does not keep": ~np.all(
-                [definitions.keeps_codes(family, each) for each in _generators(sequence.profile)], 0
-            ),
-            f"is kept by BLTA({sequence.profile}) even with its CRC": np.array(
-                [bool(code.crc) and _keeps_words(code, sequence.profile) for code in codes]
-            ),
-        }
-        for fault, is_faulty in faults.items():
-            for code in (codes[at] for at in np.flatnonzero(is_faulty)):
+        for fault, is_faulty in _faults(codes, sequence.profile).items():
+            for place in np.flatnonzero(is_faulty):
+                code = codes[place]
                 text = f"the {code} code of {name} {fault}"
                 yield Counterexample(text, code.bits, sequence.profile, (code.information_set,))
+
+
+def _faults(codes: list[PolarCode], profile: BlockProfile) -> dict[str, Bools]:
+    """For each way in which a sequence can be wrong, tell which of its codes are."""
+    family = np.array([code.information_mask for code in codes])
+    gained_channels = np.diff(family.astype(int), axis=0, prepend=0)
+    sizes = [(code.dimension, len(code.information_set)) for code in codes]
+    steps = np.diff(sizes, axis=0, prepend=0)
+    is_kept = np.all([definitions.keeps_codes(family, each) for each in _generators(profile)], 0)
+    is_kept_with_crc = [bool(code.crc) and _keeps_words(code, profile) for code in codes]
+    return {
+        "lacks a channel of the one before": np.any(gained_channels < 0, axis=1),
+        "lies too far from the one before": np.any(steps > _LARGEST_STEP, axis=1),
+        f"has an information set that BLTA({profile}) does not keep": ~is_kept,
+        f"is kept by BLTA({profile}) even with its CRC": np.array(is_kept_with_crc),
+    }
 
 
 def _keeps_words(code: PolarCode, profile: BlockProfile) -> bool:
@@ -61,11 +64,13 @@ def _keeps_words(code: PolarCode, profile: BlockProfile) -> bool:
 
 
 def _generators(profile: BlockProfile) -> Iterator[Ints]:
-    """Of BLTA(s): adding each bit to the next, swapping it with the next within a block, and
-    negating the lowest."""
+    """Yield permutations that generate BLTA(s).
+
+    They negate the lowest bit of an index, add a bit to the next, or swap those within a block.
+    """
     indices = np.arange(profile.length)
     yield indices ^ 1
     for bit, is_joined in enumerate(definitions.joined_bits(profile)):
-        yield indices ^ (indices >> bit & 1) << bit + 1
+        yield indices ^ (indices >> bit & 1) << (bit + 1)
         if is_joined:
             yield definitions.transposition(profile.bits, bit, bit + 1)

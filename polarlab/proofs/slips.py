@@ -57,7 +57,8 @@ def equal_hamming_weights(_: Bench, coverage: Coverage) -> Search:
                 earlier = np.zeros(bench.length, dtype=np.bool_)
                 for code in np.unique(codes, axis=0):
                     coverage.count()
-                    tied, earlier = code & ~earlier, code
+                    tied = code & ~earlier
+                    earlier = code
                     if len(set(ones[tied])) > 1:
                         text = (
                             f"at β = {float(beta):.6f} the indices {set_text(tied)} tie, "
@@ -74,9 +75,11 @@ def stabilizer_of_a_union(_: Bench, coverage: Coverage) -> Search:
         maps = np.array([definitions.bit_permutation(s) for s in permutations(range(bench.bits))])
         family = bench.codes(Coverage(coverage.tick))
         for large in family:
-            for small in family[~(family & ~large).any(axis=1)]:
+            is_subset = ~(family & ~large).any(axis=1)
+            for small in family[is_subset]:
                 coverage.count()
                 added = large & ~small
+                # The three stabilizers, as masks over all permutations of the bits.
                 union, first, second = (
                     (row[maps] == row).all(axis=1) for row in (large, small, added)
                 )

@@ -30,7 +30,8 @@ def light_weights(bench: Bench, coverage: Coverage) -> Search:
 
     @cache
     def enumerated(mask: bytes) -> list[int]:
-        cosets = Cosets(*np.frombuffer(mask, dtype=np.bool_).reshape(-1, 2).T)
+        information = np.frombuffer(mask, dtype=np.bool_)
+        cosets = Cosets(inner=information[0::2], outer=information[1::2])
         return cosets.enumerator(cosets.orbits(), coverage.tick)
 
     def by_cosets(row: Bools) -> Iterator[int]:
@@ -52,7 +53,8 @@ def light_weights(bench: Bench, coverage: Coverage) -> Search:
         code = PolarCode.from_mask(row)
         below = enumerate(islice(counts, 2 * code.minimum_distance))
         counted = {weight: count for weight, count in below if weight and count}
-        if (formula := closed_forms.light_weights(code)) != counted:
+        formula = closed_forms.light_weights(code)
+        if formula != counted:
             text = f"for {set_text(row)} the formulas give {formula}, but enumeration {counted}"
             yield bench.about(text, row)
 
@@ -69,9 +71,9 @@ def dual_symmetry(bench: Bench, coverage: Coverage) -> Search:
                 f"the dual of {set_text(row)} is not the one that polarlab gives", row
             )
     for profile in bench.profiles:
-        is_symmetric, has_symmetric_dual = (
-            _follow(sets, bench.symmetric_order(profile)) for sets in (family, duals)
-        )
+        order = bench.symmetric_order(profile)
+        is_symmetric = _follow(family, order)
+        has_symmetric_dual = _follow(duals, order)
         coverage.count(is_symmetric.sum())
         for row in family[is_symmetric & ~has_symmetric_dual]:
             yield bench.about(
@@ -80,6 +82,7 @@ def dual_symmetry(bench: Bench, coverage: Coverage) -> Search:
 
 
 def _follow(family: Bools, order: Bools) -> Bools:
+    """Tell for each set whether it is closed upwards in `order`."""
     return np.asarray((definitions.compose(family, order) == family).all(axis=1))
 
 
@@ -111,6 +114,7 @@ def pareto_front(bench: Bench, coverage: Coverage) -> Search:
 
 
 def _unbeaten(points: set[Figures]) -> list[Figures]:
+    """The points for which no other is at most as large in all three figures."""
     kept: list[Figures] = []
     for point in sorted(points):
         if not any(all(a <= b for a, b in zip(other, point, strict=True)) for other in kept):

@@ -247,7 +247,9 @@ def verify(
             f"n = {bits} has too many codes to search (the limit is n = {MAX_EXHAUSTIVE_BITS}); "
             f"give one profile, which works up to n = {MAX_BITS}"
         )
-    names = list(dict.fromkeys([claims] if isinstance(claims, str) else claims or CLAIMS))
+    if isinstance(claims, str):
+        claims = [claims]
+    names = list(dict.fromkeys(claims or CLAIMS))
     for name in names:
         if name not in CLAIMS:
             raise InputError(f"claim {brief(name)} is unknown; choose from {', '.join(CLAIMS)}")
@@ -257,11 +259,13 @@ def verify(
         if progress:
             progress(names[len(verdicts)], len(verdicts) / len(names))
 
-    bench = Bench(bits, list(all_profiles(bits)) if profile is None else [chosen], tick)
+    profiles = list(all_profiles(bits)) if profile is None else [chosen]
+    bench = Bench(bits, profiles, tick)
     scale = 15.0 ** (bits - MAX_EXHAUSTIVE_BITS) if bits <= MAX_EXHAUSTIVE_BITS else 0.3
     guesses = [scale * _SECONDS.get(name, 0.5) for name in names]
     with stage("verifying") as work:
-        for place, claim in enumerate(map(CLAIMS.__getitem__, names)):
+        for place, name in enumerate(names):
+            claim = CLAIMS[name]
             work.doing = f"verifying {claim.name}, claim {place + 1} of {len(names)}"
             pace = (work.elapsed + _TRUST_SECONDS) / (sum(guesses[:place]) + _TRUST_SECONDS)
             work.expect(work.elapsed + pace * sum(guesses[place:]))

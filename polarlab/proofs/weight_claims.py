@@ -5,7 +5,6 @@ value from each interval, and each root, settle all β.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -32,7 +31,8 @@ def _never_negative(
     own = [region.sample for region in partition(list(roots_of_rows(distinct)))]
     for beta in dict.fromkeys(betas + own):
         coverage.count(len(rows))
-        for i, j in pairs[np.sort(firsts[signs(distinct, beta) < 0])].tolist():
+        negative = np.sort(firsts[signs(distinct, beta) < 0])
+        for i, j in pairs[negative].tolist():
             message = f"{text.format(i=i, j=j)} {_at(beta)}"
             yield Counterexample(message, profile.bits, profile, indices=(i, j), beta=beta.text)
 
@@ -40,6 +40,7 @@ def _never_negative(
 def _never_heavier(
     coverage: Coverage, profile: BlockProfile, betas: list[Beta], pairs: Ints, text: str
 ) -> Search:
+    """Check for each pair (i, j) that the weight of i is at most that of j."""
     weights, _ = weight_rows(profile)
     rows = weights[pairs[:, 1]] - weights[pairs[:, 0]]
     return _never_negative(coverage, profile, betas, rows, pairs, text)
@@ -60,7 +61,8 @@ def compatibility(bench: Bench, coverage: Coverage) -> Search:
         plain = scale * definitions.digits(weights.shape[1])[indices]
         orbit = bench.same_orbit(profile)
         # Any two members would do as witnesses; these are the lightest and the heaviest.
-        first, last = orbit.argmax(axis=1), indices[-1] - orbit[:, ::-1].argmax(axis=1)
+        first = orbit.argmax(axis=1)
+        last = indices[-1] - orbit[:, ::-1].argmax(axis=1)
         rows = np.vstack([weights - plain[first], plain[last] - weights])
         pairs = np.column_stack([np.tile(indices, 2), np.concatenate([first, last])])
         text = "the weight of {i} lies beyond the plain weight of {j}, the end of its orbit,"
@@ -68,7 +70,10 @@ def compatibility(bench: Bench, coverage: Coverage) -> Search:
 
 
 def lemma_1(bench: Bench, coverage: Coverage) -> Search:
-    pairs = np.array(list(pairwise(1 << np.arange(bench.bits))) or [(1, 1)])
+    if bench.bits == 1:  # the only bit is compared with itself
+        pairs = np.array([(1, 1)])
+    else:
+        pairs = np.array([(1 << bit, 2 << bit) for bit in range(bench.bits - 1)])
     for profile, betas in bench.betas(coverage):
         yield from _never_heavier(
             coverage, profile, betas, pairs, "the bit worth {i} outweighs the bit worth {j}"

@@ -24,6 +24,8 @@ _RADII = np.linspace(-20, 8, 57)  # in widths of the peak
 
 
 class UpperBounds:
+    """The bounds for a code of `length` bits with `counts[w]` words of each weight w."""
+
     def __init__(self, length: int, counts: Mapping[int, int]) -> None:
         self._length = length
         self._weights = np.array([weight for weight in counts if weight])
@@ -36,12 +38,15 @@ class UpperBounds:
     def tangential_sphere(self, esn0_db: float) -> float:
         if self._length < 3 or self._weights[0] == self._length:  # there are no caps
             return self.union(esn0_db)
+        # Within the cone the bound averages U(θ), and outside it every frame counts as an error.
         inside, log_caps = self._cone
         outside = self._likely_angles(inside[-1], esn0_db)
         terms = log_caps + self._log_density(inside, esn0_db)
         first, last = np.flatnonzero(terms >= terms.max() - _NEGLIGIBLE)[[0, -1]]
         if last - first < _ANGLES // 4:  # the grid is too coarse for so narrow a peak
-            inside = np.linspace(inside[max(first - 1, 0)], inside[: last + 2][-1], _ANGLES // 2)
+            start = inside[max(first - 1, 0)]
+            stop = inside[min(last + 1, len(inside) - 1)]
+            inside = np.linspace(start, stop, _ANGLES // 2)
             terms = [self._log_caps(angle) for angle in inside] + self._log_density(inside, esn0_db)
         total = simpson(np.exp(terms), x=inside)
         total += simpson(np.exp(self._log_density(outside, esn0_db)), x=outside)
@@ -51,7 +56,8 @@ class UpperBounds:
         """A grid over all but a negligible share of the angles from `least` on."""
         typical = math.atan(noise_deviation(esn0_db))
         reach = 20 * math.sin(typical) / math.sqrt(self._length)
-        start, stop = max(least, typical - reach), min(max(least, typical) + reach, math.pi)
+        start = max(least, typical - reach)
+        stop = min(max(least, typical) + reach, math.pi)
         return np.linspace(start, stop, _ANGLES)
 
     @cached_property
@@ -61,28 +67,38 @@ class UpperBounds:
         high = math.pi / 2
         for _ in range(40):
             middle = (low + high) / 2
-            low, high = (middle, high) if self._log_caps(middle) < 0 else (low, middle)
+            if self._log_caps(middle) < 0:
+                low = middle
+            else:
+                high = middle
         angles = np.linspace(first, high, _ANGLES)
         return angles, np.array([self._log_caps(angle) for angle in angles])
 
     def _log_caps(self, angle: float) -> float:
-        sines = (
-            1
-            - self._weights / np.maximum(self._length - self._weights, 1e-30) / math.tan(angle) ** 2
-        )
-        if not (is_met := (sines > 0) & (sines < 1)).any():
+        """ln U at one angle."""
+        zeros = np.maximum(self._length - self._weights, 1e-30)
+        squared_sines = 1 - self._weights / zeros / math.tan(angle) ** 2
+        has_cap = (squared_sines > 0) & (squared_sines < 1)
+        if not has_cap.any():
             return -math.inf
-        # A cap is half the incomplete beta function of its squared sine.
-        sines, power = sines[is_met], self._length / 2 - 1
-        above = power * np.log(sines) - np.log1p(-sines) / 2 - math.log(power) - betaln(power, 0.5)
-        exact = betainc(power, 0.5, sines)
+        # A cap is half the incomplete beta function of its squared sine. Where that underflows, a
+        # bound from above takes its place.
+        x = squared_sines[has_cap]
+        power = self._length / 2 - 1
+        above = power * np.log(x) - np.log1p(-x) / 2 - math.log(power) - betaln(power, 0.5)
+        exact = betainc(power, 0.5, x)
         caps = np.where(exact > 1e-290, np.log(np.maximum(exact, 1e-290)), above)
-        return float(np.logaddexp.reduce(self._log_counts[is_met] + caps)) - math.log(2)
+        return float(np.logaddexp.reduce(self._log_counts[has_cap] + caps)) - math.log(2)
 
     def _log_density(self, angles: Floats, esn0_db: float) -> Floats:
-        """Of θ: the Gaussian density, integrated along each ray over the radius's logarithm."""
-        length, centre = self._length, math.sqrt(self._length) / noise_deviation(esn0_db)
-        along, sines = centre * np.cos(angles)[:, None], np.maximum(np.sin(angles), 1e-300)
+        """ln of the probability density of θ at each angle.
+
+        It is the Gaussian density, integrated along each ray over the radius's logarithm.
+        """
+        length = self._length
+        centre = math.sqrt(length) / noise_deviation(esn0_db)  # the sent word's norm, over σ
+        along = centre * np.cos(angles)[:, None]
+        sines = np.maximum(np.sin(angles), 1e-300)
         peak = 2 * length / (np.sqrt(along**2 + 4 * length) - along)
         width = 1 / np.sqrt(length + peak**2)
         radii = peak * np.exp(width * _RADII)

@@ -25,10 +25,15 @@ _ORBIT_SECONDS = 8e-4  # to find an orbit, and to square its enumerator
 
 
 def candidates(information: Mask) -> list["Cosets"]:
-    """The distinct splits that are not hopeless."""
-    bits, splits = len(information).bit_length() - 1, {}
-    for bit in range(bits if 4 <= len(information) <= MAX_LENGTH else 0):
-        inner, outer = (information.reshape(-1, 2, 1 << bit)[:, half].ravel() for half in (0, 1))
+    """The distinct ways to split a code by one bit of the position, but for the hopeless ones."""
+    if not 4 <= len(information) <= MAX_LENGTH:
+        return []
+    bits = len(information).bit_length() - 1
+    splits = {}
+    for bit in range(bits):
+        halves = information.reshape(-1, 2, 1 << bit)
+        inner, outer = halves[:, 0].ravel(), halves[:, 1].ravel()
+        # log2 of the number of cosets, less that of the group's order
         fewest_orbit_bits = outer.sum() - inner.sum() - bits * (bits - 1) // 2
         if inner.sum() <= MAX_ROWS and fewest_orbit_bits <= _MOST_ORBIT_BITS:
             splits[inner.tobytes(), outer.tobytes()] = (inner, outer)
@@ -36,6 +41,11 @@ def candidates(information: Mask) -> list["Cosets"]:
 
 
 class Cosets:
+    """The cosets of the code `inner` within the code `outer`, both given by information masks.
+
+    A coset is named by its inputs at the rows that only `outer` has, which are the leaders.
+    """
+
     def __init__(self, inner: Mask, outer: Mask) -> None:
         self._bits = len(inner).bit_length() - 1
         transform = polar_transform(np.eye(len(inner), dtype=np.uint8))
@@ -45,15 +55,24 @@ class Cosets:
         self.seconds_each = self._listing.seconds + _ORBIT_SECONDS * max(len(inner) / 128, 1)
 
     def likely_seconds(self) -> float:
-        """From the orbits of a few random cosets. Small orbits are rarely met, so it is doubled."""
+        """Estimate the time for all orbits from the orbits of a few random cosets.
+
+        Small orbits are rarely met that way, so the estimate is doubled.
+        """
         choices = np.random.default_rng(0).integers(2, size=(_PROBES, len(self._leaders)))
         orbits = 0
         for word in (choices @ self._leaders & 1).astype(np.uint8):
-            group, doublings = self._generators(), 0
-            while (step := self._first_move(word, group))[0] < len(self._leaders):
-                group, doublings = step[1], doublings + 1
-            orbits += 1 << (len(self._leaders) - doublings)
+            orbits += 1 << (len(self._leaders) - self._orbit_bits(word))
         return float(2 * orbits / _PROBES * self.seconds_each)
+
+    def _orbit_bits(self, word: Bits) -> int:
+        """log2 of the number of cosets in the orbit of the coset of `word`."""
+        doublings = 0
+        moved, group = self._first_move(word, self._generators())
+        while moved < len(self._leaders):
+            doublings += 1
+            moved, group = self._first_move(word, group)
+        return doublings
 
     def orbits(self) -> Iterator[tuple[Bits, int]]:
         """Yield one coset of each orbit, and the orbit's size.
@@ -72,6 +91,7 @@ class Cosets:
                 yield word, size
 
     def enumerator(self, orbits: Iterable[tuple[Bits, int]], tick: Callable[[], None]) -> list[int]:
+        """The code's words of each weight: each orbit's size times its enumerator squared."""
         total = np.zeros((2 << self._bits) + 1, dtype=object)
         for word, size in orbits:
             counts = np.array(self._listing.count(word, tick), dtype=object)
@@ -92,10 +112,15 @@ class Cosets:
         return np.array(maps, dtype=np.int64).reshape(-1, len(positions))
 
     def _first_move(self, word: Bits, group: Permutations) -> tuple[int, Permutations]:
-        """The first input that some map flips, and generators of the maps that do not."""
+        """The first input of `word` that some map flips, and generators of the maps that do not.
+
+        If no map flips any, that place is the number of inputs.
+        """
         flips = ((word[group] ^ word) @ self._inputs).astype(np.int32) & 1
-        if not len(moved := np.flatnonzero(flips.any(axis=0))):
+        moved = np.flatnonzero(flips.any(axis=0))
+        if len(moved) == 0:
             return len(self._leaders), group
+        # Two maps that both flip the input keep it when they are composed.
         *others, last = np.flatnonzero(flips[:, moved[0]])
         kernel = group.copy()
         kernel[others] = group[others][:, group[last]]

@@ -35,7 +35,8 @@ class Enumerator:
 
 def cheapest_enumerator(code: PolarCode) -> Enumerator | None:
     """None if every way is astronomically long."""
-    length, ways = code.transmitted, []
+    length = code.transmitted
+    ways = []
     if code.dimension <= MAX_ROWS:
         ways.append(_by_words(cheapest_listing(code.generator_matrix), length))
     if length - code.dimension <= MAX_ROWS:
@@ -69,7 +70,9 @@ def _by_cosets(cosets: Cosets, length: int) -> Enumerator:
 
 
 def _recur(cosets: Cosets, seconds: float, tick: Tick) -> list[int]:
-    orbits, most = [], math.ceil(max(_TOLERATED_ERROR * seconds, 10) / cosets.seconds_each)
+    """Run the recursion, unless its orbits turn out far more than the estimate `seconds` meant."""
+    orbits = []
+    most = math.ceil(max(_TOLERATED_ERROR * seconds, 10) / cosets.seconds_each)
     with stage("finding the orbits of cosets") as work:
         work.expect(seconds)
         for orbit in cosets.orbits():
@@ -85,6 +88,7 @@ def _recur(cosets: Cosets, seconds: float, tick: Tick) -> list[int]:
 
 
 def _by_dual(dual: Enumerator) -> Enumerator:
+    """The way to a code's enumerator through that of its dual."""
     reach = dual.reach if dual.reach <= _WHOLE_LENGTH else _LONG_CODES_WEIGHT
 
     def counts(tick: Tick) -> list[int]:

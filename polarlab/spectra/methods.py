@@ -32,12 +32,12 @@ _UNASKED_SECONDS = 5  # the full enumerator comes unasked up to this estimate
 _UNASKED_STEPS = 4_000_000  # and so do weights beyond the distance, up to this work
 _STEPS_A_BATCH = 300
 _SECONDS_A_BIT = 2e-8  # of each word that a search lists, at best
-_SEARCH_DOUBT = 30
+_SEARCH_DOUBT = 30  # a search may take this many times its estimate, which is from below
 _YEAR = 3e7
 
 
 class _SpentError(Exception):
-    pass
+    """A search has used up its time or its steps."""
 
 
 def weight_spectrum(
@@ -86,17 +86,19 @@ def weight_spectrum(
     if not isinstance(code, PolarCode):
         raise InputError(f"a weight spectrum is that of one code, not of {brief(code)}")
     require_usual_encoder(code, "a spectrum")
-    budget, tick = real_number("`budget`", budget, 0, 1e9), partial(check_cancel, cancel)
+    budget = real_number("`budget`", budget, 0, 1e9)
+    tick = partial(check_cancel, cancel)
     wanted = None if up_to is None else whole_number("`up_to`", up_to, 1, code.transmitted)
     with stage(f"spectrum of {code}"):
         known = _by_closed_forms(code, tick)
         if wanted and wanted <= known.exact_up_to:
             return _cut(known, wanted)
         way = cheapest_enumerator(code)
-        if way and way.reach < (wanted or 0):
+        if way and wanted and way.reach < wanted:
             way = None
         searching = _search_seconds(known, wanted) if wanted else 0
-        if way and way.seconds <= min(budget, max(_UNASKED_SECONDS, _SEARCH_DOUBT * searching)):
+        worth_seconds = min(budget, max(_UNASKED_SECONDS, _SEARCH_DOUBT * searching))
+        if way and way.seconds <= worth_seconds:
             counts = {weight: count for weight, count in enumerate(way.counts(tick)) if count}
             return _cut(Spectrum(code, counts, way.reach, way.method), wanted)
         if searching > budget:
@@ -108,24 +110,28 @@ def weight_spectrum(
 
 
 def _cut(spectrum: Spectrum, up_to: int | None) -> Spectrum:
+    """The spectrum up to the weight `up_to`, or for None up to the code's length."""
     last = min(spectrum.exact_up_to, up_to or spectrum.code.transmitted)
     counts = {weight: count for weight, count in spectrum.counts.items() if weight <= last}
     return replace(spectrum, counts=counts, exact_up_to=last)
 
 
 def _by_closed_forms(code: PolarCode, tick: Tick) -> Spectrum:
+    """What is known without listing any word, which may be only that there is no light one."""
     if code.matching and not code.matching.sends_each_once:
         return Spectrum(code, {0: 1}, 0, "pruned search")
     distance = code.with_crc(None).minimum_distance
     if code.crc or code.matching or not code.follows_partial_order:
         return Spectrum(code, {0: 1}, distance - 1, "the lightest row")
-    return _cut(
-        Spectrum(code, {0: 1, **light_weights(code, tick)}, 2 * distance - 1, "closed forms"), None
-    )
+    counts = {0: 1, **light_weights(code, tick)}
+    return _cut(Spectrum(code, counts, 2 * distance - 1, "closed forms"), None)
 
 
 def _search_seconds(known: Spectrum, up_to: int) -> float:
-    """A guess from below: polar codes have more light words than random codes."""
+    """Estimate the time that a search takes to list the words up to a weight.
+
+    The estimate is from below, since polar codes have more light words than random codes.
+    """
     code = known.code
     typical = np.logaddexp.reduce(log_binomial_spectrum(code)[: up_to + 1])
     words = max(sum(known.counts.values()), math.exp(min(typical, 200)))
@@ -135,14 +141,20 @@ def _search_seconds(known: Spectrum, up_to: int) -> float:
 def _refusal(
     known: Spectrum, up_to: int, way: Enumerator | None, searching: float, budget: float
 ) -> InputError:
-    seconds = way.seconds if way and way.seconds <= _SEARCH_DOUBT * searching else searching
-    time_needed = "over a year" if seconds > _YEAR else f"about {duration(seconds)}"
-    time_needed = "a little too long" if seconds < 1.5 * budget + 1 else time_needed
-    at_hand = (
-        f"those up to {known.exact_up_to} need no time"
-        if known.minimum_distance
-        else "ask for fewer"
-    )
+    """The error for weights that neither the enumerator `way` nor a search reaches in time."""
+    seconds = searching
+    if way and way.seconds <= _SEARCH_DOUBT * searching:
+        seconds = way.seconds
+    if seconds < 1.5 * budget + 1:
+        time_needed = "a little too long"
+    elif seconds > _YEAR:
+        time_needed = "over a year"
+    else:
+        time_needed = f"about {duration(seconds)}"
+    if known.minimum_distance:
+        at_hand = f"those up to {known.exact_up_to} need no time"
+    else:
+        at_hand = "ask for fewer"
     return InputError(
         f"the weights of {known.code} up to {up_to} would take {time_needed}, and the `budget` is "
         f"{budget:g} s; {at_hand}"
@@ -150,8 +162,14 @@ def _refusal(
 
 
 def _by_search(known: Spectrum, wanted: int | None, budget: float, tick: Tick) -> Spectrum:
-    """Deepen the limit, each time to the next weight that a word may have."""
-    code, deadline, steps = known.code, time.monotonic() + budget, 0
+    """Extend `known` by searches, each for the next weight that a word may have.
+
+    They end at `wanted`, or when the budget is spent. With no weight wanted, they end soon after
+    the lightest words are found.
+    """
+    code = known.code
+    deadline = time.monotonic() + budget
+    steps = 0
 
     def spend(paths: int) -> None:
         nonlocal steps
@@ -162,17 +180,24 @@ def _by_search(known: Spectrum, wanted: int | None, budget: float, tick: Tick) -
             raise _SpentError
 
     with stage("searching") as work, suppress(_SpentError):
-        work.forecast, work.is_limit = lambda: max(deadline - time.monotonic(), 0), True
-        while (limit := known.exact_up_to + 1) <= (wanted or code.transmitted):
-            search, found = LightSearch(code, limit, spend), 0
+        work.forecast = lambda: max(deadline - time.monotonic(), 0)
+        work.is_limit = True
+        last = wanted or code.transmitted
+        while known.exact_up_to < last:
+            limit = known.exact_up_to + 1
+            search = LightSearch(code, limit, spend)
+            found = 0
             work.doing = f"searching for words of weight {limit}"
             for paths in search.words():
                 found += int((paths.weights == limit).sum())
                 work.doing = f"searching for words of weight {limit}, {found:,} so far"
-            counts = {**known.counts, **({limit: found} if found else {})}
+            counts = dict(known.counts)
+            if found:
+                counts[limit] = found
             known = Spectrum(code, counts, search.next_weight - 1, "pruned search")
-    has_reached = known.exact_up_to >= wanted if wanted else known.minimum_distance
-    if not has_reached:
+    lacks_weights = wanted is not None and known.exact_up_to < wanted
+    lacks_distance = wanted is None and known.minimum_distance is None
+    if lacks_weights or lacks_distance:
         warnings.warn(
             f"in {budget:g} s the search got only up to weight {known.exact_up_to}; raise `budget`",
             PolarlabWarning,

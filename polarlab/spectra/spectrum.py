@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 SPECTRUM_COLUMNS = ("Weight", "Words")
 
+_DAY_SECONDS = 86400
+
 
 @dataclass(frozen=True, repr=False)
 class Spectrum:
@@ -74,7 +76,7 @@ class Spectrum:
     @property
     def minimum_distance(self) -> int | None:
         """None if it lies past `exact_up_to`."""
-        return min(filter(None, self.counts), default=None)
+        return min((weight for weight in self.counts if weight > 0), default=None)
 
     @property
     def minimum_weight_count(self) -> int | None:
@@ -128,11 +130,10 @@ class Spectrum:
 
 
 def reach(spectrum: Spectrum) -> str:
-    return (
-        "exact for all weights"
-        if spectrum.is_complete
-        else f"exact up to weight {spectrum.exact_up_to}"
-    )
+    """Say how far a spectrum is exact."""
+    if spectrum.is_complete:
+        return "exact for all weights"
+    return f"exact up to weight {spectrum.exact_up_to}"
 
 
 def summary(spectrum: Spectrum) -> str:
@@ -141,9 +142,11 @@ def summary(spectrum: Spectrum) -> str:
 
 
 def full_remark(spectrum: Spectrum) -> str:
-    """Empty unless the rest is within a day's reach."""
+    """Say how long the full spectrum would take, or nothing unless that is under a day."""
     seconds = spectrum.full_seconds
-    return f"all weights take about {duration(seconds)}" if seconds and seconds < 86400 else ""
+    if seconds and seconds < _DAY_SECONDS:
+        return f"all weights take about {duration(seconds)}"
+    return ""
 
 
 def spectrum_cells(spectrum: Spectrum) -> list[tuple[int, str]]:
