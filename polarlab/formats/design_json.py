@@ -24,14 +24,19 @@ _LATER_FORMATS = {
 
 
 def format_facts(design: PolarCode | CodeSequence) -> dict[str, object]:
-    name = CODE_FORMAT if isinstance(design, PolarCode) else SEQUENCE_FORMAT
-    version = "2" if design.matching else "1"
+    """The keys that name a design's format, in the first version that holds it, and its E."""
+    first_name = CODE_FORMAT if isinstance(design, PolarCode) else SEQUENCE_FORMAT
     if isinstance(design, CodeSequence) and brought_facts(design):
         version = "3"
-    return {"format": name[:-1] + version, **matching_facts(design.matching)}
+    elif design.matching:
+        version = "2"
+    else:
+        version = "1"
+    return {"format": first_name.removesuffix("1") + version, **matching_facts(design.matching)}
 
 
 def brought_facts(sequence: CodeSequence) -> dict[str, object]:
+    """The keys for the CRCs and the decoder that a sequence brings, if it brings any."""
     if not (sequence.crcs or sequence.decoder):
         return {}
     crcs = {size: str(crc) for size, crc in sequence.crcs.items()}
@@ -72,9 +77,14 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
         if document.get("decoder") is not None:
             parse_decoder(document["decoder"])
         is_5g = document.get("parameters", {}).get("construction") == "nr"
-        if is_5g and (matching := matching_of(document, document.get("length", 0))):
-            return uplink_codes_at(matching) if matching.is_5g else sequence_of(document)
-        return sequence_of(document, NRSequence if is_5g else CodeSequence)
+        if not is_5g:
+            return sequence_of(document)
+        matching = matching_of(document, document.get("length", 0))
+        if matching is None:
+            return sequence_of(document, NRSequence)
+        if matching.is_5g:
+            return uplink_codes_at(matching)
+        return sequence_of(document)
     except InputError:
         raise
     except KeyError as key:
@@ -85,7 +95,9 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
 
 def with_stored_matching(code: PolarCode, facts: Mapping[str, Any]) -> PolarCode:
     matching = matching_of(facts, code.length)
-    return MatchedCode(code, matching) if matching and not matching.changes_nothing else code
+    if matching is None or matching.changes_nothing:
+        return code
+    return MatchedCode(code, matching)
 
 
 def known_format(name: object) -> str:

@@ -53,6 +53,7 @@ class Sheet:
     is_upright: bool
 
     def edge(self, worse: int, better: int) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The two ends of a cover's line, on the borders of its boxes."""
         tail, head = self.boxes[worse], self.boxes[better]
         if self.is_upright:
             return (tail.x, tail.y + tail.height / 2), (head.x, head.y - head.height / 2)
@@ -68,14 +69,14 @@ def sheet(order: nx.DiGraph[int]) -> Sheet:
     """Lay the diagram out from left (worst) to right, as the paper does. One that would not fit
     stands upright, and then keeps only its labels, its smallest indices, or bare nodes."""
     require_drawable(order.graph["profile"])
-    places, whole = positions(order), {node: node_lines(order, node) for node in order}
-    for lines, is_upright in (
-        (whole, False),
-        (whole, True),
-        ({node: whole[node][:1] for node in order}, True),
-        ({node: [str(node)] for node in order}, True),
-    ):
-        if (laid := _laid_out(places, lines, is_upright)).scale >= _SMALLEST_SCALE:
+    places = positions(order)
+    whole = {node: node_lines(order, node) for node in order}
+    labels = {node: whole[node][:1] for node in order}
+    smallest_indices = {node: [str(node)] for node in order}
+    attempts = [(whole, False), (whole, True), (labels, True), (smallest_indices, True)]
+    for lines, is_upright in attempts:
+        laid = _laid_out(places, lines, is_upright)
+        if laid.scale >= _SMALLEST_SCALE:
             return laid
     return _laid_out(places, {node: [] for node in order}, True)
 
@@ -83,23 +84,23 @@ def sheet(order: nx.DiGraph[int]) -> Sheet:
 def _laid_out(
     places: Mapping[int, tuple[int, float]], lines: Mapping[int, list[str]], is_upright: bool
 ) -> Sheet:
-    sizes = {
-        node: (max(map(_text_width, own), default=2) + _PADDING, len(own) * _LINE_HEIGHT + 2)
-        if own
-        else (5, 5)
-        for node, own in lines.items()
-    }
+    """Place boxes that hold `lines`, at each node's rank and offset, and shrink them to the page.
+
+    `along` is the axis on which the rank rises, and `across` that within a layer. A layer's depth
+    is its extent along, the pitch is the distance of neighbours in it, and the reach is the largest
+    offset.
+    """
+    sizes = {node: _box_size(own) for node, own in lines.items()}
     along, across = (1, 0) if is_upright else (0, 1)
     depths = [0.0] * (max(rank for rank, _ in places.values()) + 1)
     for node, (rank, _) in places.items():
         depths[rank] = max(depths[rank], sizes[node][along])
-    pitch, reach = (
-        max(size[across] for size in sizes.values()) + 5,
-        max(o for _, o in places.values()),
-    )
+    pitch = max(size[across] for size in sizes.values()) + 5
+    reach = max(offset for _, offset in places.values())
     # Wide layers have shallow edges, which need more room, and get what the page has left.
     spare = (_PAGE[along] - sum(depths)) / len(depths)
-    gap = min(max(spare, 4 if is_upright else 9), 14 + 3 * reach)
+    least_gap = 4 if is_upright else 9
+    gap = min(max(spare, least_gap), 14 + 3 * reach)
     extent = (sum(depths) + gap * (len(depths) - 1) + 2, (2 * reach + 1) * pitch)
     scale = min(1, _PAGE[along] / extent[0], _PAGE[across] / extent[1])
     boxes = {}
@@ -113,10 +114,20 @@ def _laid_out(
     return Sheet(boxes, scale * extent[along], scale * extent[across], scale, is_upright)
 
 
-def _text_width(text: str) -> float:
-    return sum(
-        2.6 if character in _NARROW else 8 if character == "…" else 4.3 for character in text
-    )
+def _box_size(lines: list[str]) -> tuple[float, float]:
+    """The width and the height in points."""
+    if not lines:
+        return 5, 5
+    width = max(sum(map(_character_width, line)) for line in lines)
+    return width + _PADDING, len(lines) * _LINE_HEIGHT + 2
+
+
+def _character_width(character: str) -> float:
+    if character in _NARROW:
+        return 2.6
+    if character == "…":
+        return 8
+    return 4.3
 
 
 def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()) -> str:
@@ -138,25 +149,25 @@ def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Se
         rf"\draw{arrow} {' '.join(edges[at : at + step])};" for at in range(0, len(edges), step)
     ]
     for node, box in page.boxes.items():
-        if not box.lines:
-            fill = _TIKZ_FILLS[fills.get(node)]
-            corner = f"({box.x - box.width / 2:.1f}, {box.y - box.height / 2:.1f})"
-            rows.append(
-                rf"\draw[fill={fill}] {corner} rectangle +({box.width:.1f}, {box.height:.1f});"
-            )
-            continue
-        escaped = [
-            line.replace("{", r"\{").replace("}", r"\}").replace("…", r"\dots")
-            for line in box.lines
-        ]
-        text = r"\\".join(escaped).replace("--", "-{}-")
-        width, height = box.width / page.scale, box.height / page.scale
-        rows.append(
-            rf"\node[{fills.get(node, 'orbit')}, "
-            rf"minimum width={width:.1f}pt, minimum height={height:.1f}pt] (n{node}) "
-            rf"at ({box.x:.1f}, {box.y:.1f}) {{{text}}};"
-        )
+        rows.append(_tikz_box(node, box, fills.get(node), page.scale))
     return "\n".join([*rows, r"\end{tikzpicture}", provenance_comment("%", settings)])
+
+
+def _tikz_box(node: int, box: Box, state: str | None, scale: float) -> str:
+    if not box.lines:
+        corner = f"({box.x - box.width / 2:.1f}, {box.y - box.height / 2:.1f})"
+        size = f"({box.width:.1f}, {box.height:.1f})"
+        return rf"\draw[fill={_TIKZ_FILLS[state]}] {corner} rectangle +{size};"
+    escaped = [
+        line.replace("{", r"\{").replace("}", r"\}").replace("…", r"\dots") for line in box.lines
+    ]
+    text = r"\\".join(escaped).replace("--", "-{}-")
+    width, height = box.width / scale, box.height / scale
+    return (
+        rf"\node[{state or 'orbit'}, "
+        rf"minimum width={width:.1f}pt, minimum height={height:.1f}pt] (n{node}) "
+        rf"at ({box.x:.1f}, {box.y:.1f}) {{{text}}};"
+    )
 
 
 def dot(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()) -> str:

@@ -23,6 +23,7 @@ from polarlab.progress import stage
 MAX_ENSEMBLE_BYTES = 540_000_000  # the largest ensemble, at eight bytes an entry
 
 _MAX_UNPACKED_BYTES = 8 * (MAX_ENSEMBLE_SIZE << MAX_BITS) + 10**6
+_OUR_HEADER = re.compile(r"(?i)input_1\b")
 _NUMBER = re.compile(r"[0-9]+(\.[0-9]*)?(e\+?[0-9]+)?")  # numpy and MATLAB write 3 as 3.0e+00
 
 # What a file says of the code that its ensemble was made for, under the keys of `code_marks`.
@@ -79,7 +80,7 @@ def load_ensemble(path: PathLike, code: PolarCode | None = None) -> Table:
 
 
 def _counted_from_0(table: Table) -> Table:
-    """A permutation shows where it counts from."""
+    """Shift a table that counts from 1, and refuse rows that are no permutations."""
     if table.min() == 1:
         table = table - 1
     if table.ndim == 2:
@@ -90,6 +91,7 @@ def _counted_from_0(table: Table) -> Table:
 
 
 def _holds_stage_orders(table: Table, code: PolarCode | None) -> bool:
+    """Whether the rows permute the n bits of an index, and not the N positions."""
     if table.ndim != 2:
         return False
     width: int = table.shape[1]
@@ -128,7 +130,7 @@ def _check_against(code: PolarCode, table: Table, marks: Marks) -> list[str]:
 
 
 def _sc_classes_among(table: Table, code: PolarCode) -> int:
-    """Members whose class is not known count as distinct."""
+    """How many members SC tells apart. If their classes are not known, all count as distinct."""
     members = [member for member in map(AffineMap.from_permutation, table) if member]
     if not code.follows_partial_order or len(members) < len(table):
         return len(table)
@@ -136,6 +138,7 @@ def _sc_classes_among(table: Table, code: PolarCode) -> int:
 
 
 def _table_and_marks(raw: bytes) -> tuple[Table, Marks]:
+    """Read a file of any kind, which its content tells."""
     if raw.startswith(b"\x93NUMPY"):
         return _whole_numbers(containers.read_npy(raw, _MAX_UNPACKED_BYTES)), {}
     if containers.is_mat(raw):
@@ -143,12 +146,13 @@ def _table_and_marks(raw: bytes) -> tuple[Table, Marks]:
     text = decode_text(raw)
     if re.match(r"\s*(\{|\[\s*\[)", text):
         return _from_document(containers.parse_json(text))
-    if re.search(r"(?i)input_1\b", text):
+    if _OUR_HEADER.search(text):
         return _from_our_csv(text)
     return _from_plain_text(text), {}
 
 
 def _from_document(document: Any) -> tuple[Table, Marks]:
+    """Read parsed JSON, or the variables of a .mat file, where even a text is an array."""
     if not isinstance(document, dict):
         return _whole_numbers(np.array(document)), {}
     marks: Marks = {}
@@ -167,7 +171,9 @@ def _from_document(document: Any) -> tuple[Table, Marks]:
 
 def _marks_of_search(document: Mapping[str, Any]) -> Marks:
     """polarlab 0.2 put no marks into the ensemble, but the code stands beside it."""
-    design = design_from_document(dict(document)) if "format" in document else None
+    if "format" not in document:
+        return {}
+    design = design_from_document(dict(document))
     return code_marks(design) if isinstance(design, PolarCode) else {}
 
 
@@ -192,7 +198,8 @@ def _from_plain_text(text: str) -> Table:
     rows = []
     for place, line in enumerate(text.splitlines(), 1):
         words = re.findall(r"[^\s,;|\"\[\]]+", re.sub(r"[#%].*", "", line))
-        if odd := [word for word in words if not _NUMBER.fullmatch(word)]:
+        odd = [word for word in words if not _NUMBER.fullmatch(word)]
+        if odd:
             raise InputError(
                 f"line {place}: {brief(odd[0])} is not a whole number; a table needs our header "
                 "with input_1, or none, and JSON must start on the first line"
@@ -208,32 +215,59 @@ def _from_plain_text(text: str) -> Table:
 
 def _from_our_csv(text: str) -> tuple[Table, Marks]:
     """Take the columns input_0, input_1, … by their names, and the rows in the members' order."""
-    lines = [(at, line) for at, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;|"')]
-    start = next(at for at, (_, line) in enumerate(lines) if re.search(r"(?i)input_1\b", line))
-    delimiter = max(",;\t|", key=lines[start][1].count)
-    rows = csv.reader((line for _, line in lines[start:]), delimiter=delimiter)
+    numbered = _lines_from_header(text)
+    line_numbers, lines = list(numbered), list(numbered.values())
+    delimiter = max(",;\t|", key=lines[0].count)
+    rows = csv.reader(lines, delimiter=delimiter)
     header = [name.strip().lower() for name in next(rows)]
-    found = ((re.fullmatch(r"input_([0-9]+)", name), at) for at, name in enumerate(header))
-    columns = [at for _, at in sorted((int(name[1]), at) for name, at in found if name)]
-    counter = [header.index("member")] if "member" in header else []
+    columns = _input_columns(header)
+    is_numbered = "member" in header
+    if is_numbered:
+        columns.insert(0, header.index("member"))
     members = []
     marks: Marks = {}
-    for (place, _), row in zip(lines[start + 1 :], rows, strict=False):
-        cells = [row[at] if at < len(row) else "" for at in counter + columns]
-        try:
-            members.append(_whole_numbers(np.array(cells, dtype=float)))
-        except ValueError:
-            odd = next((cell for cell in cells if not cell.strip().isdecimal()), "")
-            raise InputError(f"line {place}: {brief(odd)} is not a whole number") from None
+    for line_number, row in zip(line_numbers[1:], rows, strict=False):
+        cells = [row[column] if column < len(row) else "" for column in columns]
+        members.append(_row_of_numbers(cells, line_number))
         named = dict(zip(header, row, strict=False))
         if "code" in named and "code_digest" in named:
             marks = {key: named[key].strip() for key in ("code", "code_digest")}
-    ordered = sorted(members, key=lambda cells: cells[0]) if counter else members
-    return np.array([cells[len(counter) :] for cells in ordered]), marks
+    if is_numbered:
+        members.sort(key=lambda numbers: numbers[0])
+        members = [numbers[1:] for numbers in members]
+    return np.array(members), marks
+
+
+def _lines_from_header(text: str) -> dict[int, str]:
+    """Our header and the lines after it that have content, by their numbers."""
+    lines: dict[int, str] = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        has_begun = bool(lines) or _OUR_HEADER.search(line)
+        if has_begun and line.strip(' \t,;|"'):
+            lines[number] = line
+    return lines
+
+
+def _input_columns(header: list[str]) -> list[int]:
+    """The places of the columns input_0, input_1, …, in that order."""
+    found = []
+    for column, name in enumerate(header):
+        if match := re.fullmatch(r"input_([0-9]+)", name):
+            found.append((int(match[1]), column))
+    return [column for _, column in sorted(found)]
+
+
+def _row_of_numbers(cells: list[str], line_number: int) -> Table:
+    try:
+        return _whole_numbers(np.array(cells, dtype=float))
+    except ValueError:
+        odd = [cell for cell in cells if not cell.strip().isdecimal()]
+        culprit = odd[0] if odd else ""
+        raise InputError(f"line {line_number}: {brief(culprit)} is not a whole number") from None
 
 
 def _whole_numbers(table: np.ndarray[Any, Any]) -> Table:
-    """MATLAB and spreadsheets keep them as doubles."""
+    """The table as integers, or ValueError. MATLAB and spreadsheets keep them as doubles."""
     if table.dtype.kind not in "iuf":
         raise ValueError
     if table.dtype.kind == "f" and not ((table == np.rint(table)) & (abs(table) < 2**31)).all():

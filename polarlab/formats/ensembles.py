@@ -73,7 +73,8 @@ def save_ensemble(
     """
     if not isinstance(code, PolarCode | None):
         raise InputError(f"`code` must be a PolarCode, not {brief(repr(code))}")
-    suffix, table = output_suffix(path, ENSEMBLE_SUFFIXES), np.asarray(permutations)
+    suffix = output_suffix(path, ENSEMBLE_SUFFIXES)
+    table = np.asarray(permutations)
     first = first_index_for(suffix, first_index)
     if suffix == ".npy":
         write_npy(path, table.astype(np.int64) + first)
@@ -90,11 +91,11 @@ def save_ensemble(
 
 
 def _row(document: dict[str, Any], member: int) -> dict[str, object]:
+    """One member's row of a CSV file, with A and b as MATLAB writes matrices."""
     row: dict[str, object] = {"member": member}
     if "matrices" in document:
-        row["matrix"] = (
-            "[" + "; ".join(" ".join(map(str, line)) for line in document["matrices"][member]) + "]"
-        )
+        lines = [" ".join(map(str, line)) for line in document["matrices"][member]]
+        row["matrix"] = "[" + "; ".join(lines) + "]"
         row["offset"] = "[" + " ".join(map(str, document["offsets"][member])) + "]"
     sources = enumerate(document["permutations"][member], start=document["first_index"])
     row |= {f"input_{position}": source for position, source in sources}

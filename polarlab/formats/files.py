@@ -55,16 +55,22 @@ def decode_text(content: bytes) -> str:
 
 
 def encoding_remark(content: bytes) -> str:
-    """Only names and labels hold other than ASCII, so a wrong guess changes no number."""
-    if (encoding := _encoding(content)) == "utf-8" or content.startswith(tuple(_MARKS)):
+    """What to tell the user if the encoding had to be guessed, and otherwise nothing.
+
+    Only names and labels hold other than ASCII, so a wrong guess changes no number.
+    """
+    encoding = _encoding(content)
+    if encoding == "utf-8" or content.startswith(tuple(_MARKS)):
         return ""
     return f"is not UTF-8, and was taken for {encoding}; if its text looks wrong, save it as UTF-8"
 
 
 def _encoding(content: bytes) -> str:
     """By a byte-order mark; or UTF-16 without one, UTF-8 or Windows-1252."""
-    if marked := [name for mark, name in _MARKS.items() if content.startswith(mark)]:
-        return marked[0]
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return name
+    # In UTF-16, every other byte of ASCII text is 0.
     even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
     if abs(even - odd) > min(len(content), 200) // 4:
         return "UTF-16-LE" if odd > even else "UTF-16-BE"
@@ -92,9 +98,8 @@ def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
             raise InputError(f"cannot write {target}: it is a store of counts; name another file")
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror}") from None
-    if not os.access(target.parent, os.W_OK) or (
-        target.exists() and not os.access(target, os.W_OK)
-    ):
+    is_read_only = target.exists() and not os.access(target, os.W_OK)
+    if is_read_only or not os.access(target.parent, os.W_OK):
         raise InputError(f"cannot write {target}: permission denied")
     return suffix
 
@@ -142,17 +147,22 @@ def write_json(path: PathLike, document: Mapping[str, object]) -> None:
 
 
 def _json_pieces(value: object, margin: str) -> Iterator[str]:
+    """Yield a value's JSON in pieces. `margin` is a line break and the present indentation."""
     if isinstance(value, dict) and value:
-        brackets, entries = "{}", [(json.dumps(str(key)) + ": ", value[key]) for key in value]
+        opening, closing = "{", "}"
+        entries = [(json.dumps(str(key)) + ": ", entry) for key, entry in value.items()]
     elif isinstance(value, list | tuple) and not set(map(type, value)) <= {int, float}:
-        brackets, entries = "[]", [("", entry) for entry in value]
+        opening, closing = "[", "]"
+        entries = [("", entry) for entry in value]
     else:
         yield json.dumps(value, allow_nan=False, separators=(",", ":"))
         return
-    for place, (name, entry) in enumerate(entries):
-        yield ("," if place else brackets[0]) + margin + " " + name
+    separator = opening
+    for name, entry in entries:
+        yield separator + margin + " " + name
         yield from _json_pieces(entry, margin + " ")
-    yield margin + brackets[1]
+        separator = ","
+    yield margin + closing
 
 
 def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
@@ -178,6 +188,7 @@ def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def _header(keys: Collection[str]) -> list[str]:
+    """The keys in their order, but in a table of results with those on its origin last."""
     if "design" not in keys:
         return list(keys)
     last = [key for key in (*_LAST_COLUMNS, *provenance()) if key in keys]

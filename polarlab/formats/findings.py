@@ -26,13 +26,17 @@ def finding_document(finding: Finding) -> dict[str, object]:
         "finished": finding.finished,
         "codes_tried": finding.codes_tried,
         "reference": finding.reference,
-        **{
-            f"{part}_db": {k: round(value, 4) for k, value in vars(getattr(finding, part)).items()}
-            for part in ("gain", "code_gain", "ensemble_gain")
-        },
+        "gain_db": _rounded(finding.gain),
+        "code_gain_db": _rounded(finding.code_gain),
+        "ensemble_gain_db": _rounded(finding.ensemble_gain),
         "candidates": [vars(candidate) for candidate in finding.candidates],
     }
     return {**document, "search": report}
+
+
+def _rounded(gain: object) -> dict[str, float]:
+    """A gain's mean and interval, to 0.0001 dB."""
+    return {name: round(value, 4) for name, value in vars(gain).items()}
 
 
 def save_finding(finding: Finding, path: PathLike) -> None:

@@ -23,13 +23,19 @@ _TEXT = {
     "“": "{``}",
     "”": "{''}",
     "…": r"\dots{}",
-    **{
-        letter: rf"\{name}{{}}"
-        for letter, name in zip(
-            "ßæÆœŒøØłŁı§", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i", "S"], strict=True
-        )
-    },
+    "ß": r"\ss{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "œ": r"\oe{}",
+    "Œ": r"\OE{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "ı": r"\i{}",
+    "§": r"\S{}",
 }
+# Each word is a character, followed by the name of its command.
 _SYMBOLS = (
     "≼preceq ⪯preceq ≽succeq ⪰succeq ≺prec ≻succ ≤leq ≥geq ≠neq ≈approx ≡equiv ∼sim ×times ·cdot "
     "⋅cdot ±pm ∞infty →rightarrow ←leftarrow ↔leftrightarrow ↦mapsto ∈in ⊂subset ⊆subseteq ∪cup "

@@ -16,17 +16,30 @@ def alist(code: PolarCode) -> str:
     """MacKay's format: sizes, degrees, and the ones of each column and each row, padded with 0."""
     if code.transmitted > _LONGEST_ALIST:
         raise InputError(f"an alist is written up to {_LONGEST_ALIST} bits, not {code.transmitted}")
-    if not len(matrix := code.parity_check_matrix):
+    matrix = code.parity_check_matrix
+    if len(matrix) == 0:
         raise InputError("a code of rate 1 has no checks to write")
     if code.crc or code.matching:
         message = "with a CRC or rate matching, the alist is right but does not read back as a code"
         warnings.warn(message, PolarlabWarning, stacklevel=3)
-    sides = [[(np.flatnonzero(line) + 1).tolist() for line in side] for side in (matrix.T, matrix)]
-    degrees = [list(map(len, side)) for side in sides]
-    rows = [list(map(len, sides)), widths := list(map(max, degrees)), *degrees]
-    for side, width in zip(sides, widths, strict=True):
-        rows += [ones + [0] * (width - len(ones)) for ones in side]
-    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+    columns = [(np.flatnonzero(column) + 1).tolist() for column in matrix.T]
+    rows = [(np.flatnonzero(row) + 1).tolist() for row in matrix]
+    column_degrees = [len(ones) for ones in columns]
+    row_degrees = [len(ones) for ones in rows]
+    lines = [
+        [len(columns), len(rows)],
+        [max(column_degrees), max(row_degrees)],
+        column_degrees,
+        row_degrees,
+        *_padded(columns),
+        *_padded(rows),
+    ]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def _padded(lists: list[list[int]]) -> list[list[int]]:
+    width = max(map(len, lists))
+    return [numbers + [0] * (width - len(numbers)) for numbers in lists]
 
 
 def generator_list(code: PolarCode) -> str:

@@ -9,9 +9,12 @@ from polarlab.errors import InputError, brief
 def parse_range(name: str, text: str) -> tuple[int, int]:
     """Read `60` or `16:112`, which includes both ends."""
     match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?::|\.\.|-)\s*([0-9]{1,9})\s*)?", text)
-    if not match or int(match[2] or match[1]) < int(match[1]):
-        raise InputError(f"{name} = {brief(text)} is not a number or a rising range such as 16:112")
-    return int(match[1]), int(match[2] or match[1])
+    if match:
+        low = int(match[1])
+        high = int(match[2]) if match[2] else low
+        if low <= high:
+            return low, high
+    raise InputError(f"{name} = {brief(text)} is not a number or a rising range such as 16:112")
 
 
 def chosen_dimensions(text: str, reachable: Sequence[int]) -> list[int]:
@@ -21,13 +24,18 @@ def chosen_dimensions(text: str, reachable: Sequence[int]) -> list[int]:
     [3, 11, 15]
     """
     chosen: list[int] = []
-    for low, high in (parse_range("K", item) for item in text.split(",")):
-        chosen += [low] if low == high else [k for k in reachable if low <= k <= high]
+    for item in text.split(","):
+        low, high = parse_range("K", item)
+        if low == high:
+            chosen.append(low)
+        else:
+            chosen += [k for k in reachable if low <= k <= high]
     return chosen
 
 
 def parse_lengths(text: str) -> list[int]:
-    """
+    """Read numbers of bits, between commas or spaces.
+
     >>> parse_lengths("0, 4,6")
     [0, 4, 6]
     """

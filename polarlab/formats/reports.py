@@ -16,7 +16,9 @@ def summary(verdicts: Sequence[Verdict]) -> str:
     surprises = [verdict.name for verdict in verdicts if verdict.is_surprise]
     partial = [v.name for v in verdicts if v.holds is not False and not v.complete]
     text = f"Surprises: {', '.join(surprises)}." if surprises else "No surprises."
-    return text + (f" Not covered in full: {', '.join(partial)}." if partial else "")
+    if partial:
+        text += f" Not covered in full: {', '.join(partial)}."
+    return text
 
 
 def text_report(verdicts: Sequence[Verdict]) -> str:
@@ -24,14 +26,16 @@ def text_report(verdicts: Sequence[Verdict]) -> str:
     for verdict in verdicts:
         lines.append(f"{verdict.name:<20}{verdict.outcome} ({verdict.tally})")
         details = [verdict.statement, f"Scope: {verdict.scope}."]
-        details += [f"Counterexample for {verdict.counterexample}."] * bool(verdict.counterexample)
+        if verdict.counterexample:
+            details.append(f"Counterexample for {verdict.counterexample}.")
         for detail in details:
             lines += textwrap.wrap(detail, 100, initial_indent="    ", subsequent_indent="      ")
     return "\n".join([*lines, "", summary(verdicts), ""])
 
 
 def markdown_report(verdicts: Sequence[Verdict]) -> str:
-    rows = [list(_row(verdicts[0])), ["---"] * len(_row(verdicts[0]))]
+    header = list(_row(verdicts[0]))
+    rows = [header, ["---"] * len(header)]
     rows += [[_escaped(str(cell)) for cell in _row(verdict).values()] for verdict in verdicts]
     table = ["| " + " | ".join(row) + " |" for row in rows]
     return "\n".join([*table, "", _escaped(summary(verdicts)), ""])
@@ -71,4 +75,5 @@ def _row(verdict: Verdict) -> dict[str, object]:
 
 
 def _escaped(text: str) -> str:
+    """On one line, with a backslash before each character that Markdown would interpret."""
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))

@@ -38,13 +38,12 @@ def latex_snippet(code: PolarCode) -> str:
         name, indices = r"\mathcal{I}", code.information_set
     listed = r",\allowbreak ".join(map(str, indices))
     crc = f" and the CRC ${latex_polynomial(str(code.crc))}$" if code.crc else ""
-    size, sent = (
-        f"({code.transmitted}, {code.dimension})",
-        f", by {code.matching}" if code.matching else "",
-    )
+    size = f"({code.transmitted}, {code.dimension})"
+    sent = f", by {code.matching}" if code.matching else ""
     return rf"the ${size}$ polar code with ${name} = \{{{listed}\}}${crc}{sent}"
 
 
 def latex_polynomial(text: str) -> str:
+    """Put the exponents in braces, so that x^11 becomes x^{11}."""
     terms = (f"x^{{{term[2:]}}}" if "^" in term else term for term in text.split("+"))
     return "+".join(terms)

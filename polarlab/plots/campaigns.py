@@ -36,7 +36,8 @@ def save_results(
 ) -> None:
     """Write a table, a figure, or pgfplots input. `published` plots the paper's points too, and
     `cost` plots against the decoders' operations."""
-    suffix, rows = output_suffix(path, RESULT_SUFFIXES), result_rows(results)
+    suffix = output_suffix(path, RESULT_SUFFIXES)
+    rows = result_rows(results)
     settings = [{"curve": result.label, **result.setting} for result in results]
     if suffix == ".csv":
         write_csv(path, rows)
@@ -61,33 +62,64 @@ def _chart(results: Sequence[Result], published: bool, cost: bool) -> Chart:
         (each.curve_name + baseline_suffix([each.setting]), style, each.points)
         for style, each in enumerate(results)
     ]
-    return error_rate_chart(curves, False, False, len(curves) == 1)
+    return error_rate_chart(curves, per_bit=False, with_bound=False, with_ml_bound=len(curves) == 1)
 
 
 def _beside_the_paper(results: Sequence[Result]) -> Chart:
-    sweeps, first = [], results[0].threshold
+    """Our thresholds and, if they have the paper's target, its published ones."""
+    sweeps = []
+    first = results[0].threshold
     assert first
     for ours in sweeps_of(results):
-        label, rows = CURVE_NAMES[ours.label], published_rows(ours.label, ours.length)
+        label = CURVE_NAMES[ours.label]
+        rows = published_rows(ours.label, ours.length)
         sweeps.append(replace(ours, label=label))
         if first.bler == BLER:
-            sweeps.append(Sweep(label, ours.style, ours.length, rows, True))
+            sweeps.append(Sweep(label, ours.style, ours.length, rows, is_published=True))
     return threshold_chart(sweeps, first.bler)
 
 
 def _table(results: Sequence[Result], cost: bool) -> str:
+    """The results as a table for pgfplots."""
+    if results[0].threshold:
+        return _threshold_table(results, cost)
+    return _error_rate_table(results)
+
+
+def _threshold_table(results: Sequence[Result], cost: bool) -> str:
+    """One curve for each label and length, with a row for each K."""
     first = results[0].threshold
-    point = (first or results[0]).points[0]
+    assert first
+    point = first.points[0]
     curves: dict[str, list[Mapping[str, object]]] = {}
     for result in results:
         sent = (result.threshold or result).points[0].transmitted
         size = f"{size_letter([result.setting])} = {sent}"
-        across = f"{result.label}, {size}{channel_suffix(point.channel)}"
-        curves.setdefault(across if first else result.curve_name, []).extend(result.rows())
-    key, per_bit = ("esn0_db", ["ebn0_db"]) if point.probability is None else ("probability", [])
-    if first:
-        costs = ["mean_operations", "worst_operations"] if cost else []
-        trust = ["converged"] if first.estimates else []
-        return pgfplots.table(curves, ["dimension", key, "low", "high", *per_bit, *costs, *trust])
-    further = ["lower_bound", "converged"] if isinstance(point, Estimate) else ["ber", "ml_bound"]
-    return pgfplots.table(curves, [key, "bler", "bler_low", "bler_high", *per_bit, *further])
+        name = f"{result.label}, {size}{channel_suffix(point.channel)}"
+        curves.setdefault(name, []).extend(result.rows())
+    if point.probability is None:
+        columns = ["dimension", "esn0_db", "low", "high", "ebn0_db"]
+    else:
+        columns = ["dimension", "probability", "low", "high"]
+    if cost:
+        columns += ["mean_operations", "worst_operations"]
+    if first.estimates:
+        columns.append("converged")
+    return pgfplots.table(curves, columns)
+
+
+def _error_rate_table(results: Sequence[Result]) -> str:
+    """One curve for each code and decoder, with a row for each point."""
+    point = results[0].points[0]
+    curves: dict[str, list[Mapping[str, object]]] = {}
+    for result in results:
+        curves.setdefault(result.curve_name, []).extend(result.rows())
+    if point.probability is None:
+        columns = ["esn0_db", "bler", "bler_low", "bler_high", "ebn0_db"]
+    else:
+        columns = ["probability", "bler", "bler_low", "bler_high"]
+    if isinstance(point, Estimate):
+        columns += ["lower_bound", "converged"]
+    else:
+        columns += ["ber", "ml_bound"]
+    return pgfplots.table(curves, columns)

@@ -1,5 +1,6 @@
 """A plot as plain data. matplotlib, pgfplots, tables, scripts and the window all start from it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -94,7 +95,7 @@ class Chart:
             }
             for trace in self.traces
             for place, (x, y) in enumerate(zip(trace.x, trace.y, strict=False))
-            if y == y and trace.role is not Role.LINK
+            if not math.isnan(y) and trace.role is not Role.LINK
         ]
 
 

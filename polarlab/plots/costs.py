@@ -15,6 +15,7 @@ from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.plots.estimates import legend_keys, role_of_rows, split_by_role
 from polarlab.simulation.campaign import Result
 from polarlab.simulation.costs import BASELINE
+from polarlab.simulation.splitting.estimate import Rate
 from polarlab.simulation.thresholds import Threshold
 
 if TYPE_CHECKING:
@@ -54,8 +55,10 @@ def plot_costs(results: Iterable[Result], *, ax: Axes | None = None) -> Axes:
     from polarlab.plots.drawing import add_chart
     from polarlab.plots.style import axes_or_new, curves_on
 
-    chart = cost_chart([results] if isinstance(results, Result) else list(results), curves_on(ax))
-    add_chart(ax := axes_or_new(ax), chart)
+    results = [results] if isinstance(results, Result) else list(results)
+    chart = cost_chart(results, curves_on(ax))
+    ax = axes_or_new(ax)
+    add_chart(ax, chart)
     return ax
 
 
@@ -68,7 +71,7 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
         raise InputError("costs compare at one N, K, channel and target; plot the others apart")
     ((bler, length, dimension, channel),) = kinds
     mother = measured[0][0].points[0].length
-    unit = mother * (mother.bit_length() - 1)
+    unit = mother * (mother.bit_length() - 1)  # SC's operations
     traces: list[Trace] = []
     for style, (name, members) in enumerate(_families(results), start=first_style):
         name += baseline_suffix(member.setting for member in members)
@@ -104,42 +107,66 @@ def _notes(results: Sequence[Result], traces: Sequence[Trace]) -> list[tuple[flo
 def _measured(result: Result) -> tuple[Threshold, Work]:
     if not (isinstance(result, Result) and result.threshold):
         raise InputError("costs are plotted from the results of a campaign without a grid")
-    if not (work := result.threshold.work):
+    work = result.threshold.work
+    if not work:
         raise InputError(f"the operations of {result.setting['decoder']} are not known")
     return result.threshold, work
 
 
 def _families(results: Sequence[Result]) -> list[tuple[str, list[Result]]]:
-    """A code is named by its first label, up to the last comma, unless it is the only one besides
-    5G. A decoder that a curve has already, with another ensemble or seed, goes by its own label."""
-    distinct = {(_measured(r)[0].points[0].fingerprint, r.setting["seed"]): r for r in results}
-    coded = [(_measured(r)[0].points[0].code_digest, r) for r in distinct.values()]
-    designs = {code: r.label.rpartition(", ")[0] or r.label for code, r in reversed(coded)}
-    is_alone = sum(design != BASELINE for design in designs.values()) == 1
+    """Group the results into named curves: one for each code and kind of decoder.
+
+    A curve's name starts with its code's, unless that is the only code besides 5G. A decoder that
+    a curve has already, with another ensemble or seed, makes a curve under its own label.
+    """
+    distinct = {(_first_point(r).fingerprint, r.setting["seed"]): r for r in results}
+    code_names: dict[object, str] = {}  # a code's first label, up to the last comma
+    for result in distinct.values():
+        before_comma, _, _ = result.label.rpartition(", ")
+        code_names.setdefault(_first_point(result).code_digest, before_comma or result.label)
+    is_alone = sum(name != BASELINE for name in code_names.values()) == 1
     families: dict[tuple[object, str], list[Result]] = {}
-    for code, result in coded:
-        name, decoder = _family_name(result), result.setting["decoder"]
-        key = (code, name if is_alone and designs[code] != BASELINE else f"{designs[code]}, {name}")
-        if any(other.setting["decoder"] == decoder for other in families.get(key, ())):
-            key = (code, result.label)
-        families.setdefault(key, []).append(result)
+    for result in distinct.values():
+        code = _first_point(result).code_digest
+        name = _family_name(result)
+        if code_names[code] == BASELINE or not is_alone:
+            name = f"{code_names[code]}, {name}"
+        decoders_so_far = [other.setting["decoder"] for other in families.get((code, name), ())]
+        if result.setting["decoder"] in decoders_so_far:
+            name = result.label
+        families.setdefault((code, name), []).append(result)
     return [(name, members) for (_, name), members in families.items()]
+
+
+def _first_point(result: Result) -> Rate:
+    threshold, _ = _measured(result)
+    return threshold.points[0]
 
 
 def _family_name(result: Result) -> str:
     """The decoder's name, with a letter for the number that its tag gives."""
     decoder = str(result.setting["decoder"])
-    letter = "M" if decoder.startswith(("ae-", "seq-")) else "I" if "bp" in decoder else "L"
+    if decoder.startswith(("ae-", "seq-")):
+        letter = "M"
+    elif "bp" in decoder:
+        letter = "I"
+    else:
+        letter = "L"
     name = re.sub(r"[0-9]+", letter, decoder, count=1).upper().replace(":OFF", ":off")
-    name = f"CA-{name}" if result.setting["crc"] != "none" and decoder != "sc" else name
-    return f"{name}, exact" if result.setting["rule"] == "exact" else name
+    if result.setting["crc"] != "none" and decoder != "sc":
+        name = f"CA-{name}"
+    if result.setting["rule"] == "exact":
+        name += ", exact"
+    return name
 
 
 def _traces(name: str, style: int, results: list[Result], unit: int) -> list[Trace]:
+    """One curve at the mean operations, in `unit`s, and lines out to each point's worst case."""
     results = sorted(results, key=lambda result: _measured(result)[1].worst_operations)
     rows, reach = [], []
     for result in results:
-        (found, work), decoder = _measured(result), str(result.setting["decoder"])
+        found, work = _measured(result)
+        decoder = str(result.setting["decoder"])
         mean, worst = work.mean_operations or 0, work.worst_operations
         tip = f"{name}: {decoder}\n{found}\n{mean:,.0f} operations a frame"
         if work.step:
@@ -147,8 +174,9 @@ def _traces(name: str, style: int, results: list[Result], unit: int) -> list[Tra
         if worst > mean:
             ends = [(mean / unit, found.parameter), (worst / unit, found.parameter)]
             reach += [*ends, (math.nan, math.nan)]
-        size = re.search(r"[0-9]+|$", decoder)
-        rows.append((mean / unit, found.parameter, found.low, found.high, tip, size and size[0]))
+        size = re.search(r"[0-9]+", decoder)
+        tag = size[0] if size else ""
+        rows.append((mean / unit, found.parameter, found.low, found.high, tip, tag))
     x, y, low, high, tips, tags = zip(*rows, strict=True)
     whole = Trace(name, Role.CURVE, x, y, style, name, low, high, tips, tags)
     traces = split_by_role(whole, [role_of_rows(result.rows()) for result in results])

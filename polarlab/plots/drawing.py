@@ -9,6 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.path import Path
@@ -35,6 +36,7 @@ _ROOM = 1.12  # another program sets the same legend up to this much larger
 
 
 def line_style(trace: Trace) -> dict[str, Any]:
+    """The arguments of matplotlib's `plot` for a trace."""
     shade = NEUTRAL if trace.style is None else colour(trace.style)
     own = {"marker": marker(trace.style or 0), "ms": 1.5 if trace.is_dense else 3.5, "lw": 1}
     styles: dict[Role, dict[str, Any]] = {
@@ -56,19 +58,24 @@ def line_style(trace: Trace) -> dict[str, Any]:
         Role.DOTS: {"ls": "", "marker": "o", "ms": 2.5},
         Role.RULE: {"ls": "--", "lw": 1},
     }
-    is_key = trace.role is Role.ESTIMATE and not len(trace.x)  # it stands for a marker alone
-    return {"color": shade, **styles[trace.role], **({"ls": ""} if is_key else {})}
+    style = {"color": shade, **styles[trace.role]}
+    if trace.role is Role.ESTIMATE and len(trace.x) == 0:  # the legend's key for a hollow marker
+        style["ls"] = ""
+    return style
 
 
 def tag_style(trace: Trace) -> dict[str, Any]:
+    """The arguments of matplotlib's `annotate` for the tags beside a trace's points."""
     side = 1 if trace.has_tags_above else -1
-    return {
+    style = {
         "color": line_style(trace)["color"],
         "size": "x-small",
         "xytext": (3 * side, 2 * side),
         "textcoords": "offset points",
-        **({} if trace.has_tags_above else {"ha": "right", "va": "top"}),
     }
+    if not trace.has_tags_above:
+        style |= {"ha": "right", "va": "top"}
+    return style
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
@@ -88,7 +95,8 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
     labelled = {line.get_label() for line in axes.lines}
     for trace in chart.traces:
         style = {**line_style(trace), "gid": trace.role.name}
-        if trace.label and (trace.style is not None or plain(trace.label) not in labelled):
+        is_repeated_key = trace.style is None and plain(trace.label) in labelled
+        if trace.label and not is_repeated_key:
             style["label"] = plain(trace.label)
         if trace.role is Role.RULE:
             axes.axvline(trace.x[0], **style)
@@ -105,7 +113,9 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
 
 def add_chart(axes: Axes, chart: Chart) -> None:
     """Draw on a user's axes, unless that would put earlier curves under another quantity."""
-    quantities = (chart.columns[0] == "dimension" or chart.xlabel, chart.ylabel)
+    # The label of K also names the length, which may differ between curves.
+    across = "dimension" if chart.columns[0] == "dimension" else chart.xlabel
+    quantities = (across, chart.ylabel)
     if curves_on(axes) and _QUANTITIES.get(axes, quantities) != quantities:
         raise InputError(
             f"the axes show {axes.get_ylabel()} against {axes.get_xlabel()}, but this plot has "
@@ -130,13 +140,26 @@ def place_legend(
     count = len(axes.get_legend_handles_labels()[0])
     if place == "none" or not count:
         return None
-    corners = [place] if place in CORNERS else CORNERS if place == "auto" and not is_full else []
-    for corner in corners:
-        options = {**LEGEND_STYLE, "loc": corner, "framealpha": 1, "fancybox": False}
-        legend = axes.legend(**options)
-        legend.set_in_layout(False)
-        if corner == place or not covers_data(legend):
-            return options
+    if place in CORNERS:
+        options, _ = _legend_in_corner(axes, place)
+        return options
+    if place == "auto" and not is_full:
+        for corner in CORNERS:
+            options, legend = _legend_in_corner(axes, corner)
+            if not covers_data(legend):
+                return options
+    return _legend_above(axes, count)
+
+
+def _legend_in_corner(axes: Axes, corner: str) -> tuple[dict[str, Any], Legend]:
+    options = {**LEGEND_STYLE, "loc": corner, "framealpha": 1, "fancybox": False}
+    legend = axes.legend(**options)
+    legend.set_in_layout(False)
+    return options, legend
+
+
+def _legend_above(axes: Axes, count: int) -> dict[str, Any]:
+    """Put `count` entries above the axes, in as many columns as fit. Return the arguments."""
     for columns in range(min(count, 5), 0, -1):
         options = {**LEGEND_STYLE, **ABOVE, "ncols": columns}
         has_notes = any(text.get_in_layout() for text in axes.texts)
@@ -148,22 +171,26 @@ def place_legend(
 
 def fit_ylabel(axes: Axes) -> None:
     """Break a label that is longer than the figure is tall, and shrink it if need be."""
-    label, room = axes.yaxis.label, 0.8 * axes.figure.bbox.height
+    label = axes.yaxis.label
+    room = 0.8 * axes.figure.bbox.height
     if label.get_window_extent().height > room:
         label.set_text(label.get_text().replace(" at BLER", "\nat BLER"))
-        label.set_fontsize(
-            float(label.get_fontsize()) * min(max(room / label.get_window_extent().height, 0.7), 1)
-        )
+        shrink = min(max(room / label.get_window_extent().height, 0.7), 1)
+        label.set_fontsize(float(label.get_fontsize()) * shrink)
 
 
 def covers_data(legend: Legend) -> bool:
+    """Whether a legend, with some room around it, hides a point, a line or an error bar."""
     axes = legend.axes
     assert axes
     axes.get_xlim(), axes.get_ylim()  # settles the automatic limits
     box = legend.get_window_extent().expanded(2 * _ROOM - 1, 2 * _ROOM - 1)
     if box.width > 1.1 * axes.bbox.width:
         return True
-    bars = [ends for bars in axes.collections for ends in getattr(bars, "get_segments", list)()]
+    bars = []
+    for collection in axes.collections:
+        if isinstance(collection, LineCollection):
+            bars += collection.get_segments()
     paths = [Path(axes.transData.transform(ends)) for ends in bars if len(ends)]
     for line in axes.lines:
         points = line.get_transform().transform(np.asarray(line.get_xydata()))
@@ -197,14 +224,20 @@ def paper_figure(chart: Chart, layout: Layout) -> tuple[Figure, dict[str, Any] |
     FigureCanvasAgg(figure)
     axes = figure.add_subplot()
     draw_chart(axes, chart)
-    set_limits(axes, layout.xlim, layout.ylim or (_decades(axes) if chart.log_y else None))
-    for text, name in ((layout.xlabel, axes.set_xlabel), (layout.ylabel, axes.set_ylabel)):
-        if text is not None:
-            name(plain(text))
+    ylim = layout.ylim
+    if ylim is None and chart.log_y:
+        ylim = _decades(axes)
+    set_limits(axes, layout.xlim, ylim)
+    if layout.xlabel is not None:
+        axes.set_xlabel(plain(layout.xlabel))
+    if layout.ylabel is not None:
+        axes.set_ylabel(plain(layout.ylabel))
     fit_ylabel(axes)
     figure.draw_without_rendering()
     legend = place_legend(axes, layout.legend, is_full=chart.is_full)
-    if legend and "ncols" in legend and (drawn := axes.get_legend()):
+    drawn = axes.get_legend()
+    is_above = legend is not None and "ncols" in legend
+    if drawn and is_above:
         excess = drawn.get_window_extent().height / figure.dpi - _LEGEND_INCHES
         figure.set_figheight(layout.height + max(excess, 0))
     figure.draw_without_rendering()

@@ -34,8 +34,6 @@ Counted = tuple[str, int, Sequence[Point]]
 
 T = TypeVar("T", Point, Estimate)
 
-_SNR_LABELS = ("$E_s/N_0$ (dB)", "$E_b/N_0$ (dB)")
-
 
 def plot_error_rates(
     curves: Curves | Iterable[Rate] | Iterable[Result],
@@ -81,11 +79,11 @@ def plot_error_rates(
     from polarlab.plots.drawing import add_chart
     from polarlab.plots.style import axes_or_new, curves_on
 
-    named, first = named_curves(curves).items(), curves_on(ax)
-    styled = [(label, style, points) for style, (label, points) in enumerate(named, start=first)]
-    given = [
-        checked_spectrum(each) for each in (spectra if isinstance(spectra, Iterable) else [spectra])
-    ]
+    named = named_curves(curves).items()
+    styled = [(label, style, points) for style, (label, points) in enumerate(named, curves_on(ax))]
+    if not isinstance(spectra, Iterable):
+        spectra = [spectra]
+    given = [checked_spectrum(each) for each in spectra]
     chart = error_rate_chart(styled, per_bit, with_bound, with_ml_bound, given)
     ax = axes_or_new(ax)
     add_chart(ax, chart)
@@ -99,9 +97,13 @@ def error_rate_chart(
     with_ml_bound: bool,
     spectra: Sequence[Spectrum] = (),
 ) -> Chart:
-    curves = [(name, style, sorted(p, key=lambda p: p.parameter)) for name, style, p in curves if p]
+    curves = [
+        (name, style, sorted(points, key=lambda point: point.parameter))
+        for name, style, points in curves
+        if points
+    ]
     everything = [point for _, _, points in curves for point in points]
-    xlabel = _abscissa(everything, per_bit)
+    xlabel, x_column = _abscissa(everything, per_bit)
     traces = [trace for curve in curves for trace in _curve_traces(*curve, per_bit)]
     traces += legend_keys(traces)
     counted, estimated = _of_kind(curves, Point), _of_kind(curves, Estimate)
@@ -123,13 +125,13 @@ def error_rate_chart(
         traces += _converses(on_awgn, per_bit)
     if not all(point.block_errors for _, _, points in counted for point in points):
         traces.append(Trace("", Role.LIMIT, label="no errors: upper limit"))
-    across = "probability" if xlabel not in _SNR_LABELS else "ebn0_db" if per_bit else "esn0_db"
-    return Chart(xlabel, "Block error rate", traces, (across, "bler"), log_y=True)
+    return Chart(xlabel, "Block error rate", traces, (x_column, "bler"), log_y=True)
 
 
 def with_size_on_axis(chart: Chart, points: Sequence[Rate]) -> Chart:
     """If all points have one N and K, name those once, which leaves a shorter legend."""
-    if len(sizes := {f"({point.transmitted}, {point.dimension})" for point in points}) > 1:
+    sizes = {f"({point.transmitted}, {point.dimension})" for point in points}
+    if len(sizes) > 1:
         return chart
     (size,) = sizes
     named = rf"^(|ML bound from |meta-converse)(?: for )?{re.escape(size)}(?: |$)"
@@ -138,16 +140,19 @@ def with_size_on_axis(chart: Chart, points: Sequence[Rate]) -> Chart:
 
 
 def named_curves(curves: Curves | Iterable[Rate] | Iterable[Result]) -> Curves:
+    """Sort what the user gave into curves, each under a label of its own."""
     if isinstance(curves, Mapping):
         return curves
+    items = [curves] if isinstance(curves, Rate | Result) else curves
     groups: dict[object, tuple[str, list[Rate]]] = {}
-    for item in [curves] if isinstance(curves, Rate | Result) else curves:
+    for item in items:
         if isinstance(item, Rate):
             label = (
                 item.subject
                 or f"({item.transmitted}, {item.dimension}){channel_suffix(item.channel)}"
             )
-            groups.setdefault(item.fingerprint or label, (label, []))[1].append(item)
+            _, members = groups.setdefault(item.fingerprint or label, (label, []))
+            members.append(item)
         elif isinstance(item, Result) and not item.threshold:
             groups[id(item)] = (item.curve_name, list(item.points))
         else:
@@ -159,25 +164,33 @@ def named_curves(curves: Curves | Iterable[Rate] | Iterable[Result]) -> Curves:
     seen: Counter[str] = Counter()
     for label, points in groups.values():
         seen[label] += 1
-        named[f"{label} ({seen[label]})" if seen[label] > 1 else label] = points
+        if seen[label] == 1:
+            named[label] = points
+        else:
+            named[f"{label} ({seen[label]})"] = points
     return named
 
 
-def _abscissa(points: Sequence[Rate], per_bit: bool) -> str:
+def _abscissa(points: Sequence[Rate], per_bit: bool) -> tuple[str, str]:
+    """The label of the x axis, and the name of its column in a table."""
     if not points:
         raise InputError("there are no points to plot")
-    kinds = {point.probability is None for point in points}
-    if kinds == {True}:
-        return _SNR_LABELS[per_bit]
-    if len(kinds) > 1:
+    has_snr = [point.probability is None for point in points]
+    if all(has_snr):
+        if per_bit:
+            return "$E_b/N_0$ (dB)", "ebn0_db"
+        return "$E_s/N_0$ (dB)", "esn0_db"
+    if any(has_snr):
         raise InputError("SNRs and probabilities do not share an axis; plot them apart")
     if per_bit:
         raise NotApplicableError("a channel with a probability has no Eb/N0")
     labels = {parameter_label(point.channel) for point in points}
-    return labels.pop() if len(labels) == 1 else "Probability"
+    label = labels.pop() if len(labels) == 1 else "Probability"
+    return label, "probability"
 
 
 def _where(point: Point, curve: Sequence[Point], per_bit: bool) -> str:
+    """A point's channel as text, with enough digits to tell it from the others of its curve."""
     if point.probability is not None:
         beside = [other.probability for other in curve]
         return f"probability {probability_text(point.probability, beside)}"
@@ -185,6 +198,7 @@ def _where(point: Point, curve: Sequence[Point], per_bit: bool) -> str:
 
 
 def _remarks(point: Point, role: Role) -> str:
+    """Further lines for a point's tip, each after a line break."""
     lines = [""]
     if role is not Role.BOUND and point.work and point.work.mean_steps:
         lines.append(f"{point.work.mean_steps:.2f} {point.work.step} a frame on average")
@@ -206,15 +220,22 @@ def _counted(
         f"{events:,} {what} in {point.frames:,} frames{_remarks(point, role)}"
         for (point, events), rate, (low, high) in zip(counts, rates, ends, strict=True)
     ]
-    places, highs = [place_of(point, per_bit) for point, _ in counts], [high for _, high in ends]
+    places = [place_of(point, per_bit) for point in curve]
+    lows = [low for low, _ in ends]
+    highs = [high for _, high in ends]
     if role is Role.LIMIT:
         return Trace(name, role, places, highs, style, tips=tips)
-    return Trace(name, role, places, rates, style, name, [low for low, _ in ends], highs, tips)
+    return Trace(name, role, places, rates, style, name, lows, highs, tips)
 
 
 def _of_kind(curves: Sequence[Styled], kind: type[T]) -> list[tuple[str, int, Sequence[T]]]:
-    parts = ((n, s, [p for p in points if isinstance(p, kind)]) for n, s, points in curves)
-    return [part for part in parts if part[2]]
+    """The curves that have points of one class, with only those."""
+    found: list[tuple[str, int, Sequence[T]]] = []
+    for name, style, points in curves:
+        own = [point for point in points if isinstance(point, kind)]
+        if own:
+            found.append((name, style, own))
+    return found
 
 
 def _curve_traces(name: str, style: int, points: Sequence[Rate], per_bit: bool) -> list[Trace]:
@@ -222,21 +243,30 @@ def _curve_traces(name: str, style: int, points: Sequence[Rate], per_bit: bool) 
     estimated = estimate_traces(
         name, style, [p for p in points if isinstance(p, Estimate)], per_bit
     )
-    return counted + [replace(trace, label="") if counted else trace for trace in estimated]
+    if counted:  # it has the curve's entry in the legend
+        estimated = [replace(trace, label="") for trace in estimated]
+    return counted + estimated
 
 
 def _measured(name: str, style: int, points: Sequence[Point], per_bit: bool) -> list[Trace]:
-    seen = [(point, point.block_errors) for point in points if point.block_errors]
-    traces = [_counted(name, Role.CURVE, style, seen, per_bit)] if seen else []
-    if clean := [(point, 0) for point in points if not point.block_errors]:
-        limits = _counted(name, Role.LIMIT, style, clean, per_bit)
-        traces.append(limits if seen else replace(limits, label=name))
+    """A curve through the points that have errors, and upper limits for those that have none."""
+    with_errors = [(point, point.block_errors) for point in points if point.block_errors]
+    without = [(point, 0) for point in points if not point.block_errors]
+    traces = []
+    if with_errors:
+        traces.append(_counted(name, Role.CURVE, style, with_errors, per_bit))
+    if without:
+        limits = _counted(name, Role.LIMIT, style, without, per_bit)
+        if not with_errors:
+            limits = replace(limits, label=name)
+        traces.append(limits)
     return traces
 
 
 def _ml_bounds(curves: Sequence[Counted], per_bit: bool) -> list[Trace]:
     """One for each code and channel, from the decoder that comes nearest to ML."""
-    best: dict[object, tuple[float, str, int, list[tuple[Point, int]]]] = {}
+    best_shares: dict[object, float] = {}  # of ML errors among a decoder's errors
+    traces: dict[object, Trace] = {}
     for name, style, points in curves:
         counts = [
             (point, point.ml_errors)
@@ -245,18 +275,11 @@ def _ml_bounds(curves: Sequence[Counted], per_bit: bool) -> list[Trace]:
         ]
         share = sum(count for _, count in counts) / max(sum(p.block_errors for p in points), 1)
         key = (points[0].code_digest or name, points[0].channel)
-        if counts and share > best.get(key, (0,))[0]:
-            best[key] = (share, name, style, counts)
-    return [
-        _counted(
-            "ML lower bound" if _is_one_code(curves) else f"ML bound from {name}",
-            Role.BOUND,
-            style,
-            counts,
-            per_bit,
-        )
-        for _, name, style, counts in best.values()
-    ]
+        if counts and share > best_shares.get(key, 0):
+            best_shares[key] = share
+            title = "ML lower bound" if _is_one_code(curves) else f"ML bound from {name}"
+            traces[key] = _counted(title, Role.BOUND, style, counts, per_bit)
+    return list(traces.values())
 
 
 def _is_one_code(curves: Sequence[Counted]) -> bool:
@@ -264,6 +287,7 @@ def _is_one_code(curves: Sequence[Counted]) -> bool:
 
 
 def _converses(points: Sequence[Rate], per_bit: bool) -> list[Trace]:
+    """The meta-converse of each size, down to a decade below the points' least error rate."""
     first = min(place_of(point, per_bit) for point in points)
     lowest = min(min(point.bler or point.bler_high for point in points), 1e-2)
     wanted = [
@@ -274,13 +298,18 @@ def _converses(points: Sequence[Rate], per_bit: bool) -> list[Trace]:
     for length, dimension in sizes:
         shift = rate_loss_db(length, dimension) if per_bit else 0
         places = [meta_converse(length, dimension, rate) + shift for rate in wanted]
-        start = min(
-            max(bisect_left(places, first) - 1, 0), max(len(places) - 3, 0)
-        )  # near the data
+        # Begin just left of the data, but keep at least three points.
+        start = min(bisect_left(places, first) - 1, len(places) - 3)
+        start = max(start, 0)
         places, rates = places[start:], wanted[start:]
         name = f"meta-converse for ({length}, {dimension})"
         tips = [f"{name}\n{x:.2f} dB at BLER {y:g}" for x, y in zip(places, rates, strict=True)]
         # They all look alike, so they share one entry.
-        label = "" if traces else name if len(sizes) == 1 else "meta-converse of each size"
+        if traces:
+            label = ""
+        elif len(sizes) == 1:
+            label = name
+        else:
+            label = "meta-converse of each size"
         traces.append(Trace(name, Role.REFERENCE, places, rates, label=label, tips=tips))
     return traces

@@ -16,17 +16,21 @@ def split_by_role(trace: Trace, roles: Sequence[Role]) -> list[Trace]:
     """One trace for the points of each role. The first keeps the label."""
     traces: list[Trace] = []
     for role in (Role.CURVE, *_KEYS):
-        if places := [place for place, own in enumerate(roles) if own is role]:
-            columns: dict[str, Any] = {
-                name: [getattr(trace, name)[place] for place in places]
-                for name in ("x", "y", "low", "high", "tips", "tags")
-                if getattr(trace, name)
-            }
-            traces.append(replace(trace, role=role, label="" if traces else trace.label, **columns))
+        places = [place for place, own in enumerate(roles) if own is role]
+        if not places:
+            continue
+        columns: dict[str, Any] = {
+            name: [getattr(trace, name)[place] for place in places]
+            for name in ("x", "y", "low", "high", "tips", "tags")
+            if getattr(trace, name)
+        }
+        label = "" if traces else trace.label
+        traces.append(replace(trace, role=role, label=label, **columns))
     return traces
 
 
 def legend_keys(traces: Sequence[Trace]) -> list[Trace]:
+    """Empty traces whose legend entries explain the hollow markers and crosses that occur."""
     roles = {trace.role for trace in traces}
     return [Trace("", role, label=label) for role, label in _KEYS.items() if role in roles]
 
@@ -34,9 +38,13 @@ def legend_keys(traces: Sequence[Trace]) -> list[Trace]:
 def estimate_traces(
     name: str, style: int, estimates: Sequence[Estimate], per_bit: bool
 ) -> list[Trace]:
+    """One curve's counted, estimated and unconverged points, and a line between the first two."""
     shown = [each for each in estimates if each.bler]
-    x, tips = [place_of(each, per_bit) for each in shown], [_tip(name, e, per_bit) for e in shown]
-    y, low, high = ([getattr(e, key) for e in shown] for key in ("bler", "bler_low", "bler_high"))
+    x = [place_of(each, per_bit) for each in shown]
+    y = [each.bler for each in shown]
+    low = [each.bler_low for each in shown]
+    high = [each.bler_high for each in shown]
+    tips = [_tip(name, each, per_bit) for each in shown]
     whole = Trace(name, Role.CURVE, x, y, style, name, low, high, tips)
     traces = split_by_role(whole, [role_of(each) for each in shown])
     if [trace.role for trace in traces[:2]] == [Role.CURVE, Role.ESTIMATE]:
@@ -60,9 +68,12 @@ def bound_traces(
             x, y = [place_of(each, per_bit) for each in near], [each.lower_bound for each in near]
             traces[code] = Trace(title, Role.BOUND, x, y, style, tips=tips)
     key = Trace("", Role.BOUND, label="bound from lightest words")
+    if not traces:
+        return []
     if len(traces) == 1:
-        return [replace(*traces.values(), label=key.label)]
-    return [*traces.values(), key] if traces else []
+        (only,) = traces.values()
+        return [replace(only, label=key.label)]
+    return [*traces.values(), key]
 
 
 def role_of(estimate: Rate) -> Role:
@@ -84,8 +95,11 @@ def _tip(name: str, estimate: Estimate, per_bit: bool) -> str:
         name,
         f"{'Eb' if per_bit else 'Es'}/N0 {place_of(estimate, per_bit):.2f} dB",
         f"BLER {estimate.bler:.2e} ({estimate.bler_low:.2e} to {estimate.bler_high:.2e})",
-        f"{estimate.populations} populations, {estimate.decodings:,} decodings"
-        if estimate.populations
-        else f"counted in {estimate.decodings:,} frames",
     ]
-    return "\n".join([*lines, f"not converged: {estimate.doubt}"] if estimate.doubt else lines)
+    if estimate.populations:
+        lines.append(f"{estimate.populations} populations, {estimate.decodings:,} decodings")
+    else:
+        lines.append(f"counted in {estimate.decodings:,} frames")
+    if estimate.doubt:
+        lines.append(f"not converged: {estimate.doubt}")
+    return "\n".join(lines)

@@ -16,7 +16,8 @@ def save_chart(chart: Chart, path: PathLike, layout: Layout | None = None) -> No
     from polarlab.plots.style import save_figure
 
     suffix = output_suffix(path, CHART_SUFFIXES)
-    layout = layout or (Layout() if suffix == ".tex" else ROOMY)
+    if layout is None:
+        layout = Layout() if suffix == ".tex" else ROOMY
     if suffix == ".csv":
         write_csv(path, chart.rows())
     elif suffix == ".py":

@@ -44,7 +44,8 @@ def plot_front(front: Front, code: PolarCode | None = None, *, ax: Axes | None =
     if not isinstance(front, Front):
         raise InputError(f"expected what best_codes gives, not {brief(front)}")
     chart = front_chart(front, code)
-    add_chart(ax := axes_or_new(ax), chart)
+    ax = axes_or_new(ax)
+    add_chart(ax, chart)
     return ax
 
 

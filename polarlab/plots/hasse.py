@@ -92,7 +92,8 @@ def plot_diagram(
     >>> pl.plot_diagram(pl.symmetric_order([1, 1, 3]), ax=Figure().add_subplot()).axison
     False
     """
-    fills, page = _filled(order, code), diagrams.sheet(order)
+    fills = _filled(order, code)
+    page = diagrams.sheet(order)
     if ax is None:
         from matplotlib import pyplot
 
@@ -111,6 +112,7 @@ def diagram_figure(order: nx.DiGraph[int], code: PolarCode | None = None) -> Fig
 
 
 def _filled(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Fills:
+    """The state of each node that has no frozen index among those that are sent."""
     if "profile" not in getattr(order, "graph", ()):
         raise InputError("`order` must come from symmetric_order or partial_order")
     if code is None:
@@ -129,6 +131,16 @@ def _inches(page: diagrams.Sheet, zoom: float) -> tuple[float, float]:
     return zoom * page.width / _POINTS_PER_INCH, zoom * page.height / _POINTS_PER_INCH
 
 
+def _arrow_head(
+    tail: tuple[float, float], head: tuple[float, float], scale: float
+) -> list[tuple[float, float]]:
+    """The corners of a triangle at the head of an edge. Complex numbers do the turning."""
+    tip = complex(*head)
+    way = tip - complex(*tail)
+    corners = [tip - scale * way / abs(way) * barb for barb in (0, 4 + 1.3j, 4 - 1.3j)]
+    return [(corner.real, corner.imag) for corner in corners]
+
+
 def _draw(axes: Axes, order: nx.DiGraph[int], page: diagrams.Sheet, fills: diagrams.Fills) -> None:
     from matplotlib.collections import LineCollection, PatchCollection
     from matplotlib.patches import FancyBboxPatch, Polygon
@@ -141,10 +153,8 @@ def _draw(axes: Axes, order: nx.DiGraph[int], page: diagrams.Sheet, fills: diagr
     edges = [page.edge(*edge) for edge in order.edges]
     axes.add_collection(LineCollection(edges, colors=_INK, linewidths=0.5 * scale))
     heads = []
-    for tail, head in [] if page.is_upright else edges:
-        tip, way = complex(*head), complex(*head) - complex(*tail)
-        corners = (tip - page.scale * way / abs(way) * barb for barb in (0, 4 + 1.3j, 4 - 1.3j))
-        heads.append(Polygon([(corner.real, corner.imag) for corner in corners]))
+    if not page.is_upright:
+        heads = [Polygon(_arrow_head(tail, head, page.scale)) for tail, head in edges]
     axes.add_collection(PatchCollection(heads, facecolors=_INK, linewidths=0))
     shapes = [
         FancyBboxPatch(
@@ -159,7 +169,9 @@ def _draw(axes: Axes, order: nx.DiGraph[int], page: diagrams.Sheet, fills: diagr
         for node, box in page.boxes.items()
     ]
     axes.add_collection(PatchCollection(shapes, match_original=True, zorder=2))
-    for box in (box for box in page.boxes.values() if box.lines):
+    for box in page.boxes.values():
+        if not box.lines:
+            continue
         text = "\n".join(box.lines)
         where = {"ha": "center", "va": "center" if len(box.lines) > 1 else "center_baseline"}
         axes.text(box.x, box.y, text, where, size=8 * scale, family="STIXGeneral", linespacing=1)

@@ -66,6 +66,7 @@ def picture(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | N
 
 
 def _options(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | None) -> list[str]:
+    """The options of the axis environment."""
     width, height = (side * 72 / axes.figure.dpi for side in axes.bbox.size)
     options = [
         "compat=1.16",
@@ -75,32 +76,22 @@ def _options(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | 
         # Ticks would round to two decimals, and repeat themselves on a narrow axis.
         "tick label style={/pgf/number format/.cd, fixed, precision=5, 1000 sep={}}",
     ]
-    for name, own, given, limits in (
-        ("x", chart.xlabel, layout.xlabel, axes.get_xlim()),
-        ("y", chart.ylabel, layout.ylabel, axes.get_ylim()),
-    ):
-        # What stands between dollars in a chart's own label is mathematics.
-        parts = own.split("$") if given is None else [given]
-        label = "$".join(_spaced(part) if at % 2 == 0 else part for at, part in enumerate(parts))
-        if name == "y" and "\n" in axes.get_ylabel():
-            options.append("ylabel style={align=center}")
-            label = label.replace(" at BLER", r"\\at BLER")
-        options.append(
-            f"{name}label={{{label}}}, {name}min={limits[0]:.6g}, {name}max={limits[1]:.6g}"
-        )
+    xmin, xmax = axes.get_xlim()
+    xlabel = _axis_label(chart.xlabel, layout.xlabel)
+    options.append(f"xlabel={{{xlabel}}}, xmin={xmin:.6g}, xmax={xmax:.6g}")
+    ymin, ymax = axes.get_ylim()
+    ylabel = _axis_label(chart.ylabel, layout.ylabel)
+    if "\n" in axes.get_ylabel():  # matplotlib had to break it
+        options.append("ylabel style={align=center}")
+        ylabel = ylabel.replace(" at BLER", r"\\at BLER")
+    options.append(f"ylabel={{{ylabel}}}, ymin={ymin:.6g}, ymax={ymax:.6g}")
     if chart.log_y:
-        low, high = axes.get_ylim()
-        decades = math.floor(math.log10(low)), math.ceil(math.log10(high))
-        ticks = f"ytickten={{{decades[0]},...,{decades[1]}}}" if high < 1e23 * low else "ytick={}"
-        options.append(
-            "ymode=log, " + (ticks if high >= 10 * low else "log ticks with fixed point")
-        )
+        options.append(f"ymode=log, {_log_ticks(ymin, ymax)}")
     if chart.log_x:
         options.append("xmode=log, log basis x=2")
     else:
-        options.append(
-            f"xtick={{{', '.join(f'{round(tick, 9):g}' for tick in axes.get_xticks())}}}"
-        )
+        ticks = ", ".join(f"{round(tick, 9):g}" for tick in axes.get_xticks())
+        options.append(f"xtick={{{ticks}}}")
     if legend:
         place = _CORNERS.get(legend["loc"], "at={(0.5, 1.01)}, anchor=south, draw=none")
         options.append(f"legend cell align=left, legend columns={legend.get('ncols', 1)}")
@@ -111,9 +102,29 @@ def _options(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | 
     return options
 
 
+def _axis_label(own: str, given: str | None) -> str:
+    """A user's label is all text. In a chart's own, what stands between dollars is mathematics."""
+    if given is not None:
+        return _spaced(given)
+    parts = own.split("$")
+    parts[::2] = [_spaced(text) for text in parts[::2]]
+    return "$".join(parts)
+
+
+def _log_ticks(low: float, high: float) -> str:
+    """A tick at each decade, unless the axis spans less than one, or too many."""
+    if high < 10 * low:
+        return "log ticks with fixed point"
+    if high >= 1e23 * low:
+        return "ytick={}"
+    return f"ytickten={{{math.floor(math.log10(low))},...,{math.ceil(math.log10(high))}}}"
+
+
 def _spaced(text: str) -> str:
     """As latex_text, but keeping the spaces beside mathematics."""
-    return " " * text.startswith(" ") + latex_text(text) + " " * text.endswith(" ")
+    before = " " if text.startswith(" ") else ""
+    after = " " if text.endswith(" ") else ""
+    return before + latex_text(text) + after
 
 
 def _font(layout: Layout, scale: float) -> str:
@@ -127,27 +138,43 @@ def _shade(trace: Trace) -> str:
 
 
 def _style(trace: Trace) -> str:
+    """The options of a trace's plot, and of its image in the legend."""
+    if trace.role in _STYLES:
+        return f"{_shade(trace)}, {_STYLES[trace.role]}"
     mark = list(MARKS.values())[(trace.style or 0) % len(MARKS)]
-    size = 0.6 if trace.is_dense else 1.5 if mark in ("*", "square*") else 2.2
-    own = f"thick, mark={mark}, mark size={size}pt, mark options=thin"
-    if trace.role is Role.ESTIMATE:
-        own = own.replace("options=thin", "options={thin, fill=white}")
-        own += "" if len(trace.x) else ", only marks"
-    if trace.role is Role.COUNTS:
-        own += ", only marks"
-    return f"{_shade(trace)}, {_STYLES.get(trace.role, own)}"
+    if trace.is_dense:
+        size = 0.6
+    elif mark in ("*", "square*"):
+        size = 1.5
+    else:
+        size = 2.2
+    is_hollow = trace.role is Role.ESTIMATE
+    mark_options = "{thin, fill=white}" if is_hollow else "thin"
+    style = f"{_shade(trace)}, thick, mark={mark}, mark size={size}pt, mark options={mark_options}"
+    is_key = is_hollow and len(trace.x) == 0
+    if is_key or trace.role is Role.COUNTS:
+        style += ", only marks"
+    return style
 
 
 def _plot(trace: Trace, ylim: tuple[float, float]) -> list[str]:
-    x, y = ([trace.x[0]] * 2, ylim) if trace.role is Role.RULE else (trace.x, trace.y)
-    if not len(x):
+    """The lines that draw one trace. A rule spans `ylim`."""
+    x, y = trace.x, trace.y
+    if trace.role is Role.RULE:
+        x, y = [trace.x[0], trace.x[0]], ylim
+    if len(x) == 0:
         return []
-    options, table, header, columns = "forget plot", "x=x, y=y", "x y", [x, y]
+    options = "forget plot"
+    table = "x=x, y=y"
+    columns = {"x": x, "y": y}
     if trace.low:
         options += ", error bars/.cd, y dir=both, y explicit, error mark=none"
         options += ", error bar style={solid, thin}"
         table += r", y error minus expr=\thisrow{y}-\thisrow{low}"
         table += r", y error plus expr=\thisrow{high}-\thisrow{y}"
-        header, columns = "x y low high", [x, y, trace.low, trace.high]
-    rows = (" ".join(f"{value:.6g}" for value in row) for row in zip(*columns, strict=True))
+        columns |= {"low": trace.low, "high": trace.high}
+    header = " ".join(columns)
+    rows = (
+        " ".join(f"{value:.6g}" for value in row) for row in zip(*columns.values(), strict=True)
+    )
     return [rf"\addplot[{_style(trace)}, {options}] table[{table}] {{", header, *rows, "};"]

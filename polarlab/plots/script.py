@@ -28,7 +28,9 @@ def script(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | No
         lines.append("ax.xaxis.set_major_locator(plt.MaxNLocator('auto', integer=True))")
     lines += [_call("ax.grid", [], {"which": which, **style}) for which, style in GRIDS.items()]
     for trace in chart.traces:
-        style = line_style(trace) | ({"label": plain(trace.label)} if trace.label else {})
+        style = line_style(trace)
+        if trace.label:
+            style["label"] = plain(trace.label)
         if trace.role is Role.RULE:
             lines += ["", _call("ax.axvline", [f"{trace.x[0]:.6g}"], style)]
             continue
@@ -62,9 +64,11 @@ def _wrapped(text: str) -> str:
 
 
 def _call(name: str, arguments: Sequence[str], keywords: Mapping[str, Any] | None = None) -> str:
-    """Only lists of numbers are wrapped, since a line must not end within a string."""
+    """The source of a call. Only lists of numbers are wrapped: no line may end within a string."""
     parts = [_wrapped(part) if part.startswith("[") else part for part in arguments]
-    named = ", ".join(f"{key}={value!r}" for key, value in (keywords or {}).items())
-    parts += [named] if named else []
+    if keywords:
+        parts.append(", ".join(f"{key}={value!r}" for key, value in keywords.items()))
     line = f"{name}({', '.join(parts)})"
-    return line if len(line) <= 100 else f"{name}(\n    " + ",\n    ".join(parts) + ",\n)"
+    if len(line) <= 100:
+        return line
+    return f"{name}(\n    " + ",\n    ".join(parts) + ",\n)"

@@ -51,7 +51,8 @@ def plot_spectrum(spectrum: Spectrum, *, ax: Axes | None = None) -> Axes:
     from polarlab.plots.style import axes_or_new, curves_on
 
     chart = spectrum_chart(checked_spectrum(spectrum), curves_on(ax))
-    add_chart(ax := axes_or_new(ax), chart)
+    ax = axes_or_new(ax)
+    add_chart(ax, chart)
     return ax
 
 
@@ -63,14 +64,11 @@ def checked_spectrum(value: object) -> Spectrum:
 
 def spectrum_chart(spectrum: Spectrum, style: int = 0) -> Chart:
     """The counts outgrow floats, so their logarithms are drawn."""
-    code, weights = spectrum.code, [weight for weight in spectrum.counts if weight]
+    code = spectrum.code
+    weights = [weight for weight in spectrum.counts if weight]
     name = str(code) if spectrum.is_complete else f"{code}, {reach(spectrum)}"
     logs = [math.log10(spectrum.counts[weight]) for weight in weights]
-    tips = [
-        f"{code}\nweight {weight}: "
-        + (f"{spectrum.counts[weight]:,}" if log < _DIGITS_IN_A_TIP else f"10^{log:.4f}")
-        for weight, log in zip(weights, logs, strict=True)
-    ]
+    tips = [f"{code}\nweight {w}: {_count_text(spectrum.counts[w])}" for w in weights]
     binomial = log_binomial_spectrum(code) / math.log(10)
     # Its far tails would only stretch the axis. Beside light weights, it goes up to their level.
     shown = np.flatnonzero(binomial >= min(binomial.max() - 1, -1))
@@ -88,6 +86,11 @@ def spectrum_chart(spectrum: Spectrum, style: int = 0) -> Chart:
     return Chart("Weight $w$", "$\\log_{10} A_w$", traces, ("weight", "log10_count"), whole_x=True)
 
 
+def _count_text(count: int) -> str:
+    log = math.log10(count)
+    return f"{count:,}" if log < _DIGITS_IN_A_TIP else f"10^{log:.4f}"
+
+
 def upper_bound_traces(
     spectra: Sequence[Spectrum], curves: Sequence[tuple[str, int, Sequence[Rate]]], per_bit: bool
 ) -> list[Trace]:
@@ -100,23 +103,36 @@ def upper_bound_traces(
         code, digest = spectrum.code, spectrum.code.identity.digest
         own = [(style, point) for style, point in on_awgn if point.code_digest == digest]
         places = [point.parameter for _, point in own or on_awgn]
-        margin = 0.5 if min(places) == max(places) else 0
-        snrs = np.linspace(min(places) - margin, max(places) + margin, _SAMPLES)
-        snrs = snrs.clip(-SNR_LIMIT_DB, SNR_LIMIT_DB).tolist()
+        snrs = _snrs_spanning(places)
         snrs = snrs[_first_plausible(spectrum, snrs) :]
+        style = own[0][0] if own else None
         shift = rate_loss_db(code.transmitted, code.dimension) if per_bit else 0
         bounds = {Role.UNION: spectrum.union_bound, Role.SPHERE: spectrum.tangential_sphere_bound}
         for (role, bound), kind in zip(bounds.items(), bound_names(spectrum), strict=True):
-            rates = [(snr + shift, rate) for snr in snrs if floor <= (rate := bound(snr)) < 1]
+            samples = [(snr + shift, bound(snr)) for snr in snrs]
+            rates = [(place, rate) for place, rate in samples if floor <= rate < 1]
             if not rates:
                 continue
             name = f"{kind} for {code}"
             tips = [f"{name}\n{reach(spectrum)}\n{y:.2e} at {x:.2f} dB" for x, y in rates]
-            x, y = ([rate[axis] for rate in rates] for axis in (0, 1))
-            traces.append(Trace(name, role, x, y, own[0][0] if own else None, tips=tips))
+            x = [place for place, _ in rates]
+            y = [rate for _, rate in rates]
+            traces.append(Trace(name, role, x, y, style, tips=tips))
             labels[role].append(
                 kind if spectrum.is_complete else f"{kind} to weight {spectrum.exact_up_to}"
             )
+    return _with_legend(traces, labels)
+
+
+def _snrs_spanning(places: list[float]) -> list[float]:
+    """An even grid over the points' SNRs, or over 1 dB around a single one."""
+    margin = 0.5 if min(places) == max(places) else 0
+    snrs = np.linspace(min(places) - margin, max(places) + margin, _SAMPLES)
+    return list(snrs.clip(-SNR_LIMIT_DB, SNR_LIMIT_DB).tolist())
+
+
+def _with_legend(traces: list[Trace], labels: dict[Role, list[str]]) -> list[Trace]:
+    """Give each kind of bound one entry. `labels` has its traces' names, as in "union bound"."""
     for role, texts in labels.items():
         if len(texts) == 1:
             traces = [replace(t, label=texts[0]) if t.role is role else t for t in traces]
@@ -127,9 +143,15 @@ def upper_bound_traces(
 
 
 def _first_plausible(spectrum: Spectrum, snrs: list[float]) -> int:
-    """At a low SNR, an estimate without the heavy words falls below the meta-converse."""
+    """The place in `snrs` from which on a spectrum's estimates may be drawn.
+
+    At a low SNR, an estimate without the heavy words falls below the meta-converse.
+    """
     code, estimate = spectrum.code, spectrum.tangential_sphere_bound
     if spectrum.is_complete:
         return 0
-    too_low = [beats_converse(code.transmitted, code.dimension, snr, estimate(snr)) for snr in snrs]
-    return len(snrs) - too_low[::-1].index(True) if any(too_low) else 0
+    first = 0
+    for place, snr in enumerate(snrs):
+        if beats_converse(code.transmitted, code.dimension, snr, estimate(snr)):
+            first = place + 1
+    return first

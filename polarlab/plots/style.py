@@ -23,7 +23,9 @@ _MAX_PIXELS = 10_000
 
 
 def colour(number: int) -> str:
-    return colour_of(number, is_dark=sum(to_rgb(matplotlib.rcParams["axes.facecolor"])) < 1.5)
+    """The palette's colour for a style, to suit the present background of the axes."""
+    background = to_rgb(matplotlib.rcParams["axes.facecolor"])
+    return colour_of(number, is_dark=sum(background) < 1.5)
 
 
 def marker(number: int) -> str:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import repeat
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
@@ -70,7 +69,8 @@ def plot_thresholds(
 
     results = [results] if isinstance(results, Result) else list(results)
     chart = results_chart(results, relative, first_style=curves_on(ax))
-    add_chart(ax := axes_or_new(ax), chart)
+    ax = axes_or_new(ax)
+    add_chart(ax, chart)
     return ax
 
 
@@ -85,7 +85,7 @@ def results_chart(results: Sequence[Result], relative: bool = False, first_style
 
 
 def sweeps_of(results: Sequence[Result], first_style: int = 0) -> list[Sweep]:
-    """A label has one style at all lengths."""
+    """One curve for each label and length. A label has one style at all lengths."""
     labels = list(dict.fromkeys(result.label for result in results))
     groups: dict[tuple[str, Any], list[Mapping[str, Any]]] = {}
     for result in results:
@@ -98,6 +98,7 @@ def sweeps_of(results: Sequence[Result], first_style: int = 0) -> list[Sweep]:
 
 
 def size_letter(rows: Iterable[Mapping[str, Any]]) -> str:
+    """What the bits that are sent are called: E if any row has rate matching, and otherwise N."""
     return "E" if any("pattern" in row for row in rows) else "N"
 
 
@@ -118,13 +119,10 @@ def threshold_chart(
     traces: list[Trace] = []
     notes = []
     for place, sweep in enumerate(sweeps):
-        is_first = all(sweep.label != other.label for other in sweeps[:place])
-        label = sweep.label + (f", {letter} = {sweep.length}" if len(lengths) == 1 else "")
-        shown = "" if sweep.is_published or not is_first else sweep.label
-        if shown:
-            alike = (other for other in sweeps if other.label == sweep.label)
-            shown += baseline_suffix(row for other in alike for row in other.rows)
-        traces += _traces(sweep, key, bler if relative else None, label, shown)
+        title = sweep.label
+        if len(lengths) == 1:
+            title += f", {letter} = {sweep.length}"
+        traces += _traces(sweep, key, bler if relative else None, title, _entry(sweeps, place))
     traces += legend_keys(traces)
     for length in lengths:
         drawn = [float(row["dimension"]) for s in sweeps if s.length == length for row in s.rows]
@@ -138,8 +136,11 @@ def threshold_chart(
     what = "Gap to the meta-converse" if relative else "$E_s/N_0$"
     quantity = f"{what} (dB)" if key == "esn0_db" else parameter_label(channel)
     suffix = channel_suffix(channel).replace("$", "")
+    xlabel = "Dimension $K$"
+    if len(lengths) == 1:
+        xlabel += f" at ${letter}$ = {lengths[0]}"
     return Chart(
-        "Dimension $K$" + (f" at ${letter}$ = {lengths[0]}" if len(lengths) == 1 else ""),
+        xlabel,
         f"{quantity} at BLER {bler:g}{suffix}",
         traces,
         ("dimension", "gap_db" if relative else key),
@@ -149,58 +150,91 @@ def threshold_chart(
     )
 
 
+def _entry(sweeps: Sequence[Sweep], place: int) -> str:
+    """The legend's entry for one sweep. Of those with one label, only the first has any."""
+    sweep = sweeps[place]
+    is_first = all(other.label != sweep.label for other in sweeps[:place])
+    if sweep.is_published or not is_first or not sweep.label:
+        return ""
+    rows = [row for other in sweeps if other.label == sweep.label for row in other.rows]
+    return sweep.label + baseline_suffix(rows)
+
+
 def _traces(
     sweep: Sweep, key: str, relative_at: float | None, title: str, label: str
 ) -> list[Trace]:
+    """Draw the column `key` of a sweep's rows, less the meta-converse at the BLER `relative_at`.
+
+    `title` heads the points' tips, and `label` goes into the legend.
+    """
     draws: dict[float, list[Mapping[str, Any]]] = {}
     for row in sweep.rows:
         draws.setdefault(float(row["dimension"]), []).append(row)
-    dimensions, unit = sorted(draws), " dB" if key == "esn0_db" else ""
-    names = [key] if sweep.is_published else [key, "low", "high"]
-    columns: list[list[float]] = [[], [], []]
+    dimensions = sorted(draws)
+    bounds = [0.0] * len(dimensions)
+    if relative_at:
+        bounds = converse_curve(sweep.length, dimensions, relative_at)
+
+    def heights(column: str) -> list[float]:
+        return [_mean(draws[k], column) - b for k, b in zip(dimensions, bounds, strict=True)]
+
     tips = []
-    bounds = converse_curve(sweep.length, dimensions, relative_at) if relative_at else repeat(0)
-    for k, bound in zip(dimensions, bounds, strict=False):
-        values = [fmean(float(row[name]) for row in draws[k]) for name in names]
-        for column, value in zip(columns, values, strict=False):
-            column.append(value - bound)
-        if key == "esn0_db":
-            texts = [f"{value:.3f}" for value in values]
-        else:
-            texts = [probability_text(value, values) for value in values]
-        if sweep.is_published:
-            tip = f"{title}, published\nK = {k:g}: {texts[0]}{unit}"
-        else:
-            tip = f"{title}\nK = {k:g}: {texts[0]}{unit} ({texts[1]} to {texts[2]})"
-            tip += f"\n{_effort(draws[k])}"
-        tips.append(
-            tip + (f"\n{values[0] - bound:.3f} dB above the meta-converse" if bound else "")
-        )
-    role = Role.PUBLISHED if sweep.is_published else Role.CURVE
-    trace = Trace(
-        sweep.label, role, dimensions, columns[0], sweep.style, label, columns[1], columns[2], tips
-    )
+    for k, bound in zip(dimensions, bounds, strict=True):
+        tip = _tip(title, k, draws[k], key, sweep.is_published)
+        if bound:
+            tip += f"\n{_mean(draws[k], key) - bound:.3f} dB above the meta-converse"
+        tips.append(tip)
+    trace = Trace(sweep.label, Role.CURVE, dimensions, heights(key), sweep.style, label, tips=tips)
     if sweep.is_published:
-        return [trace]
+        return [replace(trace, role=Role.PUBLISHED)]
+    trace = replace(trace, low=heights("low"), high=heights("high"))
     return split_by_role(trace, [role_of_rows(draws[k]) for k in dimensions])
 
 
+def _mean(rows: Sequence[Mapping[str, Any]], column: str) -> float:
+    return fmean(float(row[column]) for row in rows)
+
+
+def _tip(
+    title: str, k: float, rows: Sequence[Mapping[str, Any]], key: str, is_published: bool
+) -> str:
+    """Describe the point that the rows of one K make."""
+    columns = [key] if is_published else [key, "low", "high"]
+    values = [_mean(rows, column) for column in columns]
+    if key == "esn0_db":
+        texts = [f"{value:.3f}" for value in values]
+        unit = " dB"
+    else:
+        texts = [probability_text(value, values) for value in values]
+        unit = ""
+    if is_published:
+        return f"{title}, published\nK = {k:g}: {texts[0]}{unit}"
+    middle, low, high = texts
+    return f"{title}\nK = {k:g}: {middle}{unit} ({low} to {high})\n{_effort(rows)}"
+
+
 def _effort(rows: Sequence[Mapping[str, Any]]) -> str:
+    """What was simulated for a point."""
+
     def total(name: str) -> int:
         return sum(int(row.get(name) or 0) for row in rows)
 
     if not total("populations"):
         return f"{total('block_errors'):,} errors in {total('frames'):,} frames"
-    doubts = (f"\nnot converged: {row['doubt']}" for row in rows if row.get("doubt"))
-    return f"{total('populations')} populations, {total('decodings'):,} decodings{next(doubts, '')}"
+    text = f"{total('populations')} populations, {total('decodings'):,} decodings"
+    doubts = [row["doubt"] for row in rows if row.get("doubt")]
+    if doubts:
+        text += f"\nnot converged: {doubts[0]}"
+    return text
 
 
 def _converse(length: int, low: float, high: float, bler: float, is_labelled: bool) -> Trace:
-    """At enough K to draw it smoothly on a linear or a logarithmic axis."""
+    """The meta-converse from K = `low` to `high`, smooth on a linear or a logarithmic axis."""
     spread = np.geomspace(1, length / 2, _BOUND_POINTS // 2)
     grid = np.rint([*spread, *(length - spread), *np.linspace(1, length, _BOUND_POINTS)])
     dimensions = sorted({low, high, *grid[(grid > low) & (grid < high)].tolist()})
-    snrs, name = [meta_converse(length, k, bler) for k in dimensions], "meta-converse"
+    snrs = [meta_converse(length, k, bler) for k in dimensions]
+    name = "meta-converse"
     tips = [f"{name}\nK = {k:g}: {snr:.3f} dB" for k, snr in zip(dimensions, snrs, strict=True)]
     label = name if is_labelled else ""
     return Trace(f"{name}, N = {length}", Role.REFERENCE, dimensions, snrs, label=label, tips=tips)

@@ -60,7 +60,7 @@ def _curves(
 
 
 def _ties(profile: BlockProfile) -> Trace:
-    """Where they are too many, only their β is marked, along the axis."""
+    """A dot where two orbits' curves cross. If those are too many, only their β, on the axis."""
     points = breakpoints(profile)
     betas = [float(point.beta) for point in points]
     ties = [

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.fft import irfft, rfft
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import expit, log_ndtr, logit, ndtri
 
@@ -40,7 +41,8 @@ class _Tilted:
         self.log_moment = float(exponent.max() + math.log(weights.sum() * step))
         weights /= weights.sum()
         self.mean = float(weights @ density)
-        self._weights, self._centred = weights, density - self.mean
+        self._weights = weights
+        self._centred = density - self.mean
         self.variance = float(weights @ self._centred**2)
         self.skew = float(weights @ self._centred**3) / self.variance**1.5
 
@@ -69,6 +71,7 @@ def converse_bits(length: int, esn0_db: float, bler: float) -> float:
     def excess(tilt: float) -> float:
         return _Tilted(esn0_db, tilt).score(length, -tilt) - float(ndtri(bler))
 
+    # Find the tilt whose mean, as the test's threshold, gives that type-I error.
     low, high = 0.0, 0.5
     while excess(high) > 0:
         low, high = high, 2 * high
@@ -79,20 +82,16 @@ def converse_bits(length: int, esn0_db: float, bler: float) -> float:
 
 
 def least_redundancy(length: int, esn0_db: float, bler: float) -> float:
-    """N less the same bound, from the law of N·ln 2 − Σi itself. It holds for up to 15 bits."""
-    spread = 2 / noise_deviation(esn0_db)
-    noise = np.linspace(-12, 9, 20 * _NODES)
-    mass = np.exp(-(noise**2) / 2)
-    bins, rest = np.divmod(np.logaddexp(0, -spread * (spread / 2 + noise)) / _BIN_NATS, 1)
-    shares = np.concatenate([mass * (1 - rest), mass * rest]) / mass.sum()
-    single = np.bincount(np.concatenate([bins, bins + 1]).astype(int), shares, _BINS)[:_BINS]
-    # Each law is kept as its difference from a sure 0, so that a tail of 1e-9 keeps its digits.
-    single[0] = -single[1:].sum()
+    """N minus `converse_bits`, from the law of N·ln 2 − Σi itself. It holds for up to 15 bits.
+
+    Each law is kept as its difference from a sure 0, so that a tail of 1e-9 keeps its digits.
+    """
+    single = _law_of_one_symbol(esn0_db)
     total = single
-    for digit in format(length, "b")[1:]:
-        for factor in (total, single)[: 1 + int(digit)]:
-            product = irfft(rfft(total, 2 * _BINS) * rfft(factor, 2 * _BINS))[:_BINS]
-            total = total + factor + product
+    for digit in format(length, "b")[1:]:  # square and multiply
+        total = _law_of_sum(total, total)
+        if digit == "1":
+            total = _law_of_sum(total, single)
     rejected = -np.cumsum(total)
     if rejected.min() > bler:
         return length
@@ -101,6 +100,24 @@ def least_redundancy(length: int, esn0_db: float, bler: float) -> float:
     # The test accepts the bins up to `last`, less the share of that one which `bler` leaves over.
     excess = total[: last + 1] @ ratios - (bler - rejected[last]) * ratios[last]
     return math.log1p(excess) / math.log(2)
+
+
+def _law_of_one_symbol(esn0_db: float) -> NDArray[np.float64]:
+    """The law of ln 2 − i in bins, less a sure 0. A value is shared by the two nearest bins."""
+    spread = 2 / noise_deviation(esn0_db)
+    noise = np.linspace(-12, 9, 20 * _NODES)
+    mass = np.exp(-(noise**2) / 2)
+    bins, rest = np.divmod(np.logaddexp(0, -spread * (spread / 2 + noise)) / _BIN_NATS, 1)
+    shares = np.concatenate([mass * (1 - rest), mass * rest]) / mass.sum()
+    law = np.bincount(np.concatenate([bins, bins + 1]).astype(int), shares, _BINS)[:_BINS]
+    law[0] = -law[1:].sum()
+    return np.asarray(law)
+
+
+def _law_of_sum(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Convolve two laws that are kept less a sure 0: (1 + a)(1 + b) − 1 = a + b + ab."""
+    product = irfft(rfft(first, 2 * _BINS) * rfft(second, 2 * _BINS))[:_BINS]
+    return np.asarray(first + second + product)
 
 
 def normal_bits(length: int, esn0_db: float, bler: float) -> float:
@@ -177,6 +194,7 @@ def beats_converse(length: int, dimension: int, esn0_db: float, bler: float) -> 
 
 
 def _is_convolved(length: int, dimension: float) -> bool:
+    """Whether the bound takes the convolution, since the saddlepoint is too rough."""
     return length < 2 * _FEW_CHECKS or length - dimension < _FEW_CHECKS
 
 
@@ -209,7 +227,8 @@ def normal_approximation(length: int, dimension: float, bler: float = 1e-3) -> f
 
 
 def _check(length: int, dimension: float) -> None:
-    real_number("K", dimension, 1, whole_number("N", length, 2, MAX_LENGTH))
+    length = whole_number("N", length, 2, MAX_LENGTH)
+    real_number("K", dimension, 1, length)
 
 
 def _root(surplus: Callable[[float], float], length: int, dimension: float) -> float:

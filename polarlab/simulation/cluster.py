@@ -55,8 +55,8 @@ class Cluster:
         self._address = address
         self._client = _connect(address)
         self._lock = threading.Lock()
-        self._obstacles: dict[str, str | None] = {}
-        self._fit: frozenset[str] | None = None
+        self._obstacles: dict[str, str | None] = {}  # what keeps each worker from simulating
+        self._fit: frozenset[str] | None = None  # the workers without one; None before a census
         self._attempts: WeakKeyDictionary[Future[Any], _Attempt] = WeakKeyDictionary()
         self._counted = 0.0
         self.workers = 0
@@ -93,6 +93,7 @@ class Cluster:
         return self._submit(attempt)
 
     def _submit(self, attempt: _Attempt) -> Future[Any]:
+        """Hand an attempt to the workers that can simulate, and remember which those were."""
         fit = self._fit or frozenset()
         future: Future[Any] = Future()  # without a worker, it only waits to be cancelled
         if fit:
@@ -122,6 +123,7 @@ class Cluster:
         self._client.close(timeout=2 * _CONNECT_SECONDS)
 
     def _take_census(self) -> None:
+        """Find which workers can simulate, and cancel the attempts whose workers have all gone."""
         threads: dict[str, int] = self._client.nthreads()
         newcomers = [worker for worker in threads if worker not in self._obstacles]
         answers = self._probe(newcomers) if newcomers else {}
@@ -139,7 +141,8 @@ class Cluster:
         if not fit and self._fit != fit:
             lack = "no Dask worker is left" if self._fit else "the scheduler has no workers yet"
             _warn(f"{lack}; waiting for one to join")
-        self._fit, self.workers = fit, min(sum(threads[worker] for worker in fit), MAX_WORKERS)
+        self._fit = fit
+        self.workers = min(sum(threads[worker] for worker in fit), MAX_WORKERS)
         for future, attempt in list(self._attempts.items()):
             is_stranded = not attempt.allowed & fit
             # Without any worker, work waits for one, unless it may be what killed them all.
@@ -150,13 +153,15 @@ class Cluster:
         """Ask what keeps each worker from simulating. One that has just gone gives no answer."""
         question = _call(_obstacle, _release(), has_kernels())
         answers = self._client.run(pickle.loads, question, workers=workers, on_error="return")
-        return {
-            worker: f"cannot import this polarlab ({answer})"
-            if isinstance(answer, BaseException)
-            else answer
-            for worker, answer in answers.items()
-            if not isinstance(answer, OSError)
-        }
+        obstacles: dict[str, str | None] = {}
+        for worker, answer in answers.items():
+            if isinstance(answer, OSError):
+                continue
+            if isinstance(answer, BaseException):
+                obstacles[worker] = f"cannot import this polarlab ({answer})"
+            else:
+                obstacles[worker] = answer
+        return obstacles
 
 
 def _deadly(how_often: str) -> RunError:
@@ -220,9 +225,12 @@ def _release() -> str:
 
 
 def _obstacle(clients_release: str, needs_kernels: bool) -> str | None:
+    """Runs on a worker: what keeps it from giving the client's counts, if anything."""
     if _release() != clients_release:
         return f"runs polarlab {_release()}, not {clients_release}"
-    return "has no compiled kernels" if needs_kernels and not has_kernels() else None
+    if needs_kernels and not has_kernels():
+        return "has no compiled kernels"
+    return None
 
 
 def _run(packed: bytes, clients_python: str, start: int, stop: int) -> Any:

@@ -108,7 +108,7 @@ class Shape:
     db_per_decade: float | None
 
     def abscissa(self, offsets_db: Floats) -> Floats:
-        """It is 0 at an offset of 0."""
+        """Map distances in dB from some level to the line's scale, on which that level is 0."""
         if self.db_per_decade is None:
             return offsets_db
         return 10 ** (offsets_db / self.db_per_decade) - 1
@@ -122,7 +122,7 @@ class Shape:
         return self.db_per_decade * math.log10(1 + abscissa)
 
     def rise_per_db(self, gain: float, abscissa: float) -> float:
-        """Of a score that rises by `gain` for each unit of the abscissa."""
+        """How fast a score rises with the level, if it rises by `gain` a unit of the abscissa."""
         if self.db_per_decade is None:
             return gain
         return gain * (1 + abscissa) * math.log(10) / self.db_per_decade
@@ -168,7 +168,10 @@ def fit_crossing(
     design = np.column_stack([np.ones_like(levels), shape.abscissa(levels - centre)])
     (offset, gain), covariance = _likeliest_line(shape.link, design, frames, errors)
 
-    miss, quantile = shape.link.score(bler) - offset, margin((1 - confidence) / 2) ** 2
+    # The line crosses at x = miss / gain. The interval holds each x at which the line is within its
+    # own noise of the target: (gain·x − miss)² ≤ quantile · variance(x), a quadratic in x.
+    miss = shape.link.score(bler) - offset
+    quantile = margin((1 - confidence) / 2) ** 2
     square = gain**2 - quantile * covariance[1, 1]
     linear = gain * miss + quantile * covariance[0, 1]
     if gain <= 0 or square <= 0:
@@ -200,6 +203,7 @@ def _likeliest_line(
         return float(errors @ link.log_rate(scores) + (frames - errors) @ link.log_rate(-scores))
 
     def inverse(weights: Floats) -> Floats:
+        """Of the information matrix in which the points have these weights."""
         return np.asarray(np.linalg.pinv(design.T @ (weights[:, None] * design)))
 
     coefficients = np.array([link.score(errors.sum() / frames.sum()), 0])

@@ -39,6 +39,7 @@ class Deviation:
 
     @property
     def worst(self) -> tuple[float, float]:
+        """The K with the largest deviation, and that deviation."""
         return max(self.by_dimension.items(), key=lambda item: abs(item[1]))
 
     @property
@@ -77,18 +78,22 @@ def figure2_series(lengths: Sequence[int], settings: DecoderSettings, quick: boo
         ):
             dimensions = sorted(map(int, published_curves()[curve, length]))
             if quick:
-                rates = [(step + 0.5) / _QUICK_POINTS for step in range(_QUICK_POINTS)]
-                dimensions = [
-                    min(dimensions, key=lambda k: abs(k - rate * length)) for rate in rates
-                ]
+                dimensions = _spread_over_rates(dimensions, length)
             decoder = replace(settings, name=name)
             series.append(Series(curve, design, decoder, dimensions, ensemble_per_code=True))
     return series
 
 
+def _spread_over_rates(dimensions: list[int], length: int) -> list[int]:
+    """The K that lie nearest to a few evenly spaced code rates."""
+    rates = [(step + 0.5) / _QUICK_POINTS for step in range(_QUICK_POINTS)]
+    return [min(dimensions, key=lambda k: abs(k - rate * length)) for rate in rates]
+
+
 def deviations(ours: Curves) -> list[Deviation]:
     """Compare curves with the published ones, and our meta-converse for 10 ≤ K ≤ 0.9 N."""
-    published, found = published_curves(), []
+    published = published_curves()
+    found = []
     for (curve, length), points in sorted(ours.items()):
         gaps = {k: snr - published[curve, length][k] for k, snr in points.items()}
         found.append(Deviation(curve, length, gaps))

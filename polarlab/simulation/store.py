@@ -119,7 +119,9 @@ class Store:
             self._require_checksum(checksum, key.encode(), first, stop, errors, steps, passed)
             if stop <= start:
                 return
-            taken = np.frombuffer(steps and zlib.decompress(steps), "<u2")
+            if steps:
+                steps = zlib.decompress(steps)
+            taken = np.frombuffer(steps, "<u2")
             segment = Segment(first, stop, _errors(experiment, errors, passed), seconds, taken)
             yield segment.cut(start, stop)
             start = stop
@@ -144,7 +146,7 @@ class Store:
         return str(climb, "utf-8")
 
     def add_climb(self, description: Mapping[str, object], population: int, climb: str) -> None:
-        """It takes the place of a shorter one, which is its beginning."""
+        """Store a population's climb. It replaces a shorter one, which is its beginning."""
         key = _key(description)
         checksum = _checksum(key.encode(), population, 0, climb.encode())
         self._write(
@@ -192,9 +194,11 @@ class Store:
                 errors += rest.errors[_STORED_FIELDS].astype(_STORED_ERROR).tobytes()
                 passed += rest.errors["undetected"].tobytes()
                 steps += rest.steps.astype("<u2").tobytes()
-                stop, seconds = segment.stop, seconds + segment.seconds
+                stop = segment.stop
+                seconds += segment.seconds
         if stop > start:
-            steps = steps and zlib.compress(steps)
+            if steps:
+                steps = zlib.compress(steps)
             checksum = _checksum(key.encode(), start, stop, errors + steps + passed)
             row = (number, start, stop, errors, seconds, checksum, steps, passed)
             execute(
@@ -207,7 +211,9 @@ class Store:
     def _read(self, query: str, parameters: Sequence[object]) -> Any:
         """The first row of a query, if there is one and the store is still in use."""
         with self._transaction("DEFERRED"):
-            return self._execute(query, parameters).fetchone() if self._is_in_use() else None
+            if not self._is_in_use():
+                return None
+            return self._execute(query, parameters).fetchone()
 
     def _write(self, change: Callable[[], object]) -> None:
         if self._is_set_aside:
@@ -218,8 +224,14 @@ class Store:
                 self._has_written = True
 
     def _is_in_use(self) -> bool:
-        """A newer schema may mean anything. No count depends on the store, so the run goes on."""
-        if not self._is_set_aside and (version := self._pragma("user_version")) > len(MIGRATIONS):
+        """False once the store is damaged, or a newer polarlab has migrated it.
+
+        A newer schema may mean anything. No count depends on the store, so the run goes on.
+        """
+        if self._is_set_aside:
+            return False
+        version = self._pragma("user_version")
+        if version > len(MIGRATIONS):
             self._is_set_aside = True
             logging.getLogger("polarlab").warning(
                 "a newer polarlab has migrated the store %s to schema version %d; this run goes "
@@ -233,7 +245,8 @@ class Store:
         """Check, and then create or migrate, in one transaction: a failure changes nothing."""
         with self._transaction("IMMEDIATE"):
             application, version = self._pragma("application_id"), self._pragma("user_version")
-            if (application, version, self._pragma("schema_version")) != (0, 0, 0):
+            is_new = (application, version, self._pragma("schema_version")) == (0, 0, 0)
+            if not is_new:
                 self._require_readable(application, version)
                 self._require_sound(version)
             for reached, statements in enumerate(MIGRATIONS[version:], start=version + 1):
@@ -318,34 +331,34 @@ class Store:
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
+        """Hold the lock, and turn the errors of SQLite and the system into ours."""
         with holding(self._lock):
             try:
                 yield
             except UnicodeDecodeError:  # SQLite's own message quotes the bytes
                 raise self._damaged("its schema is no text") from None
             except (sqlite3.Error, OSError) as error:
-                name = _name_of(error)
-                if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
-                    raise self._damaged(str(error)) from None
-                if name.startswith("SQLITE_ERROR") or (
-                    not name and isinstance(error, sqlite3.Error)
-                ):
-                    raise InputError(
-                        f"cannot use the store {self.path}: SQLite {sqlite3.sqlite_version} says "
-                        f"{brief(str(error), 200)}; {_WAYS_OUT}"
-                    ) from None
-                if name.startswith("SQLITE_CANTOPEN"):
-                    raise InputError(
-                        f"cannot open the store {self.path}: check its folder, {_WAYS_OUT}"
-                    ) from None
-                is_busy = name.startswith("SQLITE_BUSY")
-                cause = "another process keeps it locked" if is_busy else error
-                raise RunError(
-                    f"cannot write to the store {self.path}: {cause}; the counts in it are intact. "
-                    f"Mend that and run again, {_WAYS_OUT}"
-                ) from None
+                raise self._explained(error) from None
+
+    def _explained(self, error: sqlite3.Error | OSError) -> InputError | RunError:
+        name = _name_of(error)
+        if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+            return self._damaged(str(error))
+        if name.startswith("SQLITE_ERROR") or (not name and isinstance(error, sqlite3.Error)):
+            return InputError(
+                f"cannot use the store {self.path}: SQLite {sqlite3.sqlite_version} says "
+                f"{brief(str(error), 200)}; {_WAYS_OUT}"
+            )
+        if name.startswith("SQLITE_CANTOPEN"):
+            return InputError(f"cannot open the store {self.path}: check its folder, {_WAYS_OUT}")
+        cause = "another process keeps it locked" if name.startswith("SQLITE_BUSY") else error
+        return RunError(
+            f"cannot write to the store {self.path}: {cause}; the counts in it are intact. "
+            f"Mend that and run again, {_WAYS_OUT}"
+        )
 
     def _damaged(self, reason: str) -> InputError:
+        """Stop using the store, and return the error that says so."""
         self._is_set_aside = True
         if self._has_written:
             state = "; this run wrote to it before that showed, and not since"
@@ -361,13 +374,17 @@ def _name_of(error: Exception) -> str:
 
 
 def _errors(experiment: Experiment, stored: bytes, undetected: bytes) -> BlockErrors:
-    """Before schema 3, a store did not say which errors pass the CRC. Those frames run again."""
+    """A segment's failing frames, from its two stored columns.
+
+    Before schema 3, a store did not say which errors pass the CRC. Those frames run again.
+    """
     known = np.frombuffer(stored, _STORED_ERROR)
     if stored and not undetected and experiment.counts_undetected:
         return experiment.errors_among(known["frame"])
     errors = np.zeros(len(known), BLOCK_ERROR)
     errors[_STORED_FIELDS] = known
-    errors["undetected"] = np.frombuffer(undetected or bytes(len(known)), np.bool_)
+    if undetected:
+        errors["undetected"] = np.frombuffer(undetected, np.bool_)
     return errors
 
 

@@ -15,6 +15,11 @@ from polarlab.simulation.splitting.population import Population
 SPLITTING_VERSION = 1
 
 
+def _is_last_rung(esn0_db: float, log_rate: float, top: float, floor: float) -> bool:
+    """Whether a rung reaches the SNR `top` or the error rate `floor`. A floor of 0 is none."""
+    return esn0_db >= top or (floor > 0 and log_rate <= math.log(floor))
+
+
 @dataclass(frozen=True)
 class Climb:
     """At each rung: Es/N0 in dB, the natural log of the error rate, and the decodings so far."""
@@ -33,12 +38,12 @@ class Climb:
     def cut(self, top: float, floor: float) -> "Climb | None":
         """Up to the first rung that reaches the SNR `top` or the rate `floor`, if it has one."""
         for place, (esn0_db, log_rate, decodings) in enumerate(self.rungs):
-            if esn0_db >= top or (floor and log_rate <= math.log(floor)):
+            if _is_last_rung(esn0_db, log_rate, top, floor):
                 return Climb(self.rungs[: place + 1], self.seconds * decodings / self.decodings)
         return None
 
     def rate_at(self, esn0_db: float) -> float:
-        """The log of an error rate is nearly linear in Es/N0."""
+        """Interpolate between the rungs. The log of an error rate is nearly linear in Es/N0."""
         levels, log_rates, _ = np.array(self.rungs).T
         return math.exp(np.interp(10 ** (esn0_db / 10), 10 ** (levels / 10), log_rates))
 
@@ -68,14 +73,14 @@ class Ascent:
 
     def run(self, start: int, stop: int, abandon: bytearray | None = None) -> Climb | None:
         """Climb with population number `start`. Setting `abandon[0]` gives None."""
-        began, rungs = time.perf_counter(), []
+        began = time.perf_counter()
+        rungs = []
         try:
             population = Population(self.experiment, start, abandon)
             while True:
                 rungs.append((population.esn0_db, population.log_rate, population.mover.decodings))
-                climb = Climb(rungs, time.perf_counter() - began)
-                if Climb(rungs[-1:], 0).cut(self.top, self.floor):
-                    return climb
+                if _is_last_rung(population.esn0_db, population.log_rate, self.top, self.floor):
+                    return Climb(rungs, time.perf_counter() - began)
                 population.step()
         except CancelledError:
             return None

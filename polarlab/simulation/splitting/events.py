@@ -26,37 +26,38 @@ class FirstErrors:
     average. The mixture over all those words, however many, is one pass over the tree."""
 
     def __init__(self, code: PolarCode) -> None:
-        self._code, self._matching = code, code.matching
+        self._code = code
+        self._matching = code.matching
         self._shortened = code.matching.shortened if code.matching else None
         self._classes = [np.array(rows) for rows in lightest_rows(code, 2)]
 
     def draw(
         self, values: Values, law: Gaussian, rng: np.random.Generator, decide: Decide
     ) -> Frames:
-        """Turn frames of the channel into frames of this law. Return those that are events."""
+        """Give each frame of the channel an erased word, in place, and return those that fail."""
         rows = rng.choice(self._code.length, len(values), p=self._shares(law))
         erased = np.zeros((len(values), self._code.length), np.bool_)
         for members in self._classes:
-            if len(frames := np.flatnonzero(np.isin(rows, members))):
+            frames = np.flatnonzero(np.isin(rows, members))
+            if len(frames):
                 supports = coset_words(rows[frames], self._code.bits, rng, self._shortened)
                 erased[frames[:, None], supports] = True
-        values[erased[:, self._matching.positions] if self._matching else erased] -= np.float32(
-            law.mean
-        )
+        if self._matching:
+            erased = erased[:, self._matching.positions]
+        values[erased] -= np.float32(law.mean)
         found = decide(values)
         return found.taken(np.asarray(found.errors.any(axis=1)))
 
     def density(self, values: Values, errors: Errors, law: Gaussian) -> Floats:
-        shares, slope = self._shares(law), law.mean / law.deviation**2
-        ratios = np.empty(values.shape[::-1], np.float32)
-        for start in range(0, len(values), 32):  # in one piece, a transposition thrashes the cache
-            ratios[:, start : start + 32] = values[start : start + 32].T
-        ratios -= np.float32(law.mean / 2)
-        ratios *= np.float32(-slope)
-        if self._matching:
-            copies = copy_table(self._matching)
-            ratios = (ratios[copies] * (copies >= 0)[..., None]).sum(axis=1)
-        indices, nodes = np.zeros(1, np.int64), np.exp(ratios, out=ratios)[None]
+        """For each frame, how much likelier `draw` makes it than the channel does.
+
+        For one erased word that is the product of its positions' ratios. A row's mean over its
+        words follows SC's tree: a left child averages the two halves, and a right one multiplies
+        them. Only the nodes above a row with a share are kept, and `indices` numbers those.
+        """
+        shares = self._shares(law)
+        indices = np.zeros(1, np.int64)
+        nodes = self._position_ratios(values, law)[None]
         with np.errstate(over="ignore", invalid="ignore"):
             for bit in reversed(range(self._code.bits)):
                 upper, lower = nodes[:, : 1 << bit], nodes[:, 1 << bit :]
@@ -77,9 +78,26 @@ class FirstErrors:
         # A NaN comes from a row whose ratio overflowed.
         return np.asarray(np.nan_to_num(total, nan=1e300, posinf=1e300))
 
+    def _position_ratios(self, values: Values, law: Gaussian) -> Values:
+        """Of shape (N, frames): each position's density if it is erased, over that if it is not."""
+        slope = law.mean / law.deviation**2
+        logs = np.empty(values.shape[::-1], np.float32)
+        for start in range(0, len(values), 32):  # in one piece, a transposition thrashes the cache
+            logs[:, start : start + 32] = values[start : start + 32].T
+        logs -= np.float32(law.mean / 2)
+        logs *= np.float32(-slope)
+        if self._matching:
+            copies = copy_table(self._matching)  # padded with negative numbers
+            logs = (logs[copies] * (copies >= 0)[..., None]).sum(axis=1)
+        return np.exp(logs, out=logs)
+
     def _shares(self, law: Gaussian) -> Floats:
-        """Half by SC's error rates. Other decoders fail elsewhere, so the rest go evenly."""
-        rows, shares = np.concatenate(self._classes), np.zeros(self._code.length)
+        """How often each row is drawn.
+
+        Half goes by SC's error rates. Other decoders fail elsewhere, so the rest goes evenly.
+        """
+        rows = np.concatenate(self._classes)
+        shares = np.zeros(self._code.length)
         rates = log_errors(self._code.bits, round(law.esn0_db, 1), "gaussian", self._matching)
         shares[rows] = softmax(rates[rows]) / 2
         for members in self._classes:
@@ -89,7 +107,11 @@ class FirstErrors:
 
 class LightWords:
     """A listed codeword is likelier than the sent one, and the decoder returns it. No two such
-    events overlap, so a frame's density needs only its own decision."""
+    events overlap, so a frame's density needs only its own decision.
+
+    The words come in classes of one weight. A word is known by its mark, a hash: each position has
+    a random 64-bit number, and those of the word's ones are added without carry.
+    """
 
     def __init__(self, code: PolarCode) -> None:
         self._classes = flat_codewords(code)
@@ -105,14 +127,18 @@ class LightWords:
     def draw(
         self, values: Values, law: Gaussian, rng: np.random.Generator, decide: Decide
     ) -> Frames:
+        """Make one listed word beat the sent one in each frame, in place.
+
+        Return the frames in which the decoder decides for that very word.
+        """
         log_rates, shares = self._rates(law)
-        kinds, marks = rng.choice(len(shares), len(values), p=shares), np.zeros(len(values), "u8")
+        kinds = rng.choice(len(shares), len(values), p=shares)
+        marks = np.zeros(len(values), np.uint64)
         for kind, words in enumerate(self._classes):
             frames = np.flatnonzero(kinds == kind)
-            supports, root = (
-                words[rng.integers(len(words), size=len(frames))],
-                words.shape[1] ** 0.5,
-            )
+            supports = words[rng.integers(len(words), size=len(frames))]
+            root = words.shape[1] ** 0.5
+            # The mean over the word's ones is drawn anew, from the normal tail in which it wins.
             beyond = ndtri_exp(log_rates[kind] - rng.exponential(size=len(frames)))
             chosen = values[frames[:, None], supports]
             shifts = law.mean + law.deviation * beyond / root - chosen.mean(axis=1)
@@ -123,14 +149,18 @@ class LightWords:
         return found.taken((densities > 0) & (decided == marks))
 
     def density(self, values: Values, errors: Errors, law: Gaussian) -> Floats:
-        return self._identified(values, errors, law)[0]
+        """For each frame, how much likelier `draw` makes it than the channel does."""
+        densities, _ = self._identified(values, errors, law)
+        return densities
 
     def _identified(
         self, values: Values, errors: Errors, law: Gaussian
     ) -> tuple[Floats, NDArray[np.uint64]]:
         """The densities, and the marks of the decisions that have a listed weight."""
-        (log_rates, shares), weights = self._rates(law), np.bitwise_count(errors).sum(axis=1)
-        densities, marks = np.zeros(len(values)), np.zeros(len(values), np.uint64)
+        log_rates, shares = self._rates(law)
+        weights = np.bitwise_count(errors).sum(axis=1)
+        densities = np.zeros(len(values))
+        marks = np.zeros(len(values), np.uint64)
         for kind, known in enumerate(self._known):
             frames = np.flatnonzero(weights == self._weights[kind])
             ones = np.unpackbits(errors[frames], axis=1, bitorder="little").view(np.bool_)
@@ -150,7 +180,9 @@ class LightWords:
 
 @lru_cache(maxsize=8)
 def known_events(code: PolarCode) -> list[FirstErrors | LightWords]:
-    return [FirstErrors(code), LightWords(code)] if flat_codewords(code) else [FirstErrors(code)]
+    if flat_codewords(code):
+        return [FirstErrors(code), LightWords(code)]
+    return [FirstErrors(code)]
 
 
 def lightest_words_bound(code: PolarCode, esn0_db: float) -> float:
@@ -159,16 +191,28 @@ def lightest_words_bound(code: PolarCode, esn0_db: float) -> float:
     Two affine spaces of one size share at most half of their positions. Puncturing and repetition
     can make that more, so then one word alone counts.
     """
-    bounds, matching = [0.0], code.matching
-    is_uneven = matching and not matching.sends_each_once
-    for count, weight in (words.shape for words in flat_codewords(code)):
-        count = 1 if is_uneven else count
+    is_uneven = code.matching is not None and not code.matching.sends_each_once
+    bounds = [0.0]
+    for words in flat_codewords(code):
+        count, weight = words.shape
+        if is_uneven:
+            count = 1
         exponent = weight * 10 ** (esn0_db / 10)
         log_one = float(log_ndtr(-math.sqrt(2 * exponent)))
-        # Craig's integral for two words at once, over the chance of one.
-        other, _ = quad(
-            lambda angle, e, o: math.exp(-e / math.sin(angle) ** 2 - o) / math.pi,
-            *(0, math.pi / 3, (exponent, log_one)),
-        )
+        other = _chance_of_another(exponent, log_one)
         bounds.append(count * math.exp(log_one) / (1 + (count - 1) * other))
     return max(bounds)
+
+
+def _chance_of_another(exponent: float, log_one: float) -> float:
+    """The chance that a word beats the sent one, given that one with half of its ones does.
+
+    It is Craig's integral for both at once, over the chance e^`log_one` of one. `exponent` is the
+    words' weight times Es/N0.
+    """
+
+    def integrand(angle: float) -> float:
+        return math.exp(-exponent / math.sin(angle) ** 2 - log_one) / math.pi
+
+    chance, _ = quad(integrand, 0, math.pi / 3)
+    return float(chance)

@@ -37,6 +37,7 @@ class Strides:
     floor: float = -0.5
 
     def moves(self, law: Gaussian, count: int) -> Moves:
+        """`count` moves that keep `law`. The even ones shake, and the odd ones draw anew."""
         rows = []
         for number in range(count):
             is_bold = number % 4 >= 2  # kinds of error differ in the strides that they bear
@@ -49,6 +50,7 @@ class Strides:
         return np.array(rows, np.float32)
 
     def adapt(self, taken: NDArray[np.float64]) -> None:
+        """Bring each kind of move nearer to the aim, given the share that took each last move."""
         self.shake = min(self.shake * math.exp(2 * (taken[::2].mean() - _AIM)), 1)
         self.floor = max(self.floor - 1.5 * (taken[1::2].mean() - _AIM), -3)
 
@@ -59,7 +61,8 @@ class Mover:
 
     def __init__(self, experiment: Experiment, number: int, abandon: bytearray | None) -> None:
         self.decodings = 0
-        self._experiment, self._abandon = experiment, abandon
+        self._experiment = experiment
+        self._abandon = abandon
         self._key = bytes.fromhex(digest(experiment.key + f"population {number}".encode()))
         self.rng = np.random.default_rng(list(self._key))
 
@@ -70,16 +73,19 @@ class Mover:
             messages = np.empty((len(values), 0), np.uint8)
         elif messages is None:
             messages = self.rng.integers(2, size=shape, dtype=np.uint8)
-        errors = np.zeros((len(values), max(-(-values.shape[1] // 8), 2)), np.uint8)
+        error_bytes = max(math.ceil(values.shape[1] / 8), 2)
+        errors = np.zeros((len(values), error_bytes), np.uint8)
         return Frames(values, errors, messages)
 
     def decide(self, values: Values, messages: Bits | None = None) -> Frames:
-        """Frames as they are, whose errors are all 0 where the payload is right."""
-        return self.wander(self.fresh(values, messages), _STAY)[0]
+        """Decode frames without moving them. Their errors are all 0 where the payload is right."""
+        frames, _ = self.wander(self.fresh(values, messages), _STAY)
+        return frames
 
     def wander(self, frames: Frames, moves: Moves) -> tuple[Frames, NDArray[np.float64]]:
         """The frames afterwards, and the share that took each move."""
-        experiment, (values, errors, messages) = self._experiment, frames
+        experiment = self._experiment
+        values, errors, messages = frames
         if experiment.noise:
             kernel, unit = experiment.engine.kernel(experiment.precision), experiment.noise.unit
             found = kernel.wander(
@@ -87,17 +93,20 @@ class Mover:
             )
             if found is None:
                 raise CancelledError("cancelled")
-            frames, taken = Frames(found[0], found[1], messages), found[2]
+            moved_values, moved_errors, taken = found
+            frames = Frames(moved_values, moved_errors, messages)
         else:
             frames = Frames(values.copy(), errors.copy(), messages.copy())
-            taken = np.array([self._try(frames, *turn) for turn in enumerate(moves)])
+            taken = np.array([self._try(frames, number, move) for number, move in enumerate(moves)])
         self.decodings += len(values) * len(moves)
         return frames, taken / len(values)
 
     def _try(self, frames: Frames, number: int, move: Moves) -> int:
+        """Make one move, in place, in the frames that still fail after it. Return their number."""
         if self._abandon and self._abandon[0]:
             raise CancelledError("cancelled")
-        decoder, (values, errors, messages) = self._experiment.decoder, frames
+        decoder = self._experiment.decoder
+        values, errors, messages = frames
         mean, memory, spread, floor = move
         noise = self.rng.standard_normal(values.shape, np.float32)
         moved = mean + memory * (values - mean) + spread * noise
@@ -109,6 +118,7 @@ class Mover:
         )
         fails = flips.any(axis=1)
         packed = np.packbits(decoder.code.encode(flips[fails]), axis=1, bitorder="little")
-        values[fails], errors[fails, : packed.shape[1]] = moved[fails], packed
+        values[fails] = moved[fails]
+        errors[fails, : packed.shape[1]] = packed
         messages[fails] = sent[fails]
         return int(fails.sum())

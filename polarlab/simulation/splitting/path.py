@@ -21,6 +21,8 @@ _LONGEST_STEP_DB = 0.25
 
 
 class Frames(NamedTuple):
+    """A batch of frames, one a row."""
+
     values: Values
     errors: Errors
     messages: NDArray[np.uint8]
@@ -60,16 +62,19 @@ class Path:
     ignores_scale: bool
 
     def law(self, esn0_db: float) -> Gaussian:
-        first, margin = 1 / noise_deviation(self.start), 1 / noise_deviation(esn0_db)
-        growth = (
-            math.hypot(1, first) / math.hypot(1, margin) if self.ignores_scale else margin / first
-        )
+        """The law of the values at an Es/N0 in dB."""
+        first = 1 / noise_deviation(self.start)
+        margin = 1 / noise_deviation(esn0_db)  # the mean over the deviation
+        growth = margin / first  # of the deviation, as for true LLRs
+        if self.ignores_scale:
+            growth = math.hypot(1, first) / math.hypot(1, margin)
         return Gaussian(margin * self.deviation * growth, self.deviation * growth)
 
     def rung_after(self, esn0_db: float) -> float:
-        """Every step gives the log of the weights about the same spread."""
+        """The next Es/N0 of a climb. Every step gives the log of the weights about one spread."""
         here, near = self.law(esn0_db), self.law(esn0_db + 0.01)
         shifts = (near.mean - here.mean, math.sqrt(2) * (near.deviation - here.deviation))
+        # The deviation of the log of the ratio of the two densities, for each dB between them.
         per_db = 100 * math.sqrt(self.length) * math.hypot(*shifts) / here.deviation
         spread = 0.5 if self.ignores_scale else 0.7
         return round(esn0_db + min(spread / per_db, _LONGEST_STEP_DB), 4)

@@ -27,24 +27,29 @@ class Population:
     log_weights: Floats
 
     def __init__(self, experiment: Experiment, number: int, abandon: bytearray | None) -> None:
-        engine, self.esn0_db = experiment.engine, experiment.parameter
+        engine = experiment.engine
+        self.esn0_db = experiment.parameter
         noise = experiment.noise or AWGN(self.esn0_db).noise()
-        self._code, self._strides, self._steps = engine.decoder.code, Strides(), 0
+        self._code = engine.decoder.code
+        self._strides = Strides()
+        self._steps = 0
         self._path = Path(
             self._code.transmitted, self.esn0_db, noise.deviation, engine.ignores_scale
         )
         self._moves = _SC_MOVES if engine.has_kernel and engine.passes == 1 else _MOVES
         self._size = 1024 if self._code.length >= 1024 else 512
-        self.mover, self.law = Mover(experiment, number, abandon), self._path.law(self.esn0_db)
+        self.mover = Mover(experiment, number, abandon)
+        self.law = self._path.law(self.esn0_db)
         self._collect(experiment, (number + 1) * _FRAMES_APART, abandon)
 
     @property
     def log_rate(self) -> float:
+        """The natural log of the estimated error rate."""
         top = self.log_weights.max()
         return float(top + np.log(np.exp(self.log_weights - top).sum()))
 
     def step(self) -> None:
-        """Go up one rung."""
+        """Go up one rung: weigh the frames by the new law, resample them, and move them apart."""
         self.esn0_db = self._path.rung_after(self.esn0_db)
         before, self.law = self.law, self._path.law(self.esn0_db)
         summary = (self._path.length, *moments(self.frames.values))
@@ -57,17 +62,24 @@ class Population:
         moves = self._strides.moves(self.law, count)
         self.frames, taken = self.mover.wander(self.frames, moves)
         self._strides.adapt(taken)
-        if self._steps % (2 if self._path.ignores_scale else 4) == 0:
+        steps_between_newcomers = 2 if self._path.ignores_scale else 4
+        if self._steps % steps_between_newcomers == 0:
             self._admit_newcomers()
         self._steps += 1
 
     def _collect(self, experiment: Experiment, first: int, abandon: bytearray | None) -> None:
-        size, end, failing = self._size, first, np.empty(0, np.uint64)
+        """Simulate from frame number `first` until enough fail, and make those the population."""
+        size = self._size
+        end = first
+        failing = np.empty(0, np.uint64)
         while len(failing) < size:
+            # The frames that are still needed, at the error rate so far.
             guess = (size - len(failing)) * (end - first + 50) // (len(failing) + 1)
-            if not (segment := experiment.run(end, end + min(guess + 256, 1 << 17), abandon)):
+            segment = experiment.run(end, end + min(guess + 256, 1 << 17), abandon)
+            if not segment:
                 raise CancelledError("cancelled")
-            failing, end = np.concatenate([failing, segment.errors["frame"]]), segment.stop
+            failing = np.concatenate([failing, segment.errors["frame"]])
+            end = segment.stop
         channel = AWGN(self.esn0_db)
         sent, llrs = BatchChain(experiment.engine, channel, experiment.key).transmit(failing[:size])
         gain = np.float32(self.law.deviation / channel.noise().deviation)
@@ -78,6 +90,7 @@ class Population:
         self.mover.decodings += end - first
 
     def _resample(self) -> None:
+        """Draw frames in proportion to their weights, systematically, and weigh those equally."""
         size, log_rate = self._size, self.log_rate
         ends = np.cumsum(np.exp(self.log_weights - log_rate))
         marks = (np.arange(size) + self.mover.rng.random()) / size
@@ -92,7 +105,8 @@ class Population:
         values, errors, messages = self.frames
         sums, squares = moments(values)
         # Metropolis–Hastings for the log of the factor, from the normal law that fits at its peak.
-        pull, variance = law.mean * sums, law.deviation**2
+        pull = law.mean * sums
+        variance = law.deviation**2
         peak = (pull + np.sqrt(pull**2 + 4 * length * variance * squares)) / (2 * squares)
         width = (length + squares * peak**2 / variance) ** -0.5
         draws = rng.standard_normal(self._size)
@@ -110,13 +124,16 @@ class Population:
         Each frame, old or new, is then weighed by how densely all sources together cover its
         place. A kind of error gets its due weight while it is rare, where the newcomers rule.
         """
-        sources, law, count = known_events(self._code), self.law, self._size // 4
+        sources = known_events(self._code)
+        law = self.law
+        count = self._size // 4
         parts = [self.frames]
         for source in sources:
             noise = self.mover.rng.standard_normal((count, self._path.length), np.float32)
             fresh = noise * np.float32(law.deviation) + np.float32(law.mean)
             parts.append(source.draw(fresh, law, self.mover.rng, self.mover.decide))
-        self.frames = values, errors, _ = Frames(*map(np.concatenate, zip(*parts, strict=True)))
+        self.frames = Frames(*map(np.concatenate, zip(*parts, strict=True)))
+        values, errors, _ = self.frames
         cover = np.full(len(values), math.exp(-self.log_weights[0]))
         for source in sources:
             cover += count * source.density(values, errors, law)
