@@ -58,10 +58,10 @@ class ChannelFamily:
         return -SNR_LIMIT_DB, math.floor(1000 * level_of(self.at(self._least))) / 1000
 
     def at(self, value: float) -> Channel:
-        is_snr = self.takes_snr
-        return self._built(
-            checked_snr(value) if is_snr else real_number("the probability", value, 0, 1)
-        )
+        """The channel at one value of its own parameter."""
+        if self.takes_snr:
+            return self._built(checked_snr(value))
+        return self._built(real_number("the probability", value, 0, 1))
 
     def _built(self, value: float) -> Channel:
         try:
@@ -74,6 +74,7 @@ class ChannelFamily:
             ) from error
 
     def value_at(self, level: float) -> float:
+        """The channel's own parameter at a level in dB."""
         if self.takes_snr:
             return level
         # Rounding gives every machine the same probability. Near the greatest one, it must keep
@@ -82,14 +83,16 @@ class ChannelFamily:
         return float(f"{self._greatest * math.exp(-(10 ** (level / 10))):.{digits}g}")
 
     def require(self, parameter_name: str) -> None:
-        if parameter_name != self.parameter_name:
-            wanted, given = (
-                ("an SNR", "`probability`") if self.takes_snr else (f"`{PROBABILITY}`", "an SNR")
-            )
-            raise InputError(f"the channel {self.name} takes {wanted}, not {given}")
+        """Raise unless this is the kind of parameter that the channel takes."""
+        if parameter_name == self.parameter_name:
+            return
+        if self.takes_snr:
+            raise InputError(f"the channel {self.name} takes an SNR, not `{PROBABILITY}`")
+        raise InputError(f"the channel {self.name} takes `{PROBABILITY}`, not an SNR")
 
 
 def level_of(channel: Channel) -> float:
+    """A channel's level in dB, as `ChannelFamily` defines it."""
     name, value = parameter_of(channel)
     if name == SNR:
         return value
@@ -98,6 +101,7 @@ def level_of(channel: Channel) -> float:
 
 
 def require_sound(channel: Channel) -> None:
+    """Raise unless a channel has a valid parameter, bits a symbol and name."""
     parameter_of(channel)
     real_number("`bits_per_symbol`", channel.bits_per_symbol, 1e-3, 1e3)
     if name_of(channel) in CHANNELS and not as_built_in(channel):
@@ -107,6 +111,7 @@ def require_sound(channel: Channel) -> None:
 
 
 def _maker(channel: Any) -> Callable[[float], Channel]:
+    """From a channel's name, class, maker or instance to a function of its parameter."""
     if isinstance(channel, str):
         if channel.lower() not in CHANNELS:
             raise InputError(f"channel {brief(channel)} is unknown; choose {', '.join(CHANNELS)}")
@@ -127,4 +132,5 @@ def _maker(channel: Any) -> Callable[[float], Channel]:
 
 
 def _varied(channel: Any, value: float) -> Any:
-    return replace(channel, **{parameter_of(channel)[0]: value})
+    name, _ = parameter_of(channel)
+    return replace(channel, **{name: value})

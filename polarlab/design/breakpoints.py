@@ -61,10 +61,12 @@ class Breakpoint:
         }
 
     def tied_orbits(self) -> list[tuple[int, int]]:
+        """All pairs of orbits that tie here: each of `ties`, with the same ones added to both."""
         pairs = []
         for tie in self.ties:
             first, second = (np.array(self.profile.block_weights(node)) for node in tie)
-            for shared in product(*map(range, np.array(self.profile) - first - second + 1)):
+            spare_bits = np.array(self.profile) - first - second
+            for shared in product(*(range(spare + 1) for spare in spare_bits)):
                 pairs.append(
                     (_node(self.profile, first + shared), _node(self.profile, second + shared))
                 )
@@ -115,6 +117,8 @@ def _find_breakpoints(
     profile: BlockProfile, progress: Callable[[float], None] | None
 ) -> tuple[Breakpoint, ...]:
     require_few_ties(profile)
+    # Two orbits' weights differ by a polynomial that depends only on the difference of their ones
+    # in each block. So one pair of orbits for each such difference is enough.
     differences = np.array(list(product(*(range(-size, size + 1) for size in profile))))
     pairs = [
         (_node(profile, np.maximum(row, 0)), _node(profile, np.maximum(-row, 0)))
@@ -185,20 +189,34 @@ def beta_intervals(
     """
     require_unmatched(design)
     if isinstance(design, PolarCode):
-        order = lattice(BlockProfile(design.block_profile if profile is None else profile))
-        order.profile.require_length(design.length)
-        if not (design.follows_partial_order and order.profile.refines(design.block_profile)):
-            return []
-        up_set = order.orbit_set(design.information_mask)
-        pairs = product(order.removable(up_set), list(order.addable(up_set)))
-        return _where(
-            order.profile, [(order.orbits[a][0], order.orbits[b][0], 1) for a, b in pairs]
-        )
-    own = design.profile or BlockProfile.all_ones(design.length.bit_length() - 1)
+        return _intervals_of_code(design, profile)
+    return _intervals_of_sequence(design, profile)
+
+
+def _intervals_of_code(code: PolarCode, profile: ProfileLike | None) -> list[BetaInterval]:
+    """Each of the code's minimal orbits must outweigh each maximal frozen one."""
+    order = lattice(BlockProfile(code.block_profile if profile is None else profile))
+    order.profile.require_length(code.length)
+    if not (code.follows_partial_order and order.profile.refines(code.block_profile)):
+        return []
+    up_set = order.orbit_set(code.information_mask)
+    conditions = [
+        (order.orbits[held][0], order.orbits[frozen][0], 1)
+        for held, frozen in product(order.removable(up_set), order.addable(up_set))
+    ]
+    return _where(order.profile, conditions)
+
+
+def _intervals_of_sequence(
+    sequence: CodeSequence, profile: ProfileLike | None
+) -> list[BetaInterval]:
+    """The indices of a step must tie, and each step must outweigh the next."""
+    own = sequence.profile or BlockProfile.all_ones(sequence.length.bit_length() - 1)
     profile = BlockProfile(own if profile is None else profile)
-    profile.require_length(design.length)
-    ties = [(step[0], index, 0) for step in design.steps for index in step[1:]]
-    return _where(profile, ties + [(a[0], b[0], 1) for a, b in pairwise(design.steps)])
+    profile.require_length(sequence.length)
+    ties = [(step[0], index, 0) for step in sequence.steps for index in step[1:]]
+    falls = [(better[0], worse[0], 1) for better, worse in pairwise(sequence.steps)]
+    return _where(profile, ties + falls)
 
 
 def _where(profile: BlockProfile, conditions: list[tuple[int, int, int]]) -> list[BetaInterval]:
@@ -211,6 +229,7 @@ def _where(profile: BlockProfile, conditions: list[tuple[int, int, int]]) -> lis
         partition(list(roots_of_rows(rows))),
         key=lambda region: np.array_equal(signs(rows, region.sample), wanted),
     )
+    # Neighbouring regions that all fit join into one interval.
     runs = [list(run) for fits, run in regions if fits]
     return [replace(run[0], high=run[-1].high, includes_high=run[-1].includes_high) for run in runs]
 

@@ -20,13 +20,17 @@ _CLEARLY_FEWER = 0.9
 
 @cache
 def polynomials(bits: int) -> tuple[CRC, ...]:
-    """Up to 32 of a degree, by falling period: how far apart two wrong bits must be to pass."""
+    """Up to 32 CRCs of one degree, by falling period.
+
+    The period is how far apart two wrong bits must be to pass.
+    """
 
     def period(polynomial: int) -> int:
         remainder = 1
         for steps in range(1, 1 << bits):
             remainder <<= 1
-            remainder ^= polynomial if remainder >> bits else 0
+            if remainder >> bits:
+                remainder ^= polynomial
             if remainder == 1:
                 return steps
         raise AssertionError("x is invertible, since the polynomial has the term 1")
@@ -47,14 +51,15 @@ def with_best_polynomial(code: PolarCode) -> PolarCode:
         return code
     crcs = polynomials(code.crc.degree)
     syndromes = _syndromes(code, crcs)
-    left = np.array([_survivors(words, syndromes) for words in _light_words(code.with_crc(None))])
     is_good = np.ones(len(crcs), np.bool_)
-    for counts in left:
-        is_good &= _CLEARLY_FEWER * counts <= counts[is_good].min()
+    for words in _light_words(code.with_crc(None)):
+        left = _survivors(words, syndromes)
+        is_good &= _CLEARLY_FEWER * left <= left[is_good].min()
     return code.with_crc(crcs[int(is_good.argmax())])
 
 
 def _light_words(code: PolarCode) -> list[Supports]:
+    """The code's light words, by rising weight. Of a weight that has very many, a sample."""
     rng = np.random.default_rng(0)
     return [
         words if len(words) <= _WORDS else words[rng.choice(len(words), _WORDS, replace=False)]
@@ -72,6 +77,7 @@ def _syndromes(code: PolarCode, crcs: tuple[CRC, ...]) -> NDArray[np.uint16]:
 
 
 def _survivors(words: Supports, syndromes: NDArray[np.uint16]) -> NDArray[np.int64]:
+    """For each CRC, how many of the words pass it."""
     total = np.zeros((len(words), syndromes.shape[1]), np.uint16)
     for positions in words.T:
         total ^= syndromes.take(positions, axis=0)

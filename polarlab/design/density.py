@@ -55,13 +55,20 @@ def density_sequence(
 
     from polarlab.order.graphs import symmetric_order
 
-    profile, design_snr = BlockProfile(profile), checked_snr(design_snr, "the design SNR")
-    order, errors = symmetric_order(profile), log_errors(profile.bits, design_snr, method, matching)
+    profile = BlockProfile(profile)
+    design_snr = checked_snr(design_snr, "the design SNR")
+    order = symmetric_order(profile)
+    errors = log_errors(profile.bits, design_snr, method, matching)
     orbits = {node: list(order.nodes[node]["indices"]) for node in order}
     means = np.empty(profile.length)
     for indices in orbits.values():
-        sent = errors[indices][matching.copies[indices] > 0] if matching else errors[indices]
-        means[indices] = np.logaddexp.reduce(sent) - np.log(len(sent)) if len(sent) else -np.inf
+        sent = errors[indices]
+        if matching:
+            sent = sent[matching.copies[indices] > 0]
+        if len(sent):
+            means[indices] = np.logaddexp.reduce(sent) - np.log(len(sent))
+        else:
+            means[indices] = -np.inf
     ranked = nx.lexicographical_topological_sort(
         order.reverse(copy=False), lambda n: (means[n], -n)
     )
@@ -119,13 +126,16 @@ def suitable_snr(
 ) -> float:
     """The Es/N0, to 0.1 dB, at which the best orbits of K channels give SC a BLER near 1e-3."""
     sent = np.flatnonzero(matching.copies) if matching else np.arange(profile.length)
-    dimension, nodes = whole_number("K", dimension, 1, len(sent)), orbit_nodes(profile)[sent]
-    low, high = -10 * SNR_LIMIT_DB, 10 * SNR_LIMIT_DB
+    dimension = whole_number("K", dimension, 1, len(sent))
+    nodes = orbit_nodes(profile)[sent]
+    low, high = -10 * SNR_LIMIT_DB, 10 * SNR_LIMIT_DB  # in tenths of a dB
     while high - low > 1:
         middle = (low + high) // 2
         errors = np.exp(gaussian_log_errors(profile.bits, middle / 10, matching))[sent]
         means = np.bincount(nodes, errors)[nodes] / np.bincount(nodes)[nodes]
-        low, high = (
-            (middle, high) if np.sort(means)[:dimension].sum() > _SUITABLE_BLER else (low, middle)
-        )
+        union_bound = np.sort(means)[:dimension].sum()
+        if union_bound > _SUITABLE_BLER:
+            low = middle
+        else:
+            high = middle
     return high / 10

@@ -1,7 +1,7 @@
 """Writing codes and sequences in the format that a file's name gives."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -71,9 +71,8 @@ def save(
     --------
     >>> pl.save(pl.preset(64).sequence(), "sequence.json")
     """
-    suffix = output_suffix(
-        path, CODE_SUFFIXES if isinstance(design, PolarCode) else DESIGN_SUFFIXES
-    )
+    suffixes = CODE_SUFFIXES if isinstance(design, PolarCode) else DESIGN_SUFFIXES
+    suffix = output_suffix(path, suffixes)
     first = first_index_for(suffix, first_index)
     if isinstance(design, PolarCode):
         require_usual_encoder(design, "a file")
@@ -83,49 +82,50 @@ def save(
         raise InputError(
             "a .pc file is always a sequence counted from 0; drop the options on how to write"
         )
-    if isinstance(design, PolarCode) and suffix not in DESIGN_SUFFIXES:
-        if first or form:
-            raise InputError(f"a {suffix} file has one form; drop the options on how to write")
-        write_text(
-            path,
-            alist(design)
-            if suffix == ".alist"
-            else generator_list(design) + provenance_comment("#"),
-        )
-    elif isinstance(design, CodeSequence):
+    if isinstance(design, CodeSequence):
         if form:
             raise InputError(
                 "a sequence is always written as indices, best first; `form` is for a code"
             )
         require_nested(design)
         _save_sequence(design, path, suffix, first)
-    elif isinstance(design, PolarCode):
-        _save_code(
-            design, path, suffix, form or ("mask" if suffix == ".csv" else "indices"), first, source
-        )
-    else:
+    elif not isinstance(design, PolarCode):
         raise InputError(f"only a code or a sequence can be saved, not {brief(repr(design))}")
-    if source and source.decoder and isinstance(design, PolarCode):
-        message = (
+    elif suffix in DESIGN_SUFFIXES:
+        usual_form = "mask" if suffix == ".csv" else "indices"
+        _save_code(design, path, suffix, form or usual_form, first, source)
+    elif first or form:
+        raise InputError(f"a {suffix} file has one form; drop the options on how to write")
+    elif suffix == ".alist":
+        write_text(path, alist(design))
+    else:
+        write_text(path, generator_list(design) + provenance_comment("#"))
+    for message in _losses(design, suffix, source):
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
+
+
+def _losses(
+    design: PolarCode | CodeSequence, suffix: str, source: CodeSequence | None
+) -> Iterator[str]:
+    """Yield a warning for each of the decoder, ensemble and rate matching that the file lacks."""
+    if isinstance(design, CodeSequence):
+        if _loses_ensembles(design, suffix):
+            yield (
+                f"a {suffix} file does not hold the sequence's searched ensembles, so a decoder "
+                "will draw others; a .json file does"
+            )
+    elif source and source.decoder:
+        yield (
             f"a code's file does not hold its decoder, {source.decoder}, or its ensemble; "
             "the whole sequence's JSON does"
         )
-        warnings.warn(message, PolarlabWarning, stacklevel=3)
-    elif source and isinstance(design, PolarCode) and _has_searched_ensemble(design, source):
-        message = (
+    elif source and _has_searched_ensemble(design, source):
+        yield (
             "a code's file does not hold its searched ensemble, so a decoder will draw another; "
             "the whole sequence's JSON does, and polarlab ensemble writes it alone"
         )
-        warnings.warn(message, PolarlabWarning, stacklevel=3)
-    if isinstance(design, CodeSequence) and _loses_ensembles(design, suffix):
-        message = (
-            f"a {suffix} file does not hold the sequence's searched ensembles, so a decoder will "
-            "draw others; a .json file does"
-        )
-        warnings.warn(message, PolarlabWarning, stacklevel=3)
     if design.matching and suffix in (".pc", ".npy"):
-        message = f"a {suffix} file holds only the mother code, without {design.matching}"
-        warnings.warn(message, PolarlabWarning, stacklevel=3)
+        yield f"a {suffix} file holds only the mother code, without {design.matching}"
 
 
 def _has_searched_ensemble(code: PolarCode, source: CodeSequence) -> bool:
@@ -146,11 +146,10 @@ def _loses_ensembles(sequence: CodeSequence, suffix: str) -> bool:
 
 
 def first_index_for(suffix: str, first_index: int | None) -> int:
-    return (
-        int(suffix == ".mat")
-        if first_index is None
-        else whole_number("first index", first_index, 0, 1)
-    )
+    """What a file counts from: as given, or else 1 for MATLAB and 0 for all others."""
+    if first_index is not None:
+        return whole_number("first index", first_index, 0, 1)
+    return 1 if suffix == ".mat" else 0
 
 
 def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: int) -> None:
@@ -167,12 +166,8 @@ def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: i
     elif suffix == ".mat":
         write_mat(path, {"sequence": order, **facts})
     elif suffix == ".tex":
-        write_text(
-            path,
-            tabular(
-                f"{sequence}: best first, from {first}", "sequence", order, facts | provenance()
-            ),
-        )
+        title = f"{sequence}: best first, from {first}"
+        write_text(path, tabular(title, "sequence", order, facts | provenance()))
     elif suffix == ".npy":
         write_npy(path, order)
         written = Conventions(None, "sequence", None, first, "natural", "best-first")
@@ -185,18 +180,13 @@ def _save_code(
     code: PolarCode, path: PathLike, suffix: str, form: str, first: int, source: CodeSequence | None
 ) -> None:
     role = "frozen" if form.startswith("frozen") else "information"
-    chosen = code.information_mask != (role == "frozen")
+    chosen = ~code.information_mask if role == "frozen" else code.information_mask
     is_mask = form.endswith("mask")
     values = (chosen.astype(int) if is_mask else np.flatnonzero(chosen) + first).tolist()
     facts = design_rows.code_columns(code, source, first)
     sent = {"sent_order": (code.matching.positions + first).tolist()} if code.matching else {}
     if suffix == ".csv" and is_mask:
-        rows = (
-            {"index": i + first, "bits": bit_string(i, code.bits), role: flag, **facts}
-            | ({"copies": int(code.matching.copies[i])} if code.matching else {})
-            for i, flag in enumerate(values)
-        )
-        write_csv(path, rows)
+        write_csv(path, _mask_rows(code, role, values, first, facts))
     elif suffix == ".csv":
         if not values:
             raise InputError("the code has no frozen index to list; write a mask")
@@ -209,32 +199,42 @@ def _save_code(
         write_mat(path, {FORMS[form]: values, **checks, **sent, **facts})
     elif suffix == ".tex":
         what = f"{role} mask" if is_mask else f"{role} indices from {first}"
-        write_text(
-            path, tabular(f"{code} polar code: {what}", FORMS[form], values, facts | provenance())
-        )
+        title = f"{code} polar code: {what}"
+        write_text(path, tabular(title, FORMS[form], values, facts | provenance()))
     elif suffix == ".npy":
         write_npy(path, chosen if is_mask else np.array(values, dtype=np.int64))
         layout, start = ("mask", None) if is_mask else ("indices", first)
         written = Conventions(code.length, layout, role, start, "natural")
         _warn_unless_evident(path, code.mother.with_crc(None), written)
+        if code.crc:
+            message = "a .npy file holds no CRC; it is not stored"
+            warnings.warn(message, PolarlabWarning, stacklevel=4)
     else:
-        is_ranked = source and source.holds(code) and source.length == code.length
-        ranking = source.order if source and is_ranked else range(code.length)[::-1]
-        _write_pc(path, sorted(ranking, key=lambda index: not code.information_mask[index]))
-    if suffix == ".pc" or (code.crc and suffix == ".npy"):
-        kept = (
-            f"give K = {len(code.information_set)} when you use it"
-            if suffix == ".pc"
-            else "it is not stored"
+        _write_pc(path, _sequence_around(code, source))
+        lacking = "neither K nor the CRC" if code.crc else "no K"
+        message = (
+            f"a .pc file holds {lacking}; give K = {len(code.information_set)} when you use it"
         )
-        lacking = (
-            "neither K nor the CRC"
-            if code.crc and suffix == ".pc"
-            else "no CRC"
-            if code.crc
-            else "no K"
-        )
-        warnings.warn(f"a {suffix} file holds {lacking}; {kept}", PolarlabWarning, stacklevel=4)
+        warnings.warn(message, PolarlabWarning, stacklevel=4)
+
+
+def _mask_rows(
+    code: PolarCode, role: str, flags: Sequence[int], first: int, facts: Mapping[str, object]
+) -> Iterator[dict[str, object]]:
+    """Yield one row a channel, with its flag in the column `role`."""
+    for index, flag in enumerate(flags):
+        row = {"index": index + first, "bits": bit_string(index, code.bits), role: flag, **facts}
+        if code.matching:
+            row["copies"] = int(code.matching.copies[index])
+        yield row
+
+
+def _sequence_around(code: PolarCode, source: CodeSequence | None) -> list[int]:
+    """All indices, the information set first. Each part is in the source's order, or else falls."""
+    ranking: Sequence[int] = range(code.length)[::-1]
+    if source and source.holds(code) and source.length == code.length:
+        ranking = source.order
+    return sorted(ranking, key=lambda index: not code.information_mask[index])
 
 
 def _warn_unless_evident(
@@ -266,11 +266,9 @@ def write_mat(path: PathLike, variables: Mapping[str, object]) -> None:
     """Numbers go in as doubles, which MATLAB can compute with and index by."""
     from scipy.io import savemat
 
+    converted = {
+        name: value if isinstance(value, str) else np.array(value, dtype=float)
+        for name, value in {**variables, **provenance()}.items()
+    }
     with atomic_writer(path) as file:
-        savemat(
-            file,
-            {
-                k: v if isinstance(v, str) else np.array(v, dtype=float)
-                for k, v in {**variables, **provenance()}.items()
-            },
-        )
+        savemat(file, converted)

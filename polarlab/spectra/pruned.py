@@ -33,7 +33,9 @@ class LightSearch:
     the number of paths at each input."""
 
     def __init__(self, code: PolarCode, limit: int, tick: Callable[[int], None]) -> None:
-        self._limit, self._tick, self.next_weight = limit, tick, code.transmitted + 1
+        self._limit = limit
+        self._tick = tick
+        self.next_weight = code.transmitted + 1
         self._costs = np.ones(code.length, dtype=np.int64)  # of a one at each position
         if matching := code.matching:
             self._costs = np.where(matching.shortened, min(limit + 1, _DEAREST), matching.copies)
@@ -45,21 +47,26 @@ class LightSearch:
 
     def words(self) -> Iterator[Paths]:
         """Yield, in batches, every word up to the limit. The zero word is one."""
-        llrs: NDArray[Any] = self._costs[:, None].astype(
-            np.int16 if self._costs.sum() < 1 << 15 else np.int32
-        )
+        kind = np.int16 if self._costs.sum() < 1 << 15 else np.int32
+        llrs: NDArray[Any] = self._costs[:, None].astype(kind)
         return self._node(0, llrs, np.zeros(1, dtype=np.int32), np.zeros(1, dtype=np.uint32))
 
     def _node(
         self, start: int, llrs: Ints, weights: Ints, checks: NDArray[np.uint32]
     ) -> Iterator[Paths]:
+        """Take the paths through the node of SC's tree whose inputs begin at `start`.
+
+        `llrs` has a column for each path that enters. Yield, in batches, the paths that leave
+        within the limit, with the node's partial codewords as their bits.
+        """
         size = len(llrs)
-        if self._held_before[start] == self._held_before[start + size]:
+        is_frozen = self._held_before[start] == self._held_before[start + size]
+        if is_frozen:
             weights = weights - np.minimum(llrs, 0).sum(axis=0, dtype=np.int32)
-            if len(kept := self._within_limit(weights)):
-                yield Paths(
-                    kept, np.zeros((size, len(kept)), np.bool_), weights[kept], checks[kept]
-                )
+            kept = self._within_limit(weights)
+            if len(kept):
+                zeros = np.zeros((size, len(kept)), np.bool_)
+                yield Paths(kept, zeros, weights[kept], checks[kept])
         elif size == 1:
             yield from self._input(start, llrs[0], weights, checks)
         else:
@@ -71,11 +78,13 @@ class LightSearch:
                 for second in self._node(start + size // 2, sums, first.weights, first.checks):
                     bits = first.bits.take(second.parents, axis=1) ^ second.bits
                     parents = first.parents[second.parents]
-                    yield Paths(parents, np.concatenate([bits, second.bits]), *second[2:])
+                    word = np.concatenate([bits, second.bits])
+                    yield Paths(parents, word, second.weights, second.checks)
 
     def _input(
         self, position: int, llrs: Ints, weights: Ints, checks: NDArray[np.uint32]
     ) -> Iterator[Paths]:
+        """Decide an information input: a payload bit forks each path, and a check bit does not."""
         self._tick(len(llrs))
         if position not in self._check_at:
             weights = np.concatenate([weights - np.minimum(llrs, 0), weights + np.maximum(llrs, 0)])
@@ -93,9 +102,9 @@ class LightSearch:
             yield Paths(parents[part], ones[None, part], weights[kept[part]], checks[part])
 
     def _within_limit(self, weights: Ints) -> NDArray[np.int64]:
+        """The places of the paths that may go on. The others lower `next_weight`."""
         is_past = weights > self._limit
         if self.next_weight > self._limit + 1:
-            self.next_weight = int(
-                np.where(is_past, weights, self.next_weight).min(initial=self.next_weight)
-            )
+            dropped = np.where(is_past, weights, self.next_weight)
+            self.next_weight = int(dropped.min(initial=self.next_weight))
         return np.flatnonzero(~is_past)
