@@ -55,6 +55,10 @@ class RunError(PolarlabError, RuntimeError):
     """
 
 
+class OutOfReachError(RunError):
+    """A code has no threshold within the channel's limits. Other codes may still have one."""
+
+
 class CancelledError(RunError):
     """The caller asked for the work to stop.
 

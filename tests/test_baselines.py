@@ -106,3 +106,41 @@ def test_the_baseline_is_named_exactly_where_the_standard_has_another_code(lengt
         except pl.InputError:
             is_standard = False
         assert departs_from_the_standard(sequence, dimension) != is_standard
+
+
+@pytest.mark.parametrize(
+    ("crc", "name"), [("6", "CRC-6"), ("none", "no CRC"), ("0x107", "CRC x^8+x^2+x+1")]
+)
+def test_5gs_sequence_with_another_crc_is_not_called_5g(cli, crc, name):
+    code, label = f"-N 64 -K 30 --construction nr --crc {crc}", f"5G's sequence with {name}"
+    for command in COMMANDS:
+        done = cli(f"{command} {code} --json")
+        assert f"{label} is neither the standard's code" in done.err
+        assert label in done.json.get("results", [done.json])[0]["design"]
+    rows = cli(f"sweep {code} --decoder scl-8 --with-5g {QUICK} --no-store --json").json["results"]
+    assert [row["curve"] for row in rows] == [f"{label}, scl-8", "5G, scl-8"]
+    assert pl.rebuild_decoder(rows[1]).code == pl.nr_code(64, 30).mother
+
+
+def test_5gs_own_crc_may_be_spelt_out(cli):
+    done = cli(f"sweep -N 64 -K 30 --construction nr --crc 11 --with-5g {QUICK} --no-store --json")
+    assert [row["curve"] for row in done.json["results"]] == ["5G, scl-8"]
+    assert "note" not in done.err
+
+
+@pytest.mark.parametrize("flag", ["--with-5g", "--match-5g"])
+def test_the_k_that_5g_lacks_are_named(cli, flag):
+    done = cli(f"sweep -N 64 -K 42,57,63 {flag} {QUICK} --no-store")
+    assert "5G has only K = 1 to 53, so " in done.err and "at K = 57, 63" in done.err
+
+
+def test_a_note_gives_only_the_reason_that_applies(cli):
+    tiny, short = (cli(f"code -N 64 -K {k} --construction nr").err for k in (11, 12))
+    assert "no polar code" in tiny and "parity-check" not in tiny
+    assert "parity-check" in short and "no polar code" not in short
+
+
+@pytest.mark.parametrize("length", [32, 2048])
+def test_a_profile_outside_table_2_is_not_called_the_papers(length):
+    with pytest.warns(pl.PolarlabWarning, match="keeps a symmetry like the paper's"):
+        pl.design_sequence("ga", length=length, design_snr=0)

@@ -145,6 +145,21 @@ def test_thresholds_cover_the_truth(kind, decoder, bler, tolerance, ends):
     assert all((each.probability is None) == (kind in (pl.AWGN, pl.Rayleigh)) for each in found)
 
 
+@pytest.mark.slow
+def test_thresholds_cover_the_truth_where_fading_flattens_the_curve():
+    """A fit that assumes a Gaussian tail holds the truth here in only about 70% of runs."""
+
+    def exact_bler(esn0_db):
+        return 1 - (1 - repetition_bler(pl.Rayleigh(esn0_db), 1)) ** 64
+
+    truth = optimize.brentq(lambda esn0_db: exact_bler(esn0_db) - 1e-2, 0, 50)
+    found = [
+        pl.threshold(uncoded(64), 1e-2, tolerance=0.2, channel=pl.Rayleigh, seed=seed, workers=1)
+        for seed in range(60)
+    ]
+    assert sum(each.low < truth < each.high for each in found) >= 54
+
+
 @dataclass(frozen=True)
 class Fading(pl.Rayleigh):
     """As a user would bring it."""

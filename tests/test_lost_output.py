@@ -94,3 +94,30 @@ def test_no_command_overwrites_a_store(cli):
     before = Path("counts.csv").read_bytes()
     assert cli(f"code {CODE} -o counts.csv").refused("it is a store of counts")
     assert Path("counts.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "simulate --file in.json --esn0 0 -o in.json",
+        "simulate -N 64 -K 22 --ensemble in.json --esn0 0 -o ./in.json",
+        "threshold --file in.json -o link.json",
+        "sweep --file link.json -o in.json",
+        "sweep plan.toml -o in.json",
+        "sweep plan.csv -o plan.csv",
+        "search ensemble --file in.json -o in.json",
+        "search ensemble --file in.json --check-output in.json",
+        "spectrum --file in.json -o in.json",
+        "predict --file in.json --esn0 0 -o in.json",
+        "diagnose --file in.json -o in.json",
+        "ensemble --file in.json -o in.json",
+    ],
+)
+def test_a_result_does_not_replace_an_input(cli, tmp_path, line):
+    assert cli("code -N 64 -K 22 -o in.json").status == 0
+    (tmp_path / "link.json").symlink_to("in.json")
+    for name in ("plan.toml", "plan.csv"):
+        (tmp_path / name).write_text('[[series]]\nfile = "in.json"')
+    before = {path: path.read_bytes() for path in tmp_path.glob("[a-z]*")}
+    assert cli(line).refused("is an input too")
+    assert {path: path.read_bytes() for path in before} == before

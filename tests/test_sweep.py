@@ -1,3 +1,4 @@
+from pathlib import Path
 from statistics import fmean
 
 import pandas as pd
@@ -161,3 +162,20 @@ def test_a_failure_keeps_the_finished_codes(cli, monkeypatch):
     outcome = cli("sweep -N 64 -K 19,22 --bler 0.1 -o part.csv")
     assert outcome.status == 1 and "error: the power went" in outcome.err
     assert pd.read_csv("part.csv")["dimension"].tolist() == [19]
+
+
+def test_a_code_beyond_the_channels_limit_does_not_stop_the_others(cli):
+    # Uncoded, 1024 bits fail at 1e-3 even at the least probability, 1e-6.
+    series = '[[series]]\nN = 1024\nK = {}\nconstruction = "rm"\ndecoder = "sc"\nlabel = "{}"\n'
+    Path("plan.toml").write_text(
+        'bler = 3e-4\ntolerance = 1\nchannel = "bsc"\n'
+        + series.format(1024, "a")
+        + series.format(1024, "b")
+        + '[[series]]\nN = 4\ngenerators = [0]\ndecoder = "sc"\n'
+    )
+    done = cli("sweep plan.toml --no-store --workers 1 -o kept.csv")
+    assert done.status == 1 and "left out 2 of 3 codes" in done.err
+    assert "(1024, 1024) under sc" in done.err and "out of reach: K = 1024 of b" in done.err
+    assert "the best that they allow, it has" in done.err
+    (kept,) = pd.read_csv("kept.csv").itertuples()
+    assert kept.low < 1 - (1 - 3e-4) ** (1 / 4) < kept.high

@@ -3,7 +3,7 @@
 from polarlab.cli import INTERRUPTED, fail, note
 from polarlab.cli.measuring import Measuring
 from polarlab.design.origin import baseline_remark
-from polarlab.errors import RunError
+from polarlab.errors import OutOfReachError, RunError
 from polarlab.simulation.campaign import Campaign, Result
 
 
@@ -11,7 +11,7 @@ def run_campaign(campaign: Campaign, measuring: Measuring) -> tuple[list[Result]
     """Return the results and the exit status. Ctrl-C or a failure keeps those that are done."""
     total = sum(len(series.payloads()) for series in campaign.series)
     results: list[Result] = []
-    remarks = (baseline_remark(series.source, series.payloads()) for series in campaign.series)
+    remarks = (baseline_remark(each.source, each.payloads(), each.crc) for each in campaign.series)
     for remark in dict.fromkeys(filter(None, remarks)):
         note(remark)
 
@@ -31,5 +31,8 @@ def run_campaign(campaign: Campaign, measuring: Measuring) -> tuple[list[Result]
     except RunError as error:
         if not results:
             raise
-        note(f"stopped after {len(results)} of {total} codes")
+        if isinstance(error, OutOfReachError):
+            note(f"left out {total - len(results)} of {total} codes, and measured the others")
+        else:
+            note(f"stopped after {len(results)} of {total} codes")
         return results, fail(str(error), 1)

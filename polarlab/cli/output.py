@@ -9,7 +9,7 @@ import click
 from polarlab import __version__
 from polarlab.cli.bundles import Decorator
 from polarlab.display import text_table
-from polarlab.errors import PolarlabError
+from polarlab.errors import InputError, PolarlabError
 from polarlab.formats.files import output_suffix, write_csv, write_json
 from polarlab.plots.chart import Chart
 
@@ -39,6 +39,20 @@ def output_option(suffixes: Sequence[str], *names: str, subject: str = "") -> De
         metavar="FILE",
         help=f"Write {subject}{' '.join(suffixes)}; may be repeated.",
     )
+
+
+def refuse_inputs_among(outputs: Iterable[Path], *inputs: Path | None) -> None:
+    """A result must not replace the file that it was made from. Call it before any long work."""
+    for output in outputs:
+        if any(_is_same_file(output, path) for path in inputs if path is not None):
+            raise InputError(f"{output} is an input too; give the output another name")
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except (OSError, ValueError):  # a file that does not exist cannot be lost
+        return False
 
 
 def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> None:

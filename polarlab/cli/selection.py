@@ -94,7 +94,7 @@ search_options = bundle(
 def selected_code(selection: Selection) -> PolarCode:
     """The code, with a note if it goes by 5G's name but is not the standard's."""
     code = selection.code()
-    if remark := baseline_remark(selection.source, [code.dimension]):
+    if remark := baseline_remark(selection.source, [code.dimension], code.crc):
         note(remark)
     return code
 

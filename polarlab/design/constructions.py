@@ -10,7 +10,7 @@ from polarlab.data import data_path
 from polarlab.design.density import METHOD_OF, density_sequence, suitable_snr
 from polarlab.design.expansion import beta_sequence
 from polarlab.design.nr import nr_sequence
-from polarlab.design.presets import preset, usual_beta, usual_profile
+from polarlab.design.presets import preset, presets, usual_beta, usual_profile
 from polarlab.design.uplink import UplinkRanking
 from polarlab.errors import InputError, PolarlabWarning, brief
 from polarlab.order.orbits import orbits
@@ -165,14 +165,16 @@ def _built(
 
 
 def _warn_of_symmetry(construction: str, profile: BlockProfile) -> None:
-    if max(profile) > 1:
-        warnings.warn(
-            f"construction {construction} keeps the paper's symmetry, profile {profile}, which "
-            "suits ensembles but can cost SC and lists much SNR; for the textbook design, give "
-            "`profile='none'`",
-            PolarlabWarning,
-            stacklevel=4,
-        )
+    if max(profile) == 1:
+        return
+    is_in_table_2 = any(row.length == profile.length for row in presets())
+    symmetry = "the paper's symmetry" if is_in_table_2 else "a symmetry like the paper's"
+    warnings.warn(
+        f"construction {construction} keeps {symmetry}, profile {profile}, which suits ensembles "
+        "but can cost SC and lists much SNR; for the textbook design, give `profile='none'`",
+        PolarlabWarning,
+        stacklevel=4,
+    )
 
 
 def reed_muller_sequence(length: int) -> CodeSequence:

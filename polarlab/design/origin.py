@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 
-from polarlab.codes.family import CodeFamily
+from polarlab.codes.crc import CRC, CRCLike
+from polarlab.codes.family import DEFAULT_CRC, CodeFamily
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.nr import NRSequence
-from polarlab.design.uplink import LEAST_PAYLOAD, nr_code, payloads
+from polarlab.design.uplink import LEAST_PAYLOAD, LEAST_POLAR_PAYLOAD, nr_code, payloads
 
 NOT_THE_STANDARD = "the paper's baseline, not the standard's code"
 
@@ -16,26 +17,51 @@ def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object
     if source is None:
         return {"design": None, "profile": None}
     design = str(source)
-    if departs_from_the_standard(source, code.dimension):
+    if lacks_5gs_crc(source, code.dimension, code.crc):
+        design += f": {_with_crc(code.crc)}, not the standard's code"
+    elif departs_from_the_standard(source, code.dimension):
         design += f": {NOT_THE_STANDARD}"
     return {"design": design, "profile": list(source.profile) if source.profile else None}
 
 
 def is_easily_mistaken(code: PolarCode, source: CodeFamily | None) -> bool:
     """Whether the construction's name suggests a textbook's or a standard's code that this need
-    not be: density evolution under a profile, or the paper's 5G baseline."""
+    not be: density evolution under a profile, the paper's 5G baseline, or 5G with another CRC."""
     if not isinstance(source, CodeSequence):
         return False
+    if lacks_5gs_crc(source, code.dimension, code.crc):
+        return True
     return "design_snr" in source.parameters or departs_from_the_standard(source, code.dimension)
 
 
 def legend_label(subject: str, code: PolarCode, source: CodeFamily | None) -> str:
     """A figure travels without its notes, so name a design that a reader would mistake."""
+    if lacks_5gs_crc(source, code.dimension, code.crc):
+        return f"{subject} ({_with_crc(code.crc)})"
     if departs_from_the_standard(source, code.dimension):
         return f"{subject} (the paper's 5G baseline)"
     if source is not None and is_easily_mistaken(code, source):
         return f"{subject}, {source.name}"
     return subject
+
+
+def family_label(source: CodeFamily, dimensions: Iterable[int], crc: CRCLike) -> str:
+    """The name of a curve over these K. It is "5G" only if all its codes have 5G's CRC."""
+    for dimension in dimensions:
+        if lacks_5gs_crc(source, dimension, crc):
+            return _with_crc(source.crc_for(dimension, crc))
+    return source.name
+
+
+def lacks_5gs_crc(source: CodeFamily | None, dimension: int, crc: CRCLike) -> bool:
+    """Whether this is 5G's sequence with another CRC than 5G gives it at that K, or with none."""
+    if not isinstance(source, NRSequence):
+        return False
+    return source.crc_for(dimension, crc) != source.default_crc(dimension)
+
+
+def _with_crc(crc: CRC | None) -> str:
+    return f"5G's sequence with {crc.name if crc else 'no CRC'}"
 
 
 def baseline_suffix(rows: Iterable[Mapping[str, object]]) -> str:
@@ -54,21 +80,38 @@ def departs_from_the_standard(source: CodeFamily | None, dimension: int) -> bool
     return nr_code(source.length, dimension).length != source.length
 
 
-def baseline_remark(source: CodeFamily | None, dimensions: Iterable[int]) -> str:
-    """Say at which of these K the paper's 5G baseline is not 5G's code, and why; or nothing."""
-    departing = sorted(k for k in dimensions if departs_from_the_standard(source, k))
-    if source is None or not departing:
+def baseline_remark(
+    source: CodeFamily | None, dimensions: Iterable[int], crc: CRCLike = DEFAULT_CRC
+) -> str:
+    """Say at which of these K a code of 5G's sequence is not 5G's code, and why; or nothing."""
+    if source is None:
         return ""
+    listed = sorted(dimensions)
+    altered = [k for k in listed if lacks_5gs_crc(source, k, crc)]
+    departing = [k for k in listed if k not in altered and departs_from_the_standard(source, k)]
+    remarks = []
+    if altered:
+        remarks.append(
+            f"at {_span(altered)}, {_with_crc(source.crc_for(altered[0], crc))} is neither the "
+            f"standard's code nor the paper's baseline, which has CRC-6 below K = {LEAST_PAYLOAD} "
+            "and CRC-11 from there on"
+        )
+    if departing:
+        remarks.append(_departure_remark(source, departing))
+    return "; ".join(remarks)
+
+
+def _departure_remark(source: CodeFamily, departing: list[int]) -> str:
     standard = payloads(source.length)
-    short = [k for k in departing if k < LEAST_PAYLOAD]
+    tiny = [k for k in departing if k < LEAST_POLAR_PAYLOAD]
+    short = [k for k in departing if LEAST_POLAR_PAYLOAD <= k < LEAST_PAYLOAD]
     repeated = [k for k in departing if k in standard]
     long = [k for k in departing if k >= LEAST_PAYLOAD and k not in standard]
     reasons = []
+    if tiny:
+        reasons.append(f"at {_span(tiny)}, TS 38.212 uses no polar code")
     if short:
-        reasons.append(
-            f"at {_span(short)}, TS 38.212 adds parity-check bits or, below K = 12, "
-            "uses no polar code"
-        )
+        reasons.append(f"at {_span(short)}, TS 38.212 adds parity-check bits")
     if repeated:
         reasons.append(
             f"at {_span(repeated)}, TS 38.212 repeats a shorter code, which you get by giving E"

@@ -26,7 +26,7 @@ from polarlab.errors import InputError, whole_number
 LEAST_PAYLOAD = LEAST_PAYLOAD_OF_CRC_11
 
 # 6.3.1.2: shorter payloads take a block code, and longer ones are split into two segments.
-_LEAST_POLAR_PAYLOAD = 12
+LEAST_POLAR_PAYLOAD = 12
 _SPLIT_PAYLOAD = 1013
 _SPLIT_PAYLOAD_IF_LONG = 360
 _LONG_TRANSMISSION = 1088
@@ -136,7 +136,7 @@ def _checked_payload(transmitted: int, dimension: int) -> int:
         return dimension
     if dimension < LEAST_PAYLOAD:
         other = (
-            "adds parity-check bits" if dimension >= _LEAST_POLAR_PAYLOAD else "uses no polar code"
+            "adds parity-check bits" if dimension >= LEAST_POLAR_PAYLOAD else "uses no polar code"
         )
         raise InputError(
             f"at K = {dimension}, 5G {other}, which polarlab leaves out; K must be at least 20"

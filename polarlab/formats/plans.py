@@ -12,12 +12,13 @@ from polarlab.codes.family import DEFAULT_CRC, family_of
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, warn_of_rounding
 from polarlab.decoding.settings import DecoderSettings
+from polarlab.design.origin import family_label
 from polarlab.errors import InputError, brief
 from polarlab.formats.files import PathLike, read_text
 from polarlab.formats.ranges import chosen_dimensions
 from polarlab.formats.selection import Selection
 from polarlab.simulation.campaign import Campaign
-from polarlab.simulation.series import Series, baseline_series, schemes_of
+from polarlab.simulation.series import Series, baseline_series, schemes_of, warn_of_missing_baseline
 from polarlab.simulation.snr import parse_probabilities, parse_snrs
 
 PLAN_VERSION = 1
@@ -81,6 +82,12 @@ def read_plan(path: PathLike, overrides: Mapping[str, Any]) -> Campaign:
         raise InputError(f"{path}: {message.replace('`length=', '`N = ')}") from None
 
 
+def files_named_in(path: PathLike) -> list[Path]:
+    """The design files of a plan that `read_plan` has accepted."""
+    tables = _parsed(read_text(path))["series"]
+    return [Path(path).parent / table["file"] for table in tables if "file" in table]
+
+
 def _parsed(text: str) -> dict[str, Any]:
     """The plan, in which a CRC that is an integer in hex has become text.
 
@@ -109,7 +116,8 @@ def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
         for alike in sizes.values():
             measured = [k for each in alike for k in each.payloads()]
             added = baseline_series(alike[0].design, measured, series[0].settings(1).rule)
-            if not any((s.label, s.payloads()) == (added.label, added.payloads()) for s in alike):
+            warn_of_missing_baseline(added, measured, "it is left out")
+            if not any(_are_the_same(each, added) for each in alike):
                 series = [*series, added]
     if (grid := settings.pop("esn0", None)) is not None:
         settings["esn0_db"] = parse_snrs(_listed(grid))
@@ -119,6 +127,12 @@ def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
         if isinstance(settings.get(name), float) and settings[name].is_integer():
             settings[name] = int(settings[name])
     return Campaign(series, **settings)
+
+
+def _are_the_same(series: Series, other: Series) -> bool:
+    if (series.label, series.payloads()) != (other.label, other.payloads()):
+        return False
+    return all(series.code(k) == other.code(k) for k in series.payloads())
 
 
 def series_of(
@@ -138,7 +152,12 @@ def series_of(
             warn_of_rounding(dimension, design.round_up(dimension, template.crc))
     if not template.payloads():
         raise InputError("the design has no code in that range of K")
-    name = label or (design.name if isinstance(design, CodeSequence) else str(template.code(0)))
+    if label:
+        name = label
+    elif isinstance(design, CodeSequence):
+        name = family_label(design, template.payloads(), template.crc)
+    else:
+        name = str(template.code(0))
     series = []
     for decoder in decoders:
         chosen = schemes_of(replace(template, decoder=decoder)).decoder_name

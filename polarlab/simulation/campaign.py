@@ -14,7 +14,7 @@ from polarlab.codes.family import family_of
 from polarlab.decoding.base import Decoder
 from polarlab.design.origin import design_facts
 from polarlab.display import Results, rows_as_html
-from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
+from polarlab.errors import InputError, OutOfReachError, PolarlabWarning, brief, whole_number
 from polarlab.progress import stage
 from polarlab.provenance import is_command_running, provenance, records_call
 from polarlab.simulation.bounds import converse_estimate
@@ -31,7 +31,13 @@ from polarlab.simulation.methods import (
     method_named,
 )
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.series import Series, baseline_series, passes_of, schemes_of
+from polarlab.simulation.series import (
+    Series,
+    baseline_series,
+    passes_of,
+    schemes_of,
+    warn_of_missing_baseline,
+)
 from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE
 from polarlab.simulation.splitting.curve import SplitCurve
 from polarlab.simulation.splitting.estimate import MONTE_CARLO, Rate
@@ -174,7 +180,8 @@ class Campaign:
         """Find now what would otherwise fail hours into the run."""
         payloads = series.payloads()
         if self.match_5g:
-            baseline_series(series.design, payloads, "min-sum")
+            baseline = baseline_series(series.design, payloads, "min-sum")
+            warn_of_missing_baseline(baseline, payloads, "nothing is matched")
             schemes_of(series)
         channel = self._family.at(self._family.value_at(0))
         # A code that breaks ≼ has no ensemble.
@@ -243,7 +250,11 @@ class Campaign:
         runner: Runner | None = None,
         progress: Callable[[list[Result], float], None] | None = None,
     ) -> Results[Result]:
-        """Measure everything. `progress` receives the results so far and the share that is done."""
+        """Measure everything. `progress` receives the results so far and the share that is done.
+
+        A code whose threshold lies beyond the channel's limits does not stop the others. Once they
+        are measured, a RunError names it.
+        """
         if runner is None:
             with Runner() as local:
                 return self.run(local, progress)
@@ -256,6 +267,7 @@ class Campaign:
         workload = Workload(guesses)
         efforts = {key: cost * frames for key, (cost, frames) in guesses.items()}
         done: dict[tuple[int, int], Result] = {}
+        out_of_reach: dict[tuple[int, int], OutOfReachError] = {}
         # A command's files name it once, but a script writes its own tables from the rows.
         origin = {} if is_command_running() else provenance()
         total = sum(efforts.values())
@@ -274,11 +286,15 @@ class Campaign:
             for key, result in self._chain(runner, *chain, workload):
                 with lock:
                     workload.finish(key)
-                    done[key] = replace(result, setting={**result.setting, **origin})
+                    if isinstance(result, OutOfReachError):
+                        out_of_reach[key] = result
+                    else:
+                        done[key] = replace(result, setting={**result.setting, **origin})
                     spent += efforts[key]
-                    work.doing = f"measuring {what}: {len(done)} of {len(guesses)} codes done"
+                    ended = len(done) + len(out_of_reach)
+                    work.doing = f"measuring {what}: {ended} of {len(guesses)} codes done"
                     if progress:
-                        share = 1.0 if len(done) == len(guesses) else spent / total
+                        share = 1.0 if ended == len(guesses) else spent / total
                         progress(in_order(), share)
 
         # Taking turns among the series makes an unfinished run, and its time left, representative.
@@ -288,7 +304,17 @@ class Campaign:
                 work.advice = self._method.advice(self._family.name)
             work.forecast = lambda: runner.seconds_for(workload.cost_left())
             runner.map(measure, chains)
+        if out_of_reach:
+            raise self._naming_all(out_of_reach)
         return in_order()
+
+    def _naming_all(self, errors: dict[tuple[int, int], OutOfReachError]) -> OutOfReachError:
+        """The first code's error, followed by the names of the others."""
+        first, *others = sorted(errors)
+        if not others:
+            return errors[first]
+        names = [f"K = {dimension} of {self.series[number].label}" for number, dimension in others]
+        return OutOfReachError(f"{errors[first]}. Also out of reach: {'; '.join(names)}")
 
     def _guess(self, series: Series, dimension: int) -> tuple[float, float]:
         """The cost of a frame, and the frames that one code may take."""
@@ -300,7 +326,7 @@ class Campaign:
 
     def _chain(
         self, runner: Runner, number: int, dimensions: list[int], workload: Workload
-    ) -> Iterator[tuple[tuple[int, int], Result]]:
+    ) -> Iterator[tuple[tuple[int, int], Result | OutOfReachError]]:
         """Measure neighbouring K in turn, each from the last one's gap to the meta-converse."""
         series = self.series[number]
         gap = TYPICAL_GAP_DB
@@ -315,7 +341,11 @@ class Campaign:
                 continue
             bound = converse_estimate(decoder.code.transmitted, dimension, self.bler)
             workload.started[key] = search = self._search(runner, decoder)
-            found = search.run(bound + gap)
+            try:
+                found = search.run(bound + gap)
+            except OutOfReachError as error:
+                yield key, error
+                continue
             gap = search.level - bound
             match = self._match(runner, series, dimension)
             yield key, Result(series.label, setting, found, match=match)
@@ -334,7 +364,7 @@ class Campaign:
         if not self.match_5g or series.is_baseline or not code.follows_partial_order:
             return None
         rule = series.settings(dimension).rule
-        baseline = baseline_series(series.design, [dimension], rule, quiet=True)
+        baseline = baseline_series(series.design, [dimension], rule)
         if not baseline.payloads():
             return None
         target = self._search(runner, baseline.build(dimension)).run()

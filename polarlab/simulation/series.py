@@ -1,5 +1,6 @@
 """A series: the codes of one design, under one decoder."""
 
+import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -140,23 +141,36 @@ def passes_of(series: Series) -> float:
     return engine_of(series.build(series.payloads()[-1])).passes
 
 
-def baseline_series(
-    design: CodeFamily | PolarCode, dimensions: Sequence[int], rule: str, quiet: bool = False
-) -> Series:
+def baseline_series(design: CodeFamily | PolarCode, dimensions: Sequence[int], rule: str) -> Series:
     """5G at a design's size under CRC-aided SCL-8, at those of `dimensions` that it has."""
     is_uplink = family_of(design).has_rate_matching
     codes = baseline(design)
     if codes is None:
         reach = "uplink has E = 31 to 8192" if is_uplink else "sequence ends at N = 1024"
         raise InputError(f"the 5G {reach}, so it has no {size_label(design)}")
-    reachable = codes.reachable()
-    possible = sorted(set(reachable).intersection(dimensions))
-    if is_uplink and dimensions and not possible and not quiet:
-        warnings.warn(
-            f"at {size_label(design)}, 5G's uplink has only K = {reachable[0]} to {reachable[-1]}, "
-            "so it is left out",
-            PolarlabWarning,
-            stacklevel=2,
-        )
+    possible = sorted(set(codes.reachable()).intersection(dimensions))
     settings = DecoderSettings(nr.DECODER, rule)
     return Series(f"{codes.name}, {nr.DECODER}", codes, settings, possible, is_baseline=True)
+
+
+def warn_of_missing_baseline(added: Series, dimensions: Sequence[int], consequence: str) -> None:
+    """Name those of the K at which `added`, from `baseline_series`, has no code."""
+    missing = sorted(set(dimensions) - set(added.payloads()))
+    if not missing:
+        return
+    codes = family_of(added.design)
+    name = "5G's uplink" if codes.has_rate_matching else "5G"
+    reachable = codes.reachable()
+    listed = textwrap.shorten(", ".join(map(str, missing)), width=60, placeholder=" …")
+    warnings.warn(
+        f"at {size_label(codes)}, {name} has {_dimensions_text(reachable)}, so {consequence} at "
+        f"K = {listed}",
+        PolarlabWarning,
+        stacklevel=2,
+    )
+
+
+def _dimensions_text(reachable: Sequence[int]) -> str:
+    if not reachable:
+        return "no room for its CRC"
+    return f"only K = {reachable[0]} to {reachable[-1]}"

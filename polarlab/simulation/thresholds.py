@@ -11,7 +11,7 @@ from polarlab.decoding.base import Decoder
 from polarlab.decoding.engine import engine_of
 from polarlab.decoding.work import Work
 from polarlab.display import probability_text, rows_as_html
-from polarlab.errors import RunError, real_number
+from polarlab.errors import OutOfReachError, real_number
 from polarlab.progress import stage
 from polarlab.simulation.bounds import converse_estimate
 from polarlab.simulation.crossing import (
@@ -411,27 +411,31 @@ class ThresholdSearch:
             low, high = binomial_interval(point.block_errors, point.frames, _LIMIT_CONFIDENCE)
             is_short = low > self._bler if limit == highest else high < self._bler
             if is_short:
+                end = "best" if limit == highest else "worst"
                 raise self._refusal(
                     f"does not cross BLER {self._bler:g} within the channel's limits; "
-                    f"at the last, it has {point}"
+                    f"at {self._level_text(limit)}, the {end} that they allow, it has "
+                    f"{point.block_errors} errors in {point.frames:,} frames"
                 )
 
-    def _too_near(self, limit: float) -> RunError:
-        value = self._family.value_at(limit)
+    def _level_text(self, level: float) -> str:
+        value = self._family.value_at(level)
         if self._family.takes_snr:
-            where = f"Es/N0 = {value:g} dB"
-        else:
-            where = f"p = {probability_text(value, digits=2)}"
+            return f"Es/N0 = {value:g} dB"
+        return f"p = {probability_text(value, digits=2)}"
+
+    def _too_near(self, limit: float) -> OutOfReachError:
         return self._refusal(
-            f"reaches BLER {self._bler:g} too near the channel's limit of {where} to tell on "
-            "which side of it; choose another target or a finer `tolerance`"
+            f"reaches BLER {self._bler:g} too near the channel's limit of "
+            f"{self._level_text(limit)} to tell on which side of it; choose another target or a "
+            "finer `tolerance`"
         )
 
-    def _refusal(self, cause: str) -> RunError:
+    def _refusal(self, cause: str) -> OutOfReachError:
         self.estimate = None
         is_users = self._family.name not in CHANNELS and not self._family.takes_snr
         advice = "; its attribute `probabilities` sets the limits" if is_users else ""
-        return RunError(f"{self._subject} {cause}{advice}")
+        return OutOfReachError(f"{self._subject} {cause}{advice}")
 
 
 def _closer_anchor(guess: float, far_anchor: float, near_errors: int) -> float:

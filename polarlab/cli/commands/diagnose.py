@@ -13,6 +13,7 @@ from polarlab.cli.output import (
     print_json,
     print_pairs,
     print_table,
+    refuse_inputs_among,
     save_record,
 )
 from polarlab.cli.selection import code_options, selected_code
@@ -46,6 +47,7 @@ def command(
 
     Example: polarlab diagnose -N 128 -K 64 --construction nr --symmetry 1,1,1,4
     """
+    refuse_inputs_among(outputs, selection.file)
     if selection.profile and (selection.file or selection.generators):
         if symmetry:
             note_unused("beside --symmetry and a given code", "profile")

@@ -11,6 +11,7 @@ from polarlab.cli.output import (
     print_design,
     print_json,
     print_table,
+    refuse_inputs_among,
     write_each,
     write_from_option,
 )
@@ -50,6 +51,7 @@ def command(
 
     Example: polarlab ensemble -N 128 -K 60 -M 8 -o ensemble.json
     """
+    refuse_inputs_among(outputs, selection.file)
     code, source = selected_code(selection), selection.source
     usual = usual_ensemble(code, source)
     if source and source.decoder:

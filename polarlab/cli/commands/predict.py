@@ -11,6 +11,7 @@ from polarlab.cli.output import (
     print_design,
     print_json,
     print_table,
+    refuse_inputs_among,
     save_record,
 )
 from polarlab.cli.selection import code_options, selected_code
@@ -47,6 +48,7 @@ def command(
 
     Example: polarlab predict -N 1024 -K 512 --construction de --esn0 -1:1:0.5
     """
+    refuse_inputs_among(outputs, selection.file)
     code = selected_code(selection)
     snrs, rows = parse_snrs(esn0), []
     with stage(f"predicting {code}") as progress:

@@ -27,6 +27,7 @@ from polarlab.cli.output import (
     print_json,
     print_pairs,
     print_table,
+    refuse_inputs_among,
     write_each,
 )
 from polarlab.cli.selection import search_options
@@ -120,6 +121,7 @@ def command(
     Example: polarlab search sequence -N 128 -o best.json
     """
     measuring.refuse_store_among([*outputs, *check_outputs])
+    refuse_inputs_among([*outputs, *check_outputs], selection.file)
     shared = set(outputs) & set(check_outputs)
     if shared:
         raise InputError(f"-o and --check-output both name {shared.pop()}; give each its own file")

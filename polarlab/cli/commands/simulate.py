@@ -24,6 +24,7 @@ from polarlab.cli.output import (
     output_option,
     print_design,
     print_json,
+    refuse_inputs_among,
     save_record,
 )
 from polarlab.cli.selection import code_options
@@ -92,6 +93,7 @@ def command(
     refuse_errors_with(method)
     chosen_method = method_named(method).from_arguments(errors, max_frames, tolerance)
     measuring.refuse_store_among(outputs)
+    refuse_inputs_among(outputs, selection.file, measuring.ensemble)
     decoder = measuring.build(selection, decoder_name)
     experiments = [
         Experiment(decoder, each, measuring.seed, measuring.precision)

@@ -14,6 +14,7 @@ from polarlab.cli.output import (
     print_design,
     print_json,
     print_table,
+    refuse_inputs_among,
     save_record,
 )
 from polarlab.cli.selection import code_options, selected_code
@@ -69,6 +70,7 @@ def command(
 
     Example: polarlab spectrum -N 128 -K 64 --construction nr
     """
+    refuse_inputs_among(outputs, selection.file)
     code, snrs = selected_code(selection), [] if esn0 is None else parse_snrs(esn0)
     if ebn0 is not None:
         loss = rate_loss_db(code.transmitted, code.dimension)

@@ -21,13 +21,20 @@ from polarlab.cli.measuring import (
     probability_option,
     refuse_errors_with,
 )
-from polarlab.cli.output import json_option, output_option, print_json, print_table, write_each
+from polarlab.cli.output import (
+    json_option,
+    output_option,
+    print_json,
+    print_table,
+    refuse_inputs_among,
+    write_each,
+)
 from polarlab.cli.selection import family_options
 from polarlab.cli.unused import is_given
 from polarlab.decoding.table import NAME_FORMS
 from polarlab.display import probabilities_beside, probability_text
 from polarlab.errors import InputError
-from polarlab.formats.plans import campaign_of, read_plan, series_of
+from polarlab.formats.plans import campaign_of, files_named_in, read_plan, series_of
 from polarlab.formats.ranges import parse_range
 from polarlab.formats.selection import Selection
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
@@ -113,6 +120,7 @@ def command(
     given |= {name: list(given[name]) for name in ("esn0", "probability") if name in given}
     _refuse_target_beside_grid(given)
     measuring.refuse_store_among(outputs)
+    refuse_inputs_among(outputs, selection.file, plan)
     if plan is None:
         if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
             selection = replace(selection, dimension=parse_range("K", dimensions)[0])
@@ -135,6 +143,7 @@ def command(
         raise InputError("the plan names the designs and decoders; leave out those options")
     else:
         campaign = read_plan(plan, given)
+        refuse_inputs_among(outputs, *files_named_in(plan))
     refuse_errors_with(campaign.method)
     if cost:
         only_code(campaign.series)

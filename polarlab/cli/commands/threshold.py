@@ -22,6 +22,7 @@ from polarlab.cli.output import (
     print_design,
     print_json,
     print_pairs,
+    refuse_inputs_among,
     save_record,
 )
 from polarlab.cli.selection import code_options
@@ -57,6 +58,7 @@ def command(
     Example: polarlab threshold -N 128 -K 60 --decoder ae-sc-8 --bler 1e-3
     """
     measuring.refuse_store_among(outputs)
+    refuse_inputs_among(outputs, selection.file, measuring.ensemble)
     decoder = measuring.build(selection, decoder_name)
     status = 0
     with measuring.runner() as runner:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.engine import engine_of
-from polarlab.errors import InputError, RunError
+from polarlab.errors import InputError, OutOfReachError
 from polarlab.progress import stage
 from polarlab.simulation.crossing import margin
 from polarlab.simulation.experiment import frame_cost
@@ -82,7 +82,7 @@ class SplitSearch:
         self._points = populations.find_start()
         while not (populations.climbs and (found := self._crossing())):
             if populations.climbs and populations.top >= HIGHEST_DB:
-                raise RunError(
+                raise OutOfReachError(
                     f"{self._decoder} does not reach BLER {self._bler:g} by Es/N0 = {HIGHEST_DB} dB"
                 )
             floor /= _OVERSHOOT
