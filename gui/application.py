@@ -10,30 +10,33 @@ from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from polarlab.gui.jobs import finish_tasks
+from polarlab.gui.system import DISPLAY_VARIABLES
 from polarlab.gui.window import Window
 
-_PATIENCE_SECONDS = 1.5
+_PATIENCE_SECONDS = 1.5  # how long the program waits at its end for background work to stop
 
 
 def create_application() -> QApplication:
     """Start Qt. Where it would abort for want of a display, say so in one line and exit."""
-
-    def on_message(kind: QtMsgType, _: QMessageLogContext, __: str) -> None:
-        if kind == QtMsgType.QtFatalMsg:
-            names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-            where = ", ".join(f"{name}={os.environ[name]}" for name in names if name in os.environ)
-            print(f"error: Qt cannot open a window on this display ({where})", file=sys.stderr)
-            os._exit(1)
-
-    previous = qInstallMessageHandler(on_message)
+    usual_handler = qInstallMessageHandler(_exit_if_fatal)
     application = QApplication(["polarlab"])
-    qInstallMessageHandler(previous)
+    qInstallMessageHandler(usual_handler)
     application.setStyle("Fusion")
     # Background threads hand the interpreter back sooner, which keeps the window fluid.
     sys.setswitchinterval(0.0001)
     # A full collection stops every thread, and would otherwise fall within each large import.
-    gc.set_threshold(*gc.get_threshold()[:2], 200)
+    youngest, middle, _oldest = gc.get_threshold()
+    gc.set_threshold(youngest, middle, 200)
     return application
+
+
+def _exit_if_fatal(kind: QtMsgType, _context: QMessageLogContext, _text: str) -> None:
+    if kind == QtMsgType.QtFatalMsg:
+        where = ", ".join(
+            f"{name}={os.environ[name]}" for name in DISPLAY_VARIABLES if name in os.environ
+        )
+        print(f"error: Qt cannot open a window on this display ({where})", file=sys.stderr)
+        os._exit(1)
 
 
 def open_window(file: Path | None = None) -> Window:
@@ -48,7 +51,7 @@ def open_window(file: Path | None = None) -> Window:
 
 def main(file: Path | None = None) -> int:
     application = create_application()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Qt's event loop would swallow Ctrl+C
     window = open_window(file)
     status = application.exec()
     if not finish_tasks(_PATIENCE_SECONDS):

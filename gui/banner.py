@@ -25,17 +25,19 @@ class Banner(QFrame):
         self.hide()
 
     def offer(self, text: str, actions: Mapping[str, Callable[[], object]]) -> None:
+        """Show the text with a button for each action, in place of any earlier offer."""
         for old in self.buttons.values():
             old.hide()
             old.deleteLater()
         self.buttons = {
-            name: button(name, "", partial(self._run, act)) for name, act in actions.items()
+            name: button(name, "", partial(self._hide_and_run, act))
+            for name, act in actions.items()
         }
         for new in self.buttons.values():
-            self._row.insertWidget(self._row.count() - 1, new)
+            self._row.insertWidget(self._row.count() - 1, new)  # before the ✕
         self.text.setText(text)
         self.show()
 
-    def _run(self, action: Callable[[], object]) -> None:
+    def _hide_and_run(self, action: Callable[[], object]) -> None:
         self.hide()
         action()

@@ -5,7 +5,7 @@ from polarlab.gui.marked_slider import MarkedSlider
 from polarlab.gui.model import Model
 from polarlab.order.profile import BlockProfile
 
-STEPS = 1000
+STEPS = 1000  # the slider's value v stands for β = 1 + v / STEPS
 
 
 class BetaSlider(MarkedSlider):
@@ -32,10 +32,12 @@ class BetaSlider(MarkedSlider):
                 self.job.start(lambda task: _breakpoints(task, profile), delay=0.4)
 
     def share_of(self, mark: float) -> float:
-        return mark - 1
+        return mark - 1  # a mark is a β, and the slider runs from 1 to 2
 
 
 def _breakpoints(task: Task, profile: BlockProfile) -> list[float]:
     from polarlab.design.breakpoints import breakpoints
 
-    return [float(point.beta) for point in breakpoints(profile, lambda _: task.report(""))]
+    # Nobody reads the reports, but each is a chance to end a cancelled task.
+    points = breakpoints(profile, lambda _share: task.report(""))
+    return [float(point.beta) for point in points]

@@ -6,13 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QPushButton
 
-from polarlab.codes.facts import code_facts
+from polarlab.codes.facts import Fact, code_facts
+from polarlab.codes.polar_code import PolarCode
 from polarlab.design.origin import NOT_THE_STANDARD, departs_from_the_standard
 from polarlab.gui.code_pictures import ChannelStrip, GeneratorPicture, GroupPicture
+from polarlab.gui.design import Design
 from polarlab.gui.model import Model
 from polarlab.gui.widgets import (
     Text,
     View,
+    bold,
     button,
     column,
     error_text,
@@ -34,37 +37,19 @@ _ROWS = {
     "sc_classes": "SC classes",
 }
 _SHOWN_GENERATORS = 8
-_LONGEST_NUMBER = 10**15
+_SHOWN_VIOLATIONS = 3
+_LONGEST_NUMBER = 10**15  # from here on, a number is rounded
 
 
 class CodeView(View):
     def __init__(self, model: Model, copies: list[QAction], export: Callable[[], None]) -> None:
         super().__init__(model)
-        self.title = Text()
-        bold = self.title.font()
-        bold.setBold(True)
-        self.title.setFont(bold)
+        self.title = bold()
         self.remark = faint()
         self.warning = error_text()
         self.values = {key: Text() for key in _ROWS}
-        facts = QGridLayout()
-        facts.setVerticalSpacing(2)
-        facts.setHorizontalSpacing(10)
-        facts.setColumnStretch(1, 1)
-        for place, (key, label) in enumerate(_ROWS.items()):
-            facts.addWidget(QLabel(label), place, 0, Qt.AlignmentFlag.AlignTop)
-            facts.addWidget(self.values[key], place, 1)
         self.strip = ChannelStrip(model)
-        pictures = QGridLayout()
-        for place, title in enumerate(("Generator matrix", "Group")):
-            caption = faint(title)
-            caption.setWordWrap(False)
-            caption.setFixedHeight(self.fontMetrics().height())
-            pictures.addWidget(caption, 0, place)
-        for place, picture in enumerate((GeneratorPicture(model), GroupPicture(model))):
-            picture.setMaximumHeight(220)
-            pictures.addWidget(picture, 1, place)
-            pictures.setColumnStretch(place, 2 - place)
+        pictures = self._picture_grid()
         copy = tipped(QPushButton("Copy as"), "Put the code on the clipboard")
         menu = QMenu(copy)
         menu.addActions(copies)
@@ -74,7 +59,7 @@ class CodeView(View):
             self.title,
             self.remark,
             self.warning,
-            facts,
+            self._fact_grid(),
             faint("Channels"),
             self.strip,
             pictures,
@@ -84,39 +69,77 @@ class CodeView(View):
         layout.setStretchFactor(pictures, 100)
         self.setLayout(layout)
 
+    def _fact_grid(self) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(10)
+        grid.setColumnStretch(1, 1)
+        for line, (key, label) in enumerate(_ROWS.items()):
+            grid.addWidget(QLabel(label), line, 0, Qt.AlignmentFlag.AlignTop)
+            grid.addWidget(self.values[key], line, 1)
+        return grid
+
+    def _picture_grid(self) -> QGridLayout:
+        grid = QGridLayout()
+        pictures = {
+            "Generator matrix": GeneratorPicture(self.model),
+            "Group": GroupPicture(self.model),
+        }
+        for place, (title, picture) in enumerate(pictures.items()):
+            caption = faint(title)
+            caption.setWordWrap(False)
+            caption.setFixedHeight(self.fontMetrics().height())
+            picture.setMaximumHeight(220)
+            grid.addWidget(caption, 0, place)
+            grid.addWidget(picture, 1, place)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 1)
+        return grid
+
     def refresh(self) -> None:
         design = self.model.design
         code = design.code
         self.title.setText(f"{code} code, rate {code.rate:.3f}")
-        # There is always one remark, so that the facts below stay in place.
-        remarks = [
-            "Not a code of the sequence." if design.source is None else "A code of the sequence."
-        ]
-        if design.code_origin:
-            remarks = [f"From {design.code_origin}."]
-        if code.matching:
-            sending = sentence(str(code.matching))
-            remarks = [sending] if design.source and not design.code_origin else [*remarks, sending]
-        if departs_from_the_standard(design.source, code.dimension):
-            remarks = [sentence(NOT_THE_STANDARD)]
+        remark = _origin_remark(design)
         if code.crc:
-            remarks.append("The facts below leave the CRC out.")
-        self.remark.say(" ".join(remarks))
-        pairs = [f"{worse}\xa0≼\xa0{better}" for worse, better in code.violations]
-        self.warning.say(
-            f"It breaks {len(pairs)} of the order's covers: {index_set_label(pairs, 3)[1:-1]}."
-            if pairs
-            else ""
-        )
+            remark += " The facts below leave the CRC out."
+        self.remark.say(remark)
+        self.warning.say(_violation_warning(code))
         self.values["designed"].setText(str(design.profile))
-        for fact in code_facts(code.with_crc(None) if code.crc else code):
+        without_crc = code.with_crc(None) if code.crc else code
+        for fact in code_facts(without_crc):
             if label := self.values.get(fact.key):
-                text = fact.text
-                if fact.value is None:
-                    text = text.partition(":")[0]
-                elif fact.key == "generators":
-                    text = index_set_label(code.generators, _SHOWN_GENERATORS)
-                elif isinstance(fact.value, int) and fact.value >= _LONGEST_NUMBER:
-                    text = f"≈ {fact.value:.4e}"
-                label.setText(text)
+                label.setText(_short_text(fact, code))
                 label.setToolTip(plain_tip(f"{fact.label}: {fact.text}"))
+
+
+def _origin_remark(design: Design) -> str:
+    """Where the code is from, and how it is sent. Never empty, so that the facts stay in place."""
+    code = design.code
+    if departs_from_the_standard(design.source, code.dimension):
+        return sentence(NOT_THE_STANDARD)
+    sending = sentence(str(code.matching)) if code.matching else ""
+    if design.code_origin:
+        return f"From {design.code_origin}. {sending}".rstrip()
+    if design.source is None:
+        return f"Not a code of the sequence. {sending}".rstrip()
+    return sending or "A code of the sequence."
+
+
+def _violation_warning(code: PolarCode) -> str:
+    pairs = [f"{worse}\xa0≼\xa0{better}" for worse, better in code.violations]
+    if not pairs:
+        return ""
+    examples = index_set_label(pairs, _SHOWN_VIOLATIONS).strip("{}")
+    return f"It breaks {len(pairs)} of the order's covers: {examples}."
+
+
+def _short_text(fact: Fact, code: PolarCode) -> str:
+    """What fits the side bar. The tooltip has the whole text."""
+    if fact.value is None:
+        return fact.text.partition(":")[0]  # the reason why it has no value follows the colon
+    if fact.key == "generators":
+        return index_set_label(code.generators, _SHOWN_GENERATORS)
+    if isinstance(fact.value, int) and fact.value >= _LONGEST_NUMBER:
+        return f"≈ {fact.value:.4e}"
+    return fact.text

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -26,7 +27,7 @@ from polarlab.design.number import rational_beta
 from polarlab.design.presets import presets, usual_profile
 from polarlab.errors import InputError
 from polarlab.gui.beta_slider import STEPS, BetaSlider
-from polarlab.gui.design import FROM_FILE, Settings
+from polarlab.gui.design import FROM_FILE, Design, Settings
 from polarlab.gui.model import Model
 from polarlab.gui.profile_editor import ProfileEditor
 from polarlab.gui.sent_controls import SentControls
@@ -43,22 +44,27 @@ from polarlab.gui.widgets import (
 )
 from polarlab.order.profile import MAX_BITS, BlockProfile
 
-# The settings that each preset changes.
-_PRESETS: dict[str, dict[str, Any]] = {
-    **{
-        f"N = {table.length}": {
+
+def _preset_changes() -> dict[str, dict[str, Any]]:
+    """Under each preset's name, the settings that it changes."""
+    changes: dict[str, dict[str, Any]] = {}
+    for table_row in presets():
+        changes[f"N = {table_row.length}"] = {
             "construction": "beta",
-            "profile": table.profile,
-            "beta": table.beta,
+            "profile": table_row.profile,
+            "beta": table_row.beta,
         }
-        for table in presets()
-    },
-    "Fig. 1": {"construction": "beta", "profile": BlockProfile([1, 1, 3]), "beta": "1.1"},
-    **{
-        f"Sequential {length}": {"construction": "sequential", "profile": usual_profile(length)}
-        for length in SHIPPED_LENGTHS
-    },
-}
+    changes["Fig. 1"] = {"construction": "beta", "profile": BlockProfile([1, 1, 3]), "beta": "1.1"}
+    for length in SHIPPED_LENGTHS:
+        changes[f"Sequential {length}"] = {
+            "construction": "sequential",
+            "profile": usual_profile(length),
+        }
+    return changes
+
+
+_PRESETS = _preset_changes()
+_NO_ENTRY = -1  # at this index, a drop-down list shows its placeholder
 _CONSTRUCTION_NAMES = {
     "beta": "Symmetric β-expansion",
     "searched": "Searched (N = 64 to 1024)",
@@ -70,10 +76,14 @@ _CONSTRUCTION_NAMES = {
 }
 
 
-def _is_set(settings: Settings, preset: dict[str, Any]) -> bool:
+def _preset_index(settings: Settings) -> int:
+    """The first preset that would change nothing about the settings."""
     if not settings.takes("profile"):  # then the profile only gives the length
         settings = replace(settings, profile=usual_profile(settings.profile.length))
-    return settings == replace(settings, **preset)
+    for index, changes in enumerate(_PRESETS.values()):
+        if replace(settings, **changes) == settings:
+            return index
+    return _NO_ENTRY
 
 
 class _DimensionBox(QSpinBox):
@@ -86,13 +96,30 @@ class _DimensionBox(QSpinBox):
 
     def stepBy(self, steps: int) -> None:
         place = bisect_left(self.reachable, self.value())
-        place += steps - (steps > 0 and self.value() not in self.reachable)
-        self.setValue(self.reachable[max(min(place, len(self.reachable) - 1), 0)])
+        if steps > 0 and self.value() not in self.reachable:
+            steps -= 1  # `place` is that of the next K above, which is one step already
+        place = max(min(place + steps, len(self.reachable) - 1), 0)
+        self.setValue(self.reachable[place])
 
 
 class Controls(View):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
+        self._create_fields()
+        self._lay_out()
+        for field in (
+            self.bits,
+            self.profile,
+            self.beta,
+            self.design_snr,
+            self.dimension,
+            self.sent.box,
+        ):
+            field.installEventFilter(self)
+        self._connect()
+        self.refresh()  # a row that is hidden only later would leave its gap until the first edit
+
+    def _create_fields(self) -> None:
         self.preset = choice(
             "The paper's parameters (its Table II), the order of its Fig. 1, and the designs for "
             "sequential decoding",
@@ -113,7 +140,7 @@ class Controls(View):
         self.beta.setMaximumWidth(80)
         self.formula = faint()
         self.formula.hide()
-        self.beta_slider = BetaSlider(model)
+        self.beta_slider = BetaSlider(self.model)
         self.design_snr = tipped(
             QDoubleSpinBox(decimals=1, suffix=" dB"), "The Es/N0 to design for"
         )
@@ -125,11 +152,12 @@ class Controls(View):
         self.dimension.setFixedWidth(80)
         self.dimension_slider = QSlider(Qt.Orientation.Horizontal)
         self.dimension_slider.setToolTip("Snaps to the dimensions of the sequence")
-        self.sent = SentControls(model)
+        self.sent = SentControls(self.model)
         self.errors = {
             name: error_text() for name in ("length", "construction", "profile", "β", "E")
         }
 
+    def _lay_out(self) -> None:
         form = QFormLayout(self)
         form.setVerticalSpacing(5)
         lengths = row(self.preset, "n", self.bits)
@@ -144,28 +172,16 @@ class Controls(View):
         form.addRow("K", row(self.dimension, self.dimension_slider))
         self._form = form
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
-        for field in (
-            self.bits,
-            self.profile,
-            self.beta,
-            self.design_snr,
-            self.dimension,
-            self.sent.box,
-        ):
-            field.installEventFilter(self)
-        self._connect()
-        self.refresh()  # a row that is hidden only later would leave its gap until the first edit
 
     def eventFilter(self, field: QObject, event: QEvent) -> bool:
         """Leave Undo and Redo to the window, unless the field is being edited."""
         if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
             return False
         editor = field if isinstance(field, QLineEdit) else field.findChild(QLineEdit)
-        is_history = (
-            event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)
-            and event.modifiers() & Qt.KeyboardModifier.ControlModifier
-        )
-        return bool(is_history and editor and not editor.isModified())
+        if editor is None or editor.isModified():
+            return False
+        holds_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        return holds_control and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)
 
     def _connect(self) -> None:
         model = self.model
@@ -194,6 +210,8 @@ class Controls(View):
 
     @staticmethod
     def _when_edited(field: QLineEdit, take: Callable[[str], None]) -> None:
+        """Call `take` when the user has changed the text and then ends the entry."""
+
         def finished() -> None:
             if field.isModified():
                 field.setModified(False)
@@ -214,6 +232,7 @@ class Controls(View):
             self._explain("profile", str(error))
 
     def _explain(self, field: str, reason: str) -> None:
+        """Say beneath a field why its value was refused."""
         # Typed text stays, to be corrected. A choice from a list goes back to the last good one.
         if field in ("length", "construction", "E"):
             self.refresh()
@@ -221,51 +240,78 @@ class Controls(View):
 
     def refresh(self) -> None:
         design = self.model.design
-        settings, payloads = design.settings, design.sequence.reachable()
         for label in self.errors.values():
             label.say("")
-        inputs = (
+        # These signal any new value, and it would pass for the user's.
+        signalling = (
             self.bits,
             self.design_snr,
             self.beta_slider,
             self.dimension,
             self.dimension_slider,
         )
-        blockers = [QSignalBlocker(widget) for widget in inputs]
-        fitting = (at for at, each in enumerate(_PRESETS.values()) if _is_set(settings, each))
-        self.preset.setCurrentIndex(next(fitting, -1))
-        self.bits.setValue(settings.profile.bits)
-        self.construction.setPlaceholderText(
-            f"From {design.sequence_origin or 'a file or a search'}"
-        )
-        place = -1 if design.sequence_origin else self.construction.findData(settings.construction)
-        self.construction.setCurrentIndex(place)
-        self.profile.setText(", ".join(map(str, design.profile)))
-        self.blocks.set_profile(design.profile)
-        is_long = (
-            self.fontMetrics().horizontalAdvance(settings.beta) > self.beta.maximumWidth() - 10
-        )
-        self.beta.setText(f"≈{float(exact_beta(settings.beta)):.5f}" if is_long else settings.beta)
-        formula = re.sub(r"(?<=[\w)])([-+])", r" \1 ", settings.beta)  # so that it can wrap
-        self.formula.say(f"= {formula}" if is_long and settings.takes("beta") else "")
-        self.beta.setCursorPosition(0)
-        self.beta_slider.setValue(round((float(exact_beta(settings.beta)) - 1) * STEPS))
-        for widget in (self.profile, self.blocks):
-            widget.setEnabled(settings.takes("profile") or settings.construction == FROM_FILE)
-        self.beta.setEnabled(settings.takes("beta"))
-        self.beta_slider.setEnabled(settings.takes("beta"))
-        self.design_snr.setValue(settings.design_snr)
-        if self._form.isRowVisible(self.design_snr) != settings.takes("design_snr"):
-            self._form.setRowVisible(self.design_snr, settings.takes("design_snr"))
-            self._form.setRowVisible(self._beta_row, not settings.takes("design_snr"))
-        self.sent.refresh()
-        self.dimension.reachable = payloads
-        self.dimension.setMaximum(design.code.transmitted)
-        self.dimension.setValue(design.code.dimension)
-        self.dimension_slider.setRange(0, len(payloads) - 1)
-        self.dimension_slider.setPageStep(max(len(payloads) // 16, 1))
-        self.dimension_slider.setValue(bisect_left(payloads, design.code.dimension))
+        with ExitStack() as blockers:
+            for widget in signalling:
+                blockers.enter_context(QSignalBlocker(widget))
+            self._show_construction(design)
+            self._show_profile(design)
+            self._show_beta(design.settings)
+            self._show_design_snr(design.settings)
+            self.sent.refresh()
+            self._show_dimension(design)
         for editor in self.findChildren(QLineEdit):
             editor.setModified(False)
-        for blocker in blockers:
-            blocker.unblock()
+
+    def _show_construction(self, design: Design) -> None:
+        settings = design.settings
+        self.preset.setCurrentIndex(_preset_index(settings))
+        self.bits.setValue(settings.profile.bits)
+        origin = design.sequence_origin or "a file or a search"
+        self.construction.setPlaceholderText(f"From {origin}")
+        if design.sequence_origin:
+            self.construction.setCurrentIndex(_NO_ENTRY)
+        else:
+            self.construction.setCurrentIndex(self.construction.findData(settings.construction))
+
+    def _show_profile(self, design: Design) -> None:
+        self.profile.setText(", ".join(map(str, design.profile)))
+        self.blocks.set_profile(design.profile)
+        is_editable = design.settings.takes("profile") or design.settings.construction == FROM_FILE
+        self.profile.setEnabled(is_editable)
+        self.blocks.setEnabled(is_editable)
+
+    def _show_beta(self, settings: Settings) -> None:
+        """A formula that is too long for the field goes beneath it, and the field has its value."""
+        value = float(exact_beta(settings.beta))
+        is_used = settings.takes("beta")
+        room = self.beta.maximumWidth() - 10
+        if self.fontMetrics().horizontalAdvance(settings.beta) <= room:
+            self.beta.setText(settings.beta)
+            self.formula.say("")
+        else:
+            self.beta.setText(f"≈{value:.5f}")
+            # Spaces around each + and − between two terms let the formula wrap.
+            formula = re.sub(r"(?<=[\w)])([-+])", r" \1 ", settings.beta)
+            self.formula.say(f"= {formula}" if is_used else "")
+        self.beta.setCursorPosition(0)
+        self.beta_slider.setValue(round((value - 1) * STEPS))
+        self.beta.setEnabled(is_used)
+        self.beta_slider.setEnabled(is_used)
+
+    def _show_design_snr(self, settings: Settings) -> None:
+        """Its row takes the place of β's, for the constructions that need it."""
+        self.design_snr.setValue(settings.design_snr)
+        is_used = settings.takes("design_snr")
+        if self._form.isRowVisible(self.design_snr) != is_used:
+            self._form.setRowVisible(self.design_snr, is_used)
+            self._form.setRowVisible(self._beta_row, not is_used)
+
+    def _show_dimension(self, design: Design) -> None:
+        """The slider's value is not K, but the place of K among those that the sequence has."""
+        reachable = design.sequence.reachable()
+        self.dimension.reachable = reachable
+        self.dimension.setMaximum(design.code.transmitted)
+        self.dimension.setValue(design.code.dimension)
+        self.dimension_slider.setRange(0, len(reachable) - 1)
+        self.dimension_slider.setPageStep(max(len(reachable) // 16, 1))
+        self.dimension_slider.setValue(bisect_left(reachable, design.code.dimension))

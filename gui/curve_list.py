@@ -4,30 +4,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QModelIndex, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QIcon, QKeyEvent, QPainter, QPixmap
+from PySide6.QtGui import QBrush, QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from polarlab.gui import theme
 from polarlab.gui.widgets import plain_tip
 
 _LONGEST_NAME = 120
+_SWATCH_COLOUR = Qt.ItemDataRole.UserRole  # where an item notes the colour of its icon
 
 
 @dataclass(frozen=True)
 class Row:
-    """`absence` says why the plot cannot show the curve, if it cannot. `remark` is the tooltip of
-    the cells. The last cell may speak of another curve, whose colour `other_style` then gives.
-    With `is_caution`, the last two cells stand out."""
+    """What the list shows of one curve."""
 
     name: str
-    style: int | None
-    shown: bool
-    cells: Sequence[str] = ()
-    absence: str = ""
-    is_fixed: bool = False
-    remark: str = ""
-    other_style: int | None = None
-    is_caution: bool = False
+    style: int | None  # gives the colour
+    shown: bool  # whether it is ticked
+    cells: Sequence[str] = ()  # the columns after the name
+    absence: str = ""  # why the plot cannot show the curve, if it cannot
+    is_fixed: bool = False  # it cannot be renamed
+    remark: str = ""  # the tooltip of the cells
+    other_style: int | None = None  # of another curve, if the last cell speaks of one
+    is_caution: bool = False  # the last two cells stand out
 
 
 class CurveList(QTreeWidget):
@@ -65,8 +64,10 @@ class CurveList(QTreeWidget):
 
     def set_rows(self, rows: Sequence[Row]) -> None:
         """Change only what differs, so that a name can be edited while a curve grows."""
-        before = self.rows if self._colours is theme.colours() else ()
-        self.rows, self._colours = rows, theme.colours()
+        is_same_theme = self._colours is theme.colours()
+        before = self.rows if is_same_theme else ()
+        self.rows = rows
+        self._colours = theme.colours()
         with QSignalBlocker(self):
             while self.topLevelItemCount() > len(rows):
                 self.takeTopLevelItem(len(rows))
@@ -75,33 +76,48 @@ class CurveList(QTreeWidget):
             for place, row in enumerate(rows):
                 if place >= len(before) or before[place] != row:
                     self._fill(self.item(place), row)
-            if 0 < len(before) < len(rows):
-                self.scrollToBottom()
+            if before and len(rows) > len(before):
+                self.scrollToBottom()  # to the new curve
             if rows and self.chosen is None:
                 self.setCurrentItem(self.item(0))
 
     def _fill(self, item: QTreeWidgetItem, row: Row) -> None:
-        flags = item.flags() | Qt.ItemFlag.ItemIsEditable
-        item.setFlags(flags ^ Qt.ItemFlag.ItemIsEditable if row.is_fixed else flags)
+        self._fill_name(item, row)
+        self._fill_cells(item, row)
+
+    def _fill_name(self, item: QTreeWidgetItem, row: Row) -> None:
+        if row.is_fixed:
+            item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
+        else:
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         item.setCheckState(0, Qt.CheckState.Checked if row.shown else Qt.CheckState.Unchecked)
-        if item.icon(0).isNull() or item.data(0, Qt.ItemDataRole.UserRole) != theme.curve_colour(
-            row.style
-        ):
+        colour = theme.curve_colour(row.style)
+        if item.icon(0).isNull() or item.data(0, _SWATCH_COLOUR) != colour:
             item.setIcon(0, self._swatch(row.style))
-            item.setData(0, Qt.ItemDataRole.UserRole, theme.curve_colour(row.style))
-        hint = row.absence or "Double-click to rename it." * (not row.is_fixed)
-        item.setToolTip(0, plain_tip(f"{row.name}\n{hint}".strip()))
-        palette = self.palette()
-        for column, text in enumerate([row.name, *row.cells]):
+            item.setData(0, _SWATCH_COLOUR, colour)
+        tip = row.name
+        if row.absence:
+            tip += f"\n{row.absence}"
+        elif not row.is_fixed:
+            tip += "\nDouble-click to rename it."
+        item.setToolTip(0, plain_tip(tip.strip()))
+        item.setText(0, row.name)
+        item.setForeground(0, self._ink(row))
+
+    def _fill_cells(self, item: QTreeWidgetItem, row: Row) -> None:
+        for column, text in enumerate(row.cells, start=1):
             item.setText(column, text)
-            item.setForeground(column, palette.placeholderText() if row.absence else palette.text())
-        last = len(row.cells)
-        for column in range(1, last + 1):
+            item.setForeground(column, self._ink(row))
             item.setToolTip(column, plain_tip(row.remark) if row.remark else "")
+        last = len(row.cells)
         item.setIcon(last, QIcon() if row.other_style is None else self._swatch(row.other_style))
         if row.is_caution:
             for column in (last - 1, last):
-                item.setForeground(column, palette.brightText())
+                item.setForeground(column, self.palette().brightText())
+
+    def _ink(self, row: Row) -> QBrush:
+        """A curve that the plot cannot show is listed faintly."""
+        return self.palette().placeholderText() if row.absence else self.palette().text()
 
     def _swatch(self, style: int | None) -> QIcon:
         swatch = QPixmap(self.iconSize())
@@ -117,8 +133,10 @@ class CurveList(QTreeWidget):
             self.editItem(self.item(index.row()), 0)
 
     def _take_change(self, item: QTreeWidgetItem) -> None:
+        """Report the user's tick or new name to the panel."""
         place = self.indexOfTopLevelItem(item)
-        row, name = self.rows[place], " ".join(item.text(0).split())[:_LONGEST_NAME]
+        row = self.rows[place]
+        name = " ".join(item.text(0).split())[:_LONGEST_NAME]
         is_ticked = item.checkState(0) == Qt.CheckState.Checked
         with QSignalBlocker(self):
             self._fill(item, row)  # until the panel has taken the change

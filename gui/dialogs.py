@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMessageBox, QPushButton, QWidget
 
 from polarlab.codes.sequence import CodeSequence
 from polarlab.formats.writing import DESIGN_SUFFIXES, save
@@ -31,9 +31,11 @@ def ask_save_path(parent: QWidget, title: str, name: str, suffixes: Sequence[str
     path = _answer(dialog)
     if path is None or path.suffix.lower() in suffixes:
         return path
-    # Qt takes the end of beta-1.1 for an extension.
+    # Qt has added no extension, since it takes the end of a name such as beta-1.1 for one.
     path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")
-    return path if not path.exists() or _may_replace(parent, path) else None
+    if path.exists() and not _may_replace(parent, path):
+        return None
+    return path
 
 
 def _may_replace(parent: QWidget, path: Path) -> bool:
@@ -51,6 +53,7 @@ def ask_open_path(parent: QWidget) -> Path | None:
 
 
 def _answer(dialog: QFileDialog) -> Path | None:
+    """Show the dialog, and wait for the chosen file. None if the user cancels."""
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return path
@@ -65,13 +68,11 @@ def export(
 
 
 def write_later(parent: QWidget, path: Path, write: Callable[[Path], object]) -> Job:
-    """`write` must not touch a widget."""
-    window = parent.window()
-    while above := window.parentWidget():
-        window = above.window()
+    """Write a file in the background, even if `parent` closes. `write` must not touch a widget."""
+    window = _main_window_of(parent)
     job = Job(window)
     job.failed.connect(lambda reason: show_error(window, reason))
-    job.finished.connect(lambda _: window.statusBar().showMessage(f"Wrote {path}"))  # type: ignore[attr-defined]
+    job.finished.connect(lambda _: window.statusBar().showMessage(f"Wrote {path}"))
 
     def work(_: Task) -> None:
         with MATPLOTLIB:
@@ -79,6 +80,13 @@ def write_later(parent: QWidget, path: Path, write: Callable[[Path], object]) ->
 
     job.start(work, must_finish=True)
     return job
+
+
+def _main_window_of(widget: QWidget) -> QMainWindow:
+    while parent := widget.parentWidget():
+        widget = parent
+    assert isinstance(widget, QMainWindow)
+    return widget
 
 
 def export_button(text: str, action: Callable[[], object]) -> QPushButton:

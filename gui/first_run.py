@@ -15,7 +15,9 @@ def main() -> int:
     code = ["-N", str(DEFAULT_LENGTH), "-K", str(DEFAULT_DIMENSION)]
     status = run(["code", *code])
     print()
-    return status or run(["simulate", *code, "--esn0", "-2:0:0.5"])
+    if status != 0:
+        return status
+    return run(["simulate", *code, "--esn0", "-2:0:0.5"])
 
 
 if __name__ == "__main__":

@@ -33,7 +33,8 @@ class Comparison:
     @property
     def caution(self) -> str:
         """What else differs, if the gap is not one between codes or decoders alone."""
-        both, remarks = (self.curve, self.reference), []
+        both = (self.curve, self.reference)
+        remarks = []
         if self.is_between_sizes:
             remarks.append("between sizes: " + " against ".join(str(each.size) for each in both))
         if self.is_between_channels:
@@ -42,6 +43,10 @@ class Comparison:
         return "; ".join(remarks)
 
     def gap(self, bler: float, per_bit: bool) -> Interpolated | None:
+        """How much more the curve needs than its reference at a BLER, where both reach it.
+
+        With `per_bit`, SNRs are Eb/N0.
+        """
         if self.is_with_itself or not self.curve.compares_with(self.reference):
             return None
         own = read_at(self.curve.points, bler, per_bit)
@@ -67,6 +72,7 @@ def comparison_of(curve: Curve, curves: Sequence[Curve]) -> Comparison:
         return Comparison(curve, peers[0], "first")
 
     def differences(baseline: Curve) -> tuple[bool, bool, bool]:
+        """The closest baseline has the same method, then the same rule, then the same seed."""
         own, other = curve.key, baseline.key
         return own.method != other.method, own.rule != other.rule, own.seed != other.seed
 

@@ -19,7 +19,7 @@ from polarlab.waiting import POLL_SECONDS, join
 MATPLOTLIB = threading.Lock()
 
 _POLL_MILLISECONDS = 25
-_LIBRARY_MODULES = 50
+_LIBRARY_MODULES = 50  # work that imports more modules than this has loaded a large library
 
 
 class Task(threading.Thread):
@@ -27,7 +27,9 @@ class Task(threading.Thread):
 
     def __init__(self, work: Callable[["Task"], Any], must_finish: bool, delay: float) -> None:
         super().__init__(daemon=not must_finish)
+        self.must_finish = must_finish
         self.cancel = threading.Event()
+        # The latest report: a text, the share that is done, and a partial result.
         self.news: tuple[str, float | None, Any] | None = None
         self.stage: Stage | None = None
         self.result: Any = None
@@ -42,16 +44,19 @@ class Task(threading.Thread):
 
     @contextmanager
     def _showing(self, stage: Stage) -> Iterator[None]:
-        self.stage, stage.cancel = stage, self.cancel if self.daemon else None
+        """While the library is in a stage of long work, let the window see and cancel it."""
+        stage.cancel = None if self.must_finish else self.cancel
+        self.stage = stage
         try:
             yield
         finally:
             self.stage = None
 
     def run(self) -> None:
-        modules = len(sys.modules)
+        modules_before = len(sys.modules)
         try:
-            if not (self._delay and self.cancel.wait(self._delay)):
+            is_cancelled_early = self._delay > 0 and self.cancel.wait(self._delay)
+            if not is_cancelled_early:
                 with displayed_by(self._showing):
                     self.result = self._work(self)
         except PolarlabError as error:
@@ -61,7 +66,7 @@ class Task(threading.Thread):
         except Exception:
             logging.getLogger("polarlab").exception("background work failed")
             self.error = "polarlab has a fault here; please report what its terminal shows"
-        if len(sys.modules) > modules + _LIBRARY_MODULES:
+        if len(sys.modules) > modules_before + _LIBRARY_MODULES:
             gc.freeze()  # a library's objects would only make each collection pause longer
 
 
@@ -113,21 +118,23 @@ class Job(QObject):
         self.running_changed.emit(False)
 
     def _collect(self) -> None:
+        """Pass on the task's news and, once it has ended, its outcome."""
         task = self._task
         if task is None:
             return
-        done = not task.is_alive()
+        has_ended = not task.is_alive()  # asked first, so that its last news is not missed
         news, task.news = task.news, None
         if news:
             self.progressed.emit(*news)
-        if done and task is self._task:
-            self._release()
-            if task.cancel.is_set():  # by the program's end
-                return
-            if task.error is None:
-                self.finished.emit(task.result)
-            else:
-                self.failed.emit(task.error)
+        if not has_ended or task is not self._task:  # a receiver of the news may have replaced it
+            return
+        self._release()
+        if task.cancel.is_set():  # by the program's end
+            return
+        if task.error is None:
+            self.finished.emit(task.result)
+        else:
+            self.failed.emit(task.error)
 
 
 def finish_tasks(timeout: float) -> bool:
@@ -137,9 +144,9 @@ def finish_tasks(timeout: float) -> bool:
     for task in tasks:
         task.cancel.set()
     for task in tasks:
-        if task.daemon:
+        if task.must_finish:
+            join(task)
+        else:
             while task.is_alive() and time.monotonic() < deadline:
                 task.join(POLL_SECONDS)
-        else:
-            join(task)
     return not any(task.is_alive() for task in tasks)

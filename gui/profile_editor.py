@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QWidget
 from polarlab.gui.theme import colours
 from polarlab.order.profile import BlockProfile
 
+_NARROW_CELL = 20  # pixels; in less, a bit's number of two digits needs a smaller font
+
 
 class ProfileEditor(QWidget):
     edited = Signal(object)
@@ -14,7 +16,7 @@ class ProfileEditor(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.profile = BlockProfile([1])
-        self._gap = 1
+        self._gap = 1  # that a click would change; gap g lies between the bits g − 1 and g
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setFixedHeight(self.fontMetrics().height() + 8)
         self.setMouseTracking(True)
@@ -33,49 +35,64 @@ class ProfileEditor(QWidget):
     def gap_position(self, gap: float) -> float:
         return gap * self.width() / self.profile.bits
 
+    def _cell_width(self) -> float:
+        return self.width() / self.profile.bits
+
     def _point_at(self, gap: int) -> None:
         self._gap = max(min(gap, self.profile.bits - 1), 1)
         self.update()
 
     def _toggle(self) -> None:
+        """Split the block at the gap, or join the two blocks that meet there."""
         if self.profile.bits > 1:
             cuts = self.profile.cuts ^ {self._gap}
             self.edited.emit(BlockProfile.from_cuts(self.profile.bits, cuts))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._point_at(round(event.position().x() / self.gap_position(1)))
+        self._point_at(round(event.position().x() / self._cell_width()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)
         self._toggle()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            self._point_at(self._gap + (1 if event.key() == Qt.Key.Key_Right else -1))
+        if event.key() == Qt.Key.Key_Left:
+            self._point_at(self._gap - 1)
+        elif event.key() == Qt.Key.Key_Right:
+            self._point_at(self._gap + 1)
         elif event.key() == Qt.Key.Key_Space:
             self._toggle()
         else:
             super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        shades, cell, height = colours(), self.gap_position(1), self.height()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(1 if self.isEnabled() else 0.4)
-            if cell < 20:
+            if self._cell_width() < _NARROW_CELL:
                 font = painter.font()
                 font.setPixelSize(9)
                 painter.setFont(font)
             for block in self.profile.blocks:
-                joined = len(block) > 1
-                painter.setPen(QColor(shades.edge))
-                painter.setBrush(QColor(shades.information if joined else shades.canvas))
-                outline = QRectF(block.start * cell + 1.5, 1.5, len(block) * cell - 3, height - 3)
-                painter.drawRoundedRect(outline, 3, 3)
-                painter.setPen(QColor(shades.canvas if joined else shades.text))
-                for bit in block:
-                    place = QRectF(bit * cell, 0, cell, height)
-                    painter.drawText(place, Qt.AlignmentFlag.AlignCenter, str(bit))
+                self._paint_block(painter, block)
             if self.isEnabled() and (self.hasFocus() or self.underMouse()):
-                painter.setPen(QPen(QColor(shades.generator), 3))
-                painter.drawLine(round(self._gap * cell), 0, round(self._gap * cell), height)
+                x = round(self.gap_position(self._gap))
+                painter.setPen(QPen(QColor(colours().generator), 3))
+                painter.drawLine(x, 0, x, self.height())
+
+    def _paint_block(self, painter: QPainter, bits: range) -> None:
+        """A block of several bits is filled with colour."""
+        shades = colours()
+        if len(bits) > 1:
+            fill, ink = shades.information, shades.canvas
+        else:
+            fill, ink = shades.canvas, shades.text
+        cell, height = self._cell_width(), self.height()
+        painter.setPen(QColor(shades.edge))
+        painter.setBrush(QColor(fill))
+        outline = QRectF(bits.start * cell + 1.5, 1.5, len(bits) * cell - 3, height - 3)
+        painter.drawRoundedRect(outline, 3, 3)
+        painter.setPen(QColor(ink))
+        for bit in bits:
+            box = QRectF(bit * cell, 0, cell, height)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(bit))

@@ -5,7 +5,7 @@ import threading
 from polarlab.codes.polar_code import PolarCode
 from polarlab.spectra.spectrum import Spectrum
 
-_KEPT = 1000
+_MOST_REMEMBERED = 1000
 _known: dict[PolarCode, Spectrum] = {}
 
 
@@ -16,11 +16,17 @@ def known_spectrum(code: PolarCode) -> Spectrum | None:
 def find_spectrum(
     code: PolarCode, cancel: threading.Event, up_to: int | None = None, budget: float = 10
 ) -> Spectrum:
-    """The one that reaches furthest is kept, and returned."""
+    """Count the code's words up to a weight, within `budget` seconds, and remember the result.
+
+    If an earlier count reached at least as high a weight, that one stays and is returned.
+    """
     from polarlab.spectra.methods import weight_spectrum
 
     found = weight_spectrum(code, up_to, budget=budget, cancel=cancel)
-    _known[code] = found = max(_known.get(code, found), found, key=lambda each: each.exact_up_to)
-    for oldest in list(_known)[:-_KEPT]:
+    earlier = _known.get(code)
+    if earlier is not None and earlier.exact_up_to >= found.exact_up_to:
+        return earlier
+    _known[code] = found
+    for oldest in list(_known)[:-_MOST_REMEMBERED]:
         _known.pop(oldest, None)
     return found

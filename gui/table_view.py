@@ -1,4 +1,8 @@
-"""A read-only table whose cells are computed as they scroll into view."""
+"""A read-only table whose cells are computed as they scroll into view.
+
+A *row* is numbered as the table was filled. A *line* is a position on the screen, from the top.
+The two differ once the user sorts the table.
+"""
 
 import math
 import re
@@ -11,6 +15,7 @@ from PySide6.QtCore import (
     QEvent,
     QModelIndex,
     QPersistentModelIndex,
+    QRect,
     Qt,
     QTimer,
     Signal,
@@ -21,13 +26,17 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView, QToolTip
 from polarlab.gui.widgets import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
-Cells = Callable[[int], Sequence[object]]
+Cells = Callable[[int], Sequence[object]]  # gives the cells of a row
 
 _ROOT = QModelIndex()
-_SAMPLED_ROWS = 30
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
+_UNSORTED = -1  # in place of the column to sort by
+_SAMPLED_ROWS = 30  # the columns' widths are taken from about so many rows
+_ALWAYS_WHOLE = 24  # a text of up to so many characters widens its column, and is not cut
+# In pixels.
 _WIDEST_COLUMN = 300
-_ALWAYS_WHOLE = 24  # characters
-_ARROW = 8
+_CELL_PADDING = 12
+_SORT_ARROW_WIDTH = 8
 _NUMBER = re.compile(r"((?:^[-+])?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?)")
 
 
@@ -40,14 +49,14 @@ class _Rows(QAbstractTableModel):
         self.cells: Cells = lambda _: ()
         self.cache: dict[int, list[str]] = {}
 
-    def source(self, line: int) -> int:
+    def row_at(self, line: int) -> int:
         return line if self.order is None else self.order[line]
 
     def line(self, row: int) -> int:
         return row if self.order is None else self.order.index(row)
 
     def texts(self, line: int) -> list[str]:
-        row = self.source(line)
+        row = self.row_at(line)
         if row not in self.cache:
             self.cache[row] = [str(cell) for cell in self.cells(row)]
         return self.cache[row]
@@ -67,9 +76,6 @@ class _Rows(QAbstractTableModel):
         if role == _DISPLAY and orientation == Qt.Orientation.Horizontal:
             return self.header[section]
         return None
-
-
-_DISPLAY = Qt.ItemDataRole.DisplayRole.value
 
 
 class TableView(QTableView):
@@ -94,50 +100,64 @@ class TableView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setSortIndicatorClearable(True)
-        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setSortIndicator(_UNSORTED, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setSortIndicatorShown(True)
         self.horizontalHeader().sortIndicatorChanged.connect(self._sort)
-        self.clicked.connect(lambda index: self.chosen.emit(self.rows.source(index.row())))
-        self.activated.connect(lambda index: self.entered_row.emit(self.rows.source(index.row())))
+        self.clicked.connect(lambda index: self.chosen.emit(self.rows.row_at(index.row())))
+        self.activated.connect(lambda index: self.entered_row.emit(self.rows.row_at(index.row())))
 
     def saved_value(self) -> list[int]:
+        """The column that the table is sorted by, and 1 if it is descending."""
         header = self.horizontalHeader()
         return [header.sortIndicatorSection(), header.sortIndicatorOrder().value]
 
     def restore(self, value: Any) -> None:
-        if -1 <= value[0] < len(self.rows.header):
-            self.horizontalHeader().setSortIndicator(value[0], Qt.SortOrder(bool(value[1])))
+        column = value[0]
+        if _UNSORTED <= column < len(self.rows.header):
+            self.horizontalHeader().setSortIndicator(column, Qt.SortOrder(bool(value[1])))
 
     def _sort(self) -> None:
-        rows, (column, is_falling) = self.rows, self.saved_value()
-        selected = [rows.source(index.row()) for index in self.selectionModel().selectedRows()]
-        rows.order = None
-        if column >= 0:
+        """Put the rows in the order that the header asks for, and keep the selection."""
+        rows = self.rows
+        column = self.horizontalHeader().sortIndicatorSection()
+        is_descending = self.horizontalHeader().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        selected = [rows.row_at(index.row()) for index in self.selectionModel().selectedRows()]
+        rows.order = None  # so that lines are rows, for the look-up of their texts
+        if column != _UNSORTED:
             keys = [_sort_key(rows.texts(row)[column]) for row in range(rows.count)]
-            rows.order = sorted(range(rows.count), key=keys.__getitem__, reverse=bool(is_falling))
+            rows.order = sorted(range(rows.count), key=lambda row: keys[row], reverse=is_descending)
         for row in selected:
             self.selectRow(rows.line(row))
         self.viewport().update()
 
-    def _widen(self, place: int, width: int) -> None:
-        if width > self.columnWidth(place):
-            self.setColumnWidth(place, width)
+    def _widen(self, column: int, width: int) -> None:
+        if width > self.columnWidth(column):
+            self.setColumnWidth(column, width)
 
     def fill(self, count: int, cells: Cells) -> None:
+        """Start over with `count` rows."""
         self.rows.beginResetModel()
-        self.rows.count, self.rows.cells, self.rows.cache = count, cells, {}
+        self.rows.count = count
+        self.rows.cells = cells
+        self.rows.cache = {}
         self.rows.order = None
         self.rows.endResetModel()
         self._sort()
-        sample = [self.rows.texts(row) for row in range(0, count, count // _SAMPLED_ROWS + 1)]
-        for place, texts in enumerate(zip(self.rows.header, *sample, strict=True)):
-            title, *widths = map(self.fontMetrics().horizontalAdvance, texts)
-            widest = max([title + _ARROW, *widths])
-            self.setColumnWidth(place, min(widest + 12, _WIDEST_COLUMN))
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        stride = self.rows.count // _SAMPLED_ROWS + 1
+        sample = [self.rows.texts(line) for line in range(0, self.rows.count, stride)]
+        width_of = self.fontMetrics().horizontalAdvance
+        for column, title in enumerate(self.rows.header):
+            widths = [width_of(texts[column]) for texts in sample]
+            widest = max([width_of(title) + _SORT_ARROW_WIDTH, *widths])
+            self.setColumnWidth(column, min(widest + _CELL_PADDING, _WIDEST_COLUMN))
 
     def update_cells(self, cells: Cells) -> None:
         """Change the content, but keep the rows, the columns' widths and the selection."""
-        self.rows.cells, self.rows.cache = cells, {}
+        self.rows.cells = cells
+        self.rows.cache = {}
         self._sort()
 
     def point_at(self, row: int | None) -> None:
@@ -150,55 +170,82 @@ class TableView(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint plain text. Qt's own way calls into Python seven times for each cell."""
-        metrics, palette, viewport = self.fontMetrics(), self.palette(), self.viewport()
-        height, digit = self.verticalHeader().defaultSectionSize(), metrics.horizontalAdvance("0")
-        baseline = (height + metrics.capHeight()) // 2
+        metrics = self.fontMetrics()
+        digit_width = metrics.horizontalAdvance("0")
+        line_height = self.verticalHeader().defaultSectionSize()
+        baseline = (line_height + metrics.capHeight()) // 2
         columns = [
-            (place, self.columnViewportPosition(place) + 4, self.columnWidth(place) - 6)
-            for place in range(len(self.rows.header))
-            if not self.isColumnHidden(place)
+            (column, self.columnViewportPosition(column) + 4, self.columnWidth(column) - 6)
+            for column in range(len(self.rows.header))
+            if not self.isColumnHidden(column)
         ]
         selected = {index.row() for index in self.selectionModel().selectedRows()}
-        first = max(self.rowAt(0), 0)
-        with QPainter(viewport) as painter:
-            for row in range(first, min(first + viewport.height() // height + 2, self.rows.count)):
-                top, texts = self.rowViewportPosition(row), self.rows.texts(row)
-                if row in selected or row % 2:
-                    fill = palette.highlight() if row in selected else palette.alternateBase()
-                    painter.fillRect(0, top, viewport.width(), height, fill)
-                painter.setPen(
-                    (palette.highlightedText() if row in selected else palette.text()).color()
+        with QPainter(self.viewport()) as painter:
+            for line in self._visible_lines(line_height):
+                top = self.rowViewportPosition(line)
+                stripe = QRect(0, top, self.viewport().width(), line_height)
+                self._begin_line(
+                    painter, stripe, is_selected=line in selected, is_odd=line % 2 == 1
                 )
-                for place, left, width in columns:
-                    text = texts[place]
-                    if (
-                        len(text) * digit > width
-                        and (needed := metrics.horizontalAdvance(text)) > width
-                    ):
-                        if len(text) <= _ALWAYS_WHOLE:  # a row that the sample missed
-                            QTimer.singleShot(0, self, partial(self._widen, place, needed + 12))
-                        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
+                texts = self.rows.texts(line)
+                for column, left, room in columns:
+                    text = texts[column]
+                    if len(text) * digit_width > room:  # an estimate, since measuring is slow
+                        text = self._cut_to_fit(text, column, room)
                     painter.drawText(left, top + baseline, text)
 
+    def _visible_lines(self, line_height: int) -> range:
+        first = max(self.rowAt(0), 0)
+        count = self.viewport().height() // line_height + 2  # one may be cut off at either end
+        return range(first, min(first + count, self.rows.count))
+
+    def _begin_line(
+        self, painter: QPainter, stripe: QRect, is_selected: bool, is_odd: bool
+    ) -> None:
+        """Paint a line's background, and take the pen for its text."""
+        palette = self.palette()
+        if is_selected:
+            painter.fillRect(stripe, palette.highlight())
+            painter.setPen(palette.highlightedText().color())
+        else:
+            if is_odd:
+                painter.fillRect(stripe, palette.alternateBase())
+            painter.setPen(palette.text().color())
+
+    def _cut_to_fit(self, text: str, column: int, room: int) -> str:
+        """A short text that does not fit also has its column widened, after this painting."""
+        metrics = self.fontMetrics()
+        width = metrics.horizontalAdvance(text)
+        if width <= room:
+            return text
+        if len(text) <= _ALWAYS_WHOLE:  # in a row that the sample missed
+            QTimer.singleShot(0, self, partial(self._widen, column, width + _CELL_PADDING))
+        return metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
+
     def viewportEvent(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and (index := self.indexAt(event.pos())).isValid():
-            whole = self.rows.texts(index.row())[index.column()]
-            QToolTip.showText(event.globalPos(), plain_tip(whole), self)
-            return True
+        """A cell's tooltip is its whole text."""
+        if isinstance(event, QHelpEvent):
+            index = self.indexAt(event.pos())
+            if index.isValid():
+                text = self.rows.texts(index.row())[index.column()]
+                QToolTip.showText(event.globalPos(), plain_tip(text), self)
+                return True
         return super().viewportEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()
         super().keyPressEvent(event)
         if self.currentIndex().row() != before:
-            self.chosen.emit(self.rows.source(self.currentIndex().row()))
+            self.chosen.emit(self.rows.row_at(self.currentIndex().row()))
 
 
 def _sort_key(text: str) -> list[tuple[float, str]]:
-    """Numbers compare as numbers, within text too."""
-    parts = _NUMBER.split(text)
-    return [
-        (float(part.replace(",", "")), "") if at % 2 else (math.inf, part.casefold())
-        for at, part in enumerate(parts)
-        if part
-    ]
+    """Numbers compare as numbers, within text too, and come before words."""
+    key = []
+    for position, part in enumerate(_NUMBER.split(text)):
+        is_number = position % 2 == 1  # `split` gives words and numbers in turn
+        if is_number:
+            key.append((float(part.replace(",", "")), ""))
+        elif part:
+            key.append((math.inf, part.casefold()))
+    return key

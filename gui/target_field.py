@@ -9,6 +9,8 @@ from polarlab.errors import InputError, brief
 from polarlab.gui.plots.live import rate_text
 from polarlab.simulation.snr import TARGETS, checked_bler
 
+_SNAP_DISTANCE = 0.12  # a dragged rate snaps to a power of ten that is within 12% of it
+
 
 class TargetField(QLineEdit):
     changed = Signal()
@@ -25,17 +27,20 @@ class TargetField(QLineEdit):
         return self.value
 
     def restore(self, value: Any) -> None:
-        self.value = float(rate_text(checked_bler(value)))
+        self.value = float(rate_text(checked_bler(value)))  # rounded as it is shown
         self.setText(rate_text(self.value))
         self.changed.emit()
 
     def drag_to(self, rate: float) -> None:
-        """Take two digits, and snap to a power of ten."""
-        rough = float(f"{rate:.0e}")
-        is_near_power = f"{rough:.0e}".startswith("1") and abs(rate / rough - 1) < 0.12
-        self.restore(
-            min(max(rough if is_near_power else float(f"{rate:.1e}"), TARGETS[0]), TARGETS[1])
-        )
+        """Take the rate to two digits, or a power of ten that is near it."""
+        one_digit = f"{rate:.0e}"
+        is_power_of_ten = one_digit.startswith("1")
+        if is_power_of_ten and abs(rate / float(one_digit) - 1) < _SNAP_DISTANCE:
+            rounded = float(one_digit)
+        else:
+            rounded = float(f"{rate:.1e}")
+        lowest, highest = TARGETS
+        self.restore(min(max(rounded, lowest), highest))
 
     def _take_text(self) -> None:
         text = self.text().strip()

@@ -55,31 +55,47 @@ DARK = Colours(
 
 
 def colours() -> Colours:
-    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+    """Those of the theme that is in use."""
+    lightness = QApplication.palette().window().color().lightness()  # from 0 to 255
+    return DARK if lightness < 128 else LIGHT
 
 
 def curve_colour(style: int | None) -> QColor:
-    return QColor(NEUTRAL if style is None else colour_of(style, colours() is DARK))
+    """The colour of the curves with this number of style. None stands for no curve's own."""
+    if style is None:
+        return QColor(NEUTRAL)
+    return QColor(colour_of(style, colours() is DARK))
 
 
 def apply_theme(name: str) -> None:
     if name == "system":
-        name = "dark" if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
-    chosen = DARK if name == "dark" else LIGHT
-    palette = QPalette(QColor(chosen.window))
-    role = QPalette.ColorRole
-    for roles, colour in {
-        (role.Base,): chosen.canvas,
-        (role.HighlightedText,): LIGHT.canvas,
-        (role.Highlight,): LIGHT.information,
-        (role.AlternateBase, role.ToolTipBase): chosen.window,
-        (role.Text, role.WindowText, role.ButtonText, role.ToolTipText): chosen.text,
-        (role.PlaceholderText,): chosen.faint,
-        (role.Accent, role.Link): chosen.information,
-        (role.BrightText,): chosen.error,
-    }.items():
-        for each in roles:
-            palette.setColor(each, QColor(colour))
-    for each in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.edge))
-    QApplication.setPalette(palette)
+        is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    else:
+        is_dark = name == "dark"
+    QApplication.setPalette(_palette_of(DARK if is_dark else LIGHT))
+
+
+def _palette_of(shades: Colours) -> QPalette:
+    roles = QPalette.ColorRole
+    colour_of_role = {
+        roles.Base: shades.canvas,
+        roles.AlternateBase: shades.window,
+        roles.ToolTipBase: shades.window,
+        roles.Text: shades.text,
+        roles.WindowText: shades.text,
+        roles.ButtonText: shades.text,
+        roles.ToolTipText: shades.text,
+        roles.PlaceholderText: shades.faint,
+        roles.BrightText: shades.error,
+        roles.Accent: shades.information,
+        roles.Link: shades.information,
+        # A selection is white on blue in both themes.
+        roles.Highlight: LIGHT.information,
+        roles.HighlightedText: LIGHT.canvas,
+    }
+    palette = QPalette(QColor(shades.window))
+    for role, colour in colour_of_role.items():
+        palette.setColor(role, QColor(colour))
+    for role in (roles.Text, roles.WindowText, roles.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(shades.edge))
+    return palette

@@ -27,7 +27,9 @@ _RECENT_FILES = 8
 
 
 class Documents(QObject):
-    changed = Signal()
+    """Knows the workspace's file and whether it is saved. Files are read in the background."""
+
+    changed = Signal()  # the file, or whether there is unsaved work
     adopting = Signal()  # another workspace is about to take this one's place
 
     def __init__(self, window: QWidget, model: Model, settings: QSettings) -> None:
@@ -37,8 +39,8 @@ class Documents(QObject):
         self._window = window
         self._model = model
         self._settings = settings
-        self._is_touched = False
-        self._orphan: Path | None = None
+        self._is_touched = False  # by a change that is not in the undo history
+        self._orphan: Path | None = None  # the file of a crashed window, while it is being read
         self.banner = Banner()
         self.recovery = Recovery(self, self._recoverable)
         self.recovery.failed.connect(lambda reason: model.message.emit(sentence(reason)))
@@ -56,21 +58,24 @@ class Documents(QObject):
         return [Path(name) for name in str(self._settings.value("recent", "")).splitlines()]
 
     def offer_earlier_work(self) -> None:
-        """What a crash left, or else the last workspace."""
-        last = next((path for path in self.recent if path.suffix.lower() == workspace.SUFFIX), None)
+        """Offer what a crash left, or else in a fresh window the last workspace."""
         if orphans := self.recovery.orphans():
-            when = datetime.fromtimestamp(orphans[0].stat().st_mtime)
-            self.banner.offer(
-                f"polarlab ended on {when:%d %B at %H:%M} with work that was not saved.",
-                {
-                    "Recover": lambda: self._recover(orphans[0]),
-                    "Discard": lambda: self._discard(orphans[0]),
-                },
-            )
-        elif last and last.exists() and not (self.path or self.unsaved or self.reading.running):
+            self._offer_recovery(orphans[0])
+            return
+        is_in_use = self.path is not None or self.unsaved or self.reading.running
+        workspaces = [path for path in self.recent if path.suffix.lower() == workspace.SUFFIX]
+        if not is_in_use and workspaces and workspaces[0].exists():
+            last = workspaces[0]
             self.banner.offer(
                 f"Your last workspace was {last.name}.", {"Open": lambda: self.open(last)}
             )
+
+    def _offer_recovery(self, orphan: Path) -> None:
+        when = datetime.fromtimestamp(orphan.stat().st_mtime)
+        self.banner.offer(
+            f"polarlab ended on {when:%d %B at %H:%M} with work that was not saved.",
+            {"Recover": lambda: self._recover(orphan), "Discard": lambda: self._discard(orphan)},
+        )
 
     def _recover(self, orphan: Path) -> None:
         if self.may_discard():
@@ -85,24 +90,27 @@ class Documents(QObject):
             self.offer_earlier_work()
 
     def _recoverable(self) -> workspace.Workspace:
-        return replace(
-            self._model.snapshot(), recovers=str(self.path.resolve()) if self.path else None
-        )
+        """The workspace as it is kept against a crash, with the name of the user's own file."""
+        own_file = str(self.path.resolve()) if self.path else None
+        return replace(self._model.snapshot(), recovers=own_file)
 
     def new(self) -> None:
         if self.may_discard():
             self._adopt(workspace.Workspace(Design.default()), None)
 
     def open(self, path: Path | None = None) -> None:
-        path = path or ask_open_path(self._window)
+        """Open a workspace or a design. Without a path, ask for one."""
+        if path is None:
+            path = ask_open_path(self._window)
         if path is None:
             return
         if not workspace.is_workspace(path):
-            self._read(path, Conventions())
+            self._read_design(path, Conventions())
         elif self.may_discard():
             self.reading.start(lambda _: (path, workspace.load_workspace(path)))
 
     def save(self, *, rename: bool = False) -> bool:
+        """Save the workspace, and tell whether that was done."""
         path = self.path
         if path is None or rename:
             path = ask_save_path(self._window, "Save the workspace", "design", (workspace.SUFFIX,))
@@ -127,24 +135,27 @@ class Documents(QObject):
         export_sequence(self._window, self._model.design.sequence)
 
     def may_discard(self) -> bool:
+        """Whether the workspace may go. If work would be lost, ask the user, and save if asked."""
         is_running = any(bar.is_asked_for for bar in self._window.findChildren(JobBar))
-        if not (self.unsaved or is_running):
+        if self.unsaved:
+            question = "The workspace has unsaved changes. Save them?"
+        elif is_running:
+            question = "Save the rest?"
+        else:
             return True
+        if is_running:
+            question = f"A run is still going, and would end here. {question}"
         buttons = QMessageBox.StandardButton
         answer = QMessageBox.question(
-            self._window,
-            "polarlab",
-            "A run is still going, and would end here. " * is_running
-            + (
-                "The workspace has unsaved changes. Save them?"
-                if self.unsaved
-                else "Save the rest?"
-            ),
-            buttons.Save | buttons.Discard | buttons.Cancel,
+            self._window, "polarlab", question, buttons.Save | buttons.Discard | buttons.Cancel
         )
-        return self.save() if answer == buttons.Save else answer == buttons.Discard
+        if answer == buttons.Save:
+            return self.save()
+        return answer == buttons.Discard
 
-    def _read(self, path: Path, conventions: Conventions) -> None:
+    def _read_design(self, path: Path, conventions: Conventions) -> None:
+        """Start to read a design. A file with no clear meaning gives a survey of its readings."""
+
         def work(_: Task) -> tuple[Path, Loaded | Survey]:
             try:
                 return path, read_design(path, conventions)
@@ -154,34 +165,45 @@ class Documents(QObject):
         self.reading.start(work)
 
     def _take(self, path: Path, content: workspace.Workspace | Loaded | Survey) -> None:
+        """Act on what the background job has read."""
         if isinstance(content, Survey):
-            dialog = ReadingDialog(self._window, path.name, content)
-            dialog.accepted.connect(lambda: self._read(path, dialog.conventions))
-            dialog.finished.connect(dialog.deleteLater)
-            dialog.open()
+            self._ask_how_to_read(path, content)
         elif isinstance(content, Loaded):
-            try:
-                self._model.show(content.design, "open a design", path.name)
-            except PolarlabError as error:
-                show_error(self._window, str(error))
-                return
-            self._remember(path)
-            self._model.message.emit(sentence(content.note or f"opened {path}"))
-            if content.has_rival:
-                self.banner.offer(
-                    f"{path.name} can also be read as another design.",
-                    {"Readings…": lambda: self.reading.start(lambda _: (path, Survey.of(path)))},
-                )
+            self._show_design(path, content)
         elif path == self._orphan:
-            self._adopt(content, Path(content.recovers) if content.recovers else None)
-            self.recovery.take_over(path)
-            self._orphan = None
-            self._note_touch()
-            self.offer_earlier_work()
-            self._model.message.emit("The work is back. It is not saved yet.")
+            self._adopt_recovered(path, content)
         else:
             self._adopt(content, path)
             self._model.message.emit(f"Opened {path}")
+
+    def _ask_how_to_read(self, path: Path, survey: Survey) -> None:
+        dialog = ReadingDialog(self._window, path.name, survey)
+        dialog.accepted.connect(lambda: self._read_design(path, dialog.conventions))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _show_design(self, path: Path, loaded: Loaded) -> None:
+        try:
+            self._model.show(loaded.design, "open a design", path.name)
+        except PolarlabError as error:
+            show_error(self._window, str(error))
+            return
+        self._remember(path)
+        self._model.message.emit(sentence(loaded.note or f"opened {path}"))
+        if loaded.has_rival:
+            self.banner.offer(
+                f"{path.name} can also be read as another design.",
+                {"Readings…": lambda: self.reading.start(lambda _: (path, Survey.of(path)))},
+            )
+
+    def _adopt_recovered(self, orphan: Path, content: workspace.Workspace) -> None:
+        own_file = Path(content.recovers) if content.recovers else None
+        self._adopt(content, own_file)
+        self.recovery.take_over(orphan)
+        self._orphan = None
+        self._note_touch()
+        self.offer_earlier_work()  # other windows may have crashed too
+        self._model.message.emit("The work is back. It is not saved yet.")
 
     def _adopt(self, content: workspace.Workspace, path: Path | None) -> None:
         self.adopting.emit()
@@ -192,13 +214,15 @@ class Documents(QObject):
             self.offer_earlier_work()
 
     def _mark_saved(self, path: Path | None) -> None:
-        self.path, self._is_touched = path, False
+        self.path = path
+        self._is_touched = False
         self._model.history.setClean()
         if path:
             self._remember(path)
         self._note_change()
 
     def _remember(self, path: Path) -> None:
+        """Put a file at the top of the recent ones, where each is listed once."""
         names = dict.fromkeys(str(each) for each in [path.resolve(), *self.recent])
         self._settings.setValue("recent", "\n".join(list(names)[:_RECENT_FILES]))
 
@@ -207,6 +231,7 @@ class Documents(QObject):
         self._note_change()
 
     def _note_change(self) -> None:
+        """Keep a copy against a crash for as long as there is unsaved work."""
         if not isValid(self._model.history):  # it signals once more as Qt deletes it
             return
         if self.unsaved:

@@ -9,20 +9,21 @@ Document = dict[str, Any]
 
 
 def _from_version_1(document: Document) -> Document:
-    """Its curves are over AWGN and have no names. It showed pins and the current code's."""
+    """Version 1's curves are all over AWGN, and have neither a name nor a tick. It showed the
+    pinned curves, and those of the current code's size."""
     design = {name: document[name] for name in ("settings", "sequence", "code", "wanted")}
     curves: list[Document] = []
     for style, old in enumerate(document["curves"]):
-        decoder, code = old["decoder"].removesuffix(" (searched)"), old["code"]
-        is_drawn, crc = decoder == old["decoder"], code.get("crc")
-        name = f"({code['length']}, {code['dimension']}) " + "CA-" * bool(
-            crc and decoder.startswith("scl")
-        )
-        name += decoder.upper() + ", searched" * (not is_drawn)
+        is_searched = old["decoder"].endswith(" (searched)")
+        decoder = old["decoder"].removesuffix(" (searched)")
+        code = old["code"]
+        name = _version_1_name(code, decoder, is_searched)
         is_current = all(code[key] == design["code"][key] for key in ("length", "dimension"))
+        # It did not store a searched ensemble, which None says. Drawn members need no storing.
+        ensemble: list[Any] | None = None if is_searched else []
         curves.append(
             {
-                "key": {"code": code, "decoder": decoder, "ensemble": [] if is_drawn else None},
+                "key": {"code": code, "decoder": decoder, "ensemble": ensemble},
                 "name": unused_name(name, [curve["name"] for curve in curves]),
                 "style": style,
                 "points": old["points"],
@@ -30,6 +31,15 @@ def _from_version_1(document: Document) -> Document:
             }
         )
     return {"design": design, "curves": curves}
+
+
+def _version_1_name(code: Document, decoder: str, is_searched: bool) -> str:
+    label = decoder.upper()
+    if code.get("crc") and decoder.startswith("scl"):
+        label = f"CA-{label}"
+    if is_searched:
+        label += ", searched"
+    return f"({code['length']}, {code['dimension']}) {label}"
 
 
 def _from_version_2(document: Document) -> Document:
@@ -46,6 +56,7 @@ FORMAT = _FORMATS[-1]
 
 
 def migrated(document: Any) -> Document:
+    """A parsed file in today's format."""
     if not (isinstance(document, dict) and "format" in document):
         raise InputError("it is no workspace, since it names no format")
     if document["format"] not in _FORMATS:
@@ -53,8 +64,9 @@ def migrated(document: Any) -> Document:
             f"format {brief(document['format'])} is no known workspace; if a newer polarlab wrote "
             "it, upgrade"
         )
+    steps_done = _FORMATS.index(document["format"])
     try:
-        for step in _STEPS[_FORMATS.index(document["format"]) :]:
+        for step in _STEPS[steps_done:]:
             document = step(document)
     except KeyError as key:
         raise InputError(f"it is damaged: the key {key} is missing") from None

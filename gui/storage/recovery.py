@@ -1,6 +1,7 @@
 """A copy of unsaved work on disk, which outlives a crash.
 
-Each window has a file of its own, and locks it. A file whose lock can be taken has lost its window.
+Each window has a file of its own, and locks it. A file whose lock can be taken has lost its window,
+and is called an orphan.
 """
 
 import secrets
@@ -35,11 +36,12 @@ class Recovery(QObject):
         self._timer.timeout.connect(self._write)
 
     def keep_soon(self) -> None:
+        """Write the copy in a moment, so that a burst of edits costs one writing."""
         if not self._timer.isActive():
             self._timer.start()
 
     def drop(self) -> None:
-        """The work is saved, or the user has let it go."""
+        """Delete the copy: the work is saved, or the user has let it go."""
         self._timer.stop()
         self._job.cancel()
         with holding(self._writing), suppress(OSError):
@@ -58,11 +60,12 @@ class Recovery(QObject):
         return [path for _, path in sorted(found, reverse=True)]
 
     def take_over(self, orphan: Path) -> None:
+        """Make an orphan this window's own copy."""
         with suppress(OSError):
-            self._hold()
+            self._lock_own_file()
             orphan.replace(self.path)
 
-    def _hold(self) -> None:
+    def _lock_own_file(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         if not self._lock.isLocked():
             self._lock.tryLock(0)
@@ -70,11 +73,11 @@ class Recovery(QObject):
     def _write(self) -> None:
         workspace = self._snapshot()
         with suppress(OSError):  # the writing will say why
-            self._hold()
+            self._lock_own_file()
 
         def work(task: Task) -> None:
             with self._writing:
-                task.report("writing")
+                task.report("writing")  # ends here if the copy has been dropped meanwhile
                 try:
                     save_workspace(workspace, self.path)
                 except RunError as error:

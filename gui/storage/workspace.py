@@ -52,11 +52,13 @@ class Workspace:
 
 def is_workspace(path: Path) -> bool:
     """By its name, or by how it begins."""
+    if path.suffix.lower() == SUFFIX:
+        return True
     with suppress(OSError):
-        if path.suffix.lower() != SUFFIX and path.is_file():
+        if path.is_file():
             with path.open("rb") as file:
                 return b'"polarlab-workspace-' in file.read(64)
-    return path.suffix.lower() == SUFFIX
+    return False
 
 
 def save_workspace(workspace: Workspace, path: Path) -> None:
@@ -97,55 +99,69 @@ def _parsed(content: bytes) -> Any:
 
 
 def _require_sound(workspace: Workspace) -> None:
-    design = workspace.design
-    settings, length = design.settings, design.code.length
-    if settings.construction not in (*CONSTRUCTIONS, FROM_FILE):
-        raise InputError(f"construction {brief(settings.construction)} is unknown")
-    exact_beta(settings.beta)
-    checked_snr(settings.design_snr)
-    for each in (length, design.sequence.length):
-        settings.profile.require_length(each)
-    whole_number("K", design.wanted, 1, max(length, design.code.transmitted))
-    whole_number("E", settings.transmitted or length, 2, 1 << MAX_BITS)
-    shortening(length, length, settings.pattern)
+    """Refuse values that have the right types, but that the views could not show."""
+    _require_sound_design(workspace.design)
+    last_channel = workspace.design.code.length - 1
     for index in (workspace.selected or 0, *workspace.marked):
-        whole_number("a selected channel", index, 0, length - 1)
+        whole_number("a selected channel", index, 0, last_channel)
     for curve in workspace.curves:
         _require_sound_curve(curve)
     for costs in workspace.costs:
         from polarlab.plots.costs import cost_chart
 
-        cost_chart(costs.results)
-    for found in workspace.thresholds:
-        checked_bler(found.bler)
-        for row in found.rows:
-            splits = not method_named(found.method).counts_errors
-            effort = ("decodings", "populations") if splits else ("frames", "block_errors")
-            for name in ("dimension", "esn0_db", "low", "high", *effort):
-                from_record(float, row.get(name), f"{name} of a threshold")
+        cost_chart(costs.results)  # it raises if they do not make a chart
+    for thresholds in workspace.thresholds:
+        _require_sound_thresholds(thresholds)
+
+
+def _require_sound_design(design: Design) -> None:
+    settings = design.settings
+    length = design.code.length
+    if settings.construction not in (*CONSTRUCTIONS, FROM_FILE):
+        raise InputError(f"construction {brief(settings.construction)} is unknown")
+    exact_beta(settings.beta)
+    checked_snr(settings.design_snr)
+    settings.profile.require_length(length)
+    settings.profile.require_length(design.sequence.length)
+    whole_number("K", design.wanted, 1, max(length, design.code.transmitted))
+    whole_number("E", settings.transmitted or length, 2, 1 << MAX_BITS)
+    shortening(length, length, settings.pattern)  # it raises for an unknown pattern
+
+
+def _require_sound_thresholds(thresholds: Thresholds) -> None:
+    checked_bler(thresholds.bler)
+    for row in thresholds.rows:
+        if is_splitting(thresholds.method):
+            effort = ("decodings", "populations")
+        else:
+            effort = ("frames", "block_errors")
+        for name in ("dimension", "esn0_db", "low", "high", *effort):
+            from_record(float, row.get(name), f"{name} of a threshold")
 
 
 def _require_sound_curve(curve: Curve) -> None:
-    code, family = curve.key.code, ChannelFamily(curve.key.channel)
+    code = curve.key.code
+    family = ChannelFamily(curve.key.channel)
     parse_decoder(curve.key.decoder)
     kind = method_named(curve.key.method).point_type
     for point in curve.points:
         if (point.esn0_db is None) == (point.probability is None):
             raise InputError("a point needs either an SNR or a probability")
-        if not isinstance(point, kind) or (point.length, point.dimension, point.channel) != (
-            code.length,
-            code.dimension,
-            curve.key.channel,
-        ):
+        is_of_the_code = point.length == code.length and point.dimension == code.dimension
+        if not (is_of_the_code and point.channel == curve.key.channel and isinstance(point, kind)):
             raise InputError(
                 f"a point of {brief(curve.name)} is of another code, channel or method"
             )
         family.require("esn0_db" if point.probability is None else "probability")
         family.at(point.parameter)
-        if isinstance(point, Estimate):
-            real_number("bler_high", point.bler_high, 0, 1)
-            real_number("bler", point.bler, max(point.bler_low, 0), point.bler_high)
-            continue
+        _require_sound_numbers(point)
+
+
+def _require_sound_numbers(point: Point | Estimate) -> None:
+    if isinstance(point, Estimate):
+        real_number("bler_high", point.bler_high, 0, 1)
+        real_number("bler", point.bler, max(point.bler_low, 0), point.bler_high)
+    else:
         whole_number("frames", point.frames, 1)
         whole_number("block_errors", point.block_errors, 0, point.frames)
         whole_number("ml_errors", point.ml_errors, 0, point.block_errors)
