@@ -2,7 +2,9 @@
 
 import time
 from contextlib import suppress
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
@@ -26,7 +28,14 @@ from polarlab.order.profile import BlockProfile
 _MOST_ROWS = 2000
 FEW_NODES = 100  # larger orders have too many codes to show other K beside the current one
 
-Filters = tuple[BlockProfile, str, int, str]
+
+class Filters(NamedTuple):
+    """What the list is asked for. An empty text lets every code pass."""
+
+    profile: BlockProfile
+    dimensions: str
+    least_distance: int
+    actual_profile: str
 
 
 class CodeList(View):
@@ -45,8 +54,8 @@ class CodeList(View):
         self.table = TableView(CATALOGUE_COLUMNS)
         self.remark = faint()
         self.codes: list[PolarCode] = []
-        self._rows: dict[PolarCode, int] = {}
-        self._listed: Filters | None = None
+        self._row_of: dict[PolarCode, int] = {}
+        self._listed: Filters | None = None  # None in a new or a newly opened workspace
         self.setLayout(
             column(
                 row("K", self.dimensions, self.follow, "Distance ≥", self.distance),
@@ -67,14 +76,14 @@ class CodeList(View):
             signal.connect(self.invalidate)
         self.run.job.finished.connect(lambda outcome: self._take(*outcome))
         self.table.chosen.connect(lambda place: model.load_listed(self.codes[place]))
-        names = ("dimensions", "distance", "actual", "follow", "table")
-        SavedControls(
-            self,
-            model,
-            "catalogue",
-            {name: getattr(self, name) for name in names},
-            self._start_over,
-        )
+        controls = {
+            "dimensions": self.dimensions,
+            "distance": self.distance,
+            "actual": self.actual,
+            "follow": self.follow,
+            "table": self.table,
+        }
+        SavedControls(self, model, "catalogue", controls, self._start_over)
 
     def _start_over(self) -> None:
         self._listed = None
@@ -82,7 +91,7 @@ class CodeList(View):
 
     @property
     def _filters(self) -> Filters:
-        return (
+        return Filters(
             self.model.design.profile,
             self.dimensions.text().strip(),
             self.distance.value(),
@@ -91,63 +100,76 @@ class CodeList(View):
 
     @property
     def _current(self) -> PolarCode:
+        """The current code as the catalogue has it, before rate matching."""
         code = self.model.design.code
         return unmatched(code) if code.matching else code
 
     def refresh(self) -> None:
-        code, profile = self._current, self.model.design.profile
-        is_listed = self._listed is not None and self._listed[0] == profile and code in self._rows
-        is_restored = self._listed is None and self.dimensions.text()
-        if self.follow.isChecked() and not (is_listed or (is_restored and self._spans(code))):
-            reach = code.length // 4 if node_count(profile) <= FEW_NODES else 0
-            low, high = max(code.dimension - reach, 1), min(code.dimension + reach, code.length)
-            self.dimensions.setText(f"{low}:{high}" if reach else str(low))
+        code = self._current
+        if self.follow.isChecked() and not self._range_suits(code):
+            self.dimensions.setText(_range_around(code, self.model.design.profile))
         if self._filters != self._listed:
             self.run.job.start(self._prepare(), delay=0.3)
-        self.table.point_at(self._rows.get(code))
+        self.table.point_at(self._row_of.get(code))
         is_matched = self.model.design.code.matching is not None
         self.remark.say("All are shown before rate matching." if is_matched else "")
 
-    def _spans(self, code: PolarCode) -> bool:
-        with suppress(InputError):
-            low, high = parse_range("K", self.dimensions.text())
-            return low <= code.dimension <= high
-        return False
+    def _range_suits(self, code: PolarCode) -> bool:
+        """Whether the range of K can stay, so that a click on a row does not move the list."""
+        if self._listed is not None:
+            return self._listed.profile == self.model.design.profile and code in self._row_of
+        restored_range = self.dimensions.text()
+        if not restored_range:
+            return False
+        try:
+            low, high = parse_range("K", restored_range)
+        except InputError:
+            return False
+        return low <= code.dimension <= high
 
     def _prepare(self) -> TaskFunction:
-        self._listed = filters = self._filters
+        self._listed = self._filters
         self._take([], "")
-        profile, dimensions, distance, actual = filters
-
-        def work(task: Task) -> tuple[list[PolarCode], str]:
-            found = catalogue(
-                profile,
-                dimension=parse_range("K", dimensions) if dimensions else None,
-                min_distance=distance,
-                actual_profile=actual or None,
-            )
-            codes = []
-            for code in islice(found, _MOST_ROWS + 1):
-                codes.append(code)
-                time.sleep(0)  # let the window have the interpreter
-                task.report(f"{len(codes)} codes so far")
-            text = (
-                f"The first {_MOST_ROWS} matches"
-                if len(codes) > _MOST_ROWS
-                else f"{len(codes)} matches"
-            )
-            with suppress(InputError):
-                text += f" among the {count_codes(profile) - 1:,} codes of {profile}"
-            return codes[:_MOST_ROWS], text + "."
-
-        return work
+        return partial(_list_codes, self._filters)
 
     def _take(self, codes: list[PolarCode], text: str) -> None:
-        self.codes, self._rows = codes, {code: place for place, code in enumerate(codes)}
+        self.codes = codes
+        self._row_of = {code: place for place, code in enumerate(codes)}
         self.table.fill(len(codes), lambda place: catalogue_cells(codes[place]))
         self.run.say(text)
-        self.table.point_at(self._rows.get(self._current))
+        self.table.point_at(self._row_of.get(self._current))
 
     def _export(self) -> None:
         codes = self.codes
         export(self, "catalogue", (".csv",), lambda path: write_csv(path, map(fact_row, codes)))
+
+
+def _range_around(code: PolarCode, profile: BlockProfile) -> str:
+    """The text for the range of K: N/4 to either side, or in a large order only the code's K."""
+    reach = code.length // 4
+    if reach == 0 or node_count(profile) > FEW_NODES:
+        return str(code.dimension)
+    low = max(code.dimension - reach, 1)
+    high = min(code.dimension + reach, code.length)
+    return f"{low}:{high}"
+
+
+def _list_codes(filters: Filters, task: Task) -> tuple[list[PolarCode], str]:
+    """The first codes that pass the filters, and a sentence that says how many they are."""
+    found = catalogue(
+        filters.profile,
+        dimension=parse_range("K", filters.dimensions) if filters.dimensions else None,
+        min_distance=filters.least_distance,
+        actual_profile=filters.actual_profile or None,
+    )
+    codes = []
+    for code in islice(found, _MOST_ROWS + 1):  # one more shows whether the list is cut short
+        codes.append(code)
+        time.sleep(0)  # let the window have the interpreter
+        task.report(f"{len(codes)} codes so far")
+    is_cut_short = len(codes) > _MOST_ROWS
+    text = f"The first {_MOST_ROWS} matches" if is_cut_short else f"{len(codes)} matches"
+    with suppress(InputError):  # a large order's codes cannot be counted
+        total = count_codes(filters.profile) - 1  # without the empty one
+        text += f" among the {total:,} codes of {filters.profile}"
+    return codes[:_MOST_ROWS], text + "."

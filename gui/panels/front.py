@@ -1,10 +1,14 @@
-"""The best codes of the current K and profile, with the current code among them."""
+"""The best codes of the current K and profile, with the current code among them.
+
+The *front* holds the codes that no other beats in distance, lightest words and SC's bound at once.
+"""
 
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
 from polarlab.codes.matched_code import unmatched
+from polarlab.codes.polar_code import PolarCode
 from polarlab.design.front import FRONT_COLUMNS, Front, best_codes, front_cells
 from polarlab.errors import InputError, brief
 from polarlab.gui.model import Model
@@ -17,6 +21,7 @@ from polarlab.gui.widgets import JobBar, TaskFunction, Text, View, column, tippe
 from polarlab.order.profile import BlockProfile
 from polarlab.plots.front import by_distance, front_chart
 
+# The profile, K and the typed design SNR. Workspaces hold its text, as the name of a zoom.
 Question = tuple[BlockProfile, int, str]
 
 
@@ -45,7 +50,7 @@ class FrontView(View):
         self.run.job.finished.connect(self._take)
         for signal in (self.run.job.failed, self.run.cancel.clicked):
             signal.connect(lambda: self.plot.show_note(""))
-        self.table.chosen.connect(lambda at: self.front and model.load_listed(self.front.codes[at]))
+        self.table.chosen.connect(self._load_row)
         self.plot.clicked.connect(self._load_hovered)
         model.design_changed.connect(self._drop_stale_work)
         SavedControls(
@@ -60,7 +65,8 @@ class FrontView(View):
     @property
     def _question(self) -> Question:
         design = self.model.design
-        return design.profile, len(unmatched(design.code).information_set), self.snr.text().strip()
+        dimension = len(unmatched(design.code).information_set)
+        return design.profile, dimension, self.snr.text().strip()
 
     def refresh(self) -> None:
         if self._question != self._asked:
@@ -72,12 +78,14 @@ class FrontView(View):
             self._show_current(self.front)
 
     def _drop_stale_work(self) -> None:
+        """A hidden panel would work on, for a design that is gone."""
         if self._question != self._asked:
             self._asked = None
             self.run.job.cancel()
 
     def _prepare(self) -> TaskFunction:
-        self._asked = profile, dimension, text = self._question
+        self._asked = self._question
+        profile, dimension, text = self._asked
         self.front = None
         self.table.fill(0, lambda _: [])
         self.summary.say("")
@@ -92,28 +100,51 @@ class FrontView(View):
 
     def _take(self, front: Front) -> None:
         self.front = front
-        self.table.fill(len(front.codes), lambda at: front_cells(front, front.codes[at]))
-        for name in ("K", "Profile"):
+        self.table.fill(len(front.codes), lambda row: front_cells(front, front.codes[row]))
+        for name in ("K", "Profile"):  # the same in every row
             self.table.setColumnHidden(FRONT_COLUMNS.index(name), True)
         self._show_current(front)
 
     def _show_current(self, front: Front) -> None:
-        code = unmatched(self.model.design.code)
-        place = front.codes.index(code) if code in front.codes else None
+        """Point the current code out in the table and the plot, and say how it stands."""
+        current = self.model.design.code
+        code = unmatched(current)
+        self.summary.say(_summary(front, current))
+        self.table.point_at(front.codes.index(code) if code in front.codes else None)
         marked = code if code.follows_partial_order else None
-        standing = "is on it" if place is not None else "is not on it" if marked else "breaks ≼"
-        remark = " without its CRC" if self.model.design.code.crc else ""
-        remark = " without its rate matching" if self.model.design.code.matching else remark
-        size = f"{len(front.codes)} codes" if len(front.codes) > 1 else "one code"
-        self.summary.say(f"The front has {size}; a click loads one. This code{remark} {standing}.")
-        self.table.point_at(place)
         self.plot.show_chart(str(self._asked), partial(front_chart, front, marked))
+
+    def _load_row(self, row: int) -> None:
+        if self.front:
+            self.model.load_listed(self.front.codes[row])
 
     def _load_hovered(self) -> None:
         spot = self.plot.hovered
-        if self.front and spot and (codes := by_distance(self.front).get(spot.trace.name)):
+        if not self.front or spot is None:
+            return
+        # The plot has a trace for each minimum distance, and one for the current code.
+        codes = by_distance(self.front).get(spot.trace.name)
+        if codes:
             self.model.load_listed(codes[spot.place])
 
     def _table(self) -> Table:
         front = self.front
         return lambda _: front.rows() if front else []
+
+
+def _summary(front: Front, current: PolarCode) -> str:
+    size = f"{len(front.codes)} codes" if len(front.codes) > 1 else "one code"
+    if current.matching:
+        subject = "This code without its rate matching"
+    elif current.crc:
+        subject = "This code without its CRC"
+    else:
+        subject = "This code"
+    code = unmatched(current)
+    if code in front.codes:
+        standing = "is on it"
+    elif code.follows_partial_order:
+        standing = "is not on it"
+    else:
+        standing = "breaks ≼"
+    return f"The front has {size}; a click loads one. {subject} {standing}."

@@ -10,21 +10,39 @@ from polarlab.gui.table_view import TableView
 from polarlab.plots.chart import Chart, Role
 from polarlab.plots.estimates import role_of
 from polarlab.simulation.interpolation import place_of, read_at
+from polarlab.simulation.point import Point
 from polarlab.simulation.remarks import WORK_COLUMNS, ml_limits, work_cells
 from polarlab.simulation.splitting.estimate import Estimate, Rate
+
+_PARAMETER_COLUMN = 1  # its title depends on the channel
+_EFFORT_COLUMNS = (
+    "Errors",
+    "Decodings",
+    "ML errors",
+    "BER",
+    "ML BLER",
+    "Steps",  # a frame's passes or iterations, on average
+    "99% within",
+    "Operations",
+    "At worst",
+    "Undetected",
+)
+_BOUND_KINDS = [role.value for role in (Role.BOUND, Role.REFERENCE, Role.UNION, Role.SPHERE)]
 
 
 class PointTable(TableView):
     """`owners` gives each row's place in the list of curves."""
 
     def __init__(self) -> None:
-        counts = ["Curve", "", "BLER", "95% from", "to", "Errors", "Decodings", "ML errors", "BER"]
-        work = ["Steps", "99% within", "Operations", "At worst"]
-        super().__init__([*counts, "ML BLER", *work, "Undetected"])
+        super().__init__(["Curve", "", "BLER", "95% from", "to", *_EFFORT_COLUMNS])
         self.owners: list[int] = []
         self._listed: object = None
 
     def show_curves(self, curves: Sequence[Curve], parameter_name: str, per_bit: bool) -> None:
+        """List the points of the ticked curves whose channel has this parameter.
+
+        With `per_bit`, SNRs are Eb/N0.
+        """
         if (curves, parameter_name, per_bit) == self._listed:
             return
         self._listed = (curves, parameter_name, per_bit)
@@ -36,10 +54,11 @@ class PointTable(TableView):
         ]
         self.owners = [place for place, _ in entries]
         is_snr = parameter_name == SNR
-        self.rows.header[1] = ("Eb/N0" if per_bit else "Es/N0") if is_snr else "Probability"
+        snr_title = "Eb/N0" if per_bit else "Es/N0"
+        self.rows.header[_PARAMETER_COLUMN] = snr_title if is_snr else "Probability"
 
-        def cells(at: int) -> list[str]:
-            place, point = entries[at]
+        def cells(row: int) -> list[str]:
+            place, point = entries[row]
             if is_snr:
                 where = f"{place_of(point, per_bit):.2f}"
             else:
@@ -52,30 +71,57 @@ class PointTable(TableView):
                 *_effort_cells(point),
             ]
 
-        top = self.verticalScrollBar().value()
+        scrolled_to = self.verticalScrollBar().value()
         self.fill(len(entries), cells)
-        self.verticalScrollBar().setValue(top)
+        self.verticalScrollBar().setValue(scrolled_to)
 
 
 def _effort_cells(point: Rate) -> list[str]:
-    if isinstance(point, Estimate):
-        how = f"{point.populations} populations" if point.populations else "counted"
-        bound = f"at least {point.lower_bound:.2e}" if point.lower_bound else "-"
-        how = how if point.converged else f"not converged: {point.doubt}"
-        return [how, f"{point.decodings:,}", "-", "-", bound, *["-"] * 5]
-    ml_errors = "-" if point.ml_errors is None else f"{point.ml_errors:,}"
-    counts = (f"{point.block_errors:,}", f"{point.frames:,}", ml_errors)
-    limits = ml_limits(point).replace("..", " to ")
-    undetected = "-" if point.undetected_errors is None else f"{point.undetected_errors:,}"
-    return [*counts, f"{point.ber:.2e}", limits, *_work_cells(point.work), undetected]
+    """A cell for each of `_EFFORT_COLUMNS`, with a dash where the point has no such figure."""
+    cells = _estimate_cells(point) if isinstance(point, Estimate) else _count_cells(point)
+    return [cells.get(column, "-") for column in _EFFORT_COLUMNS]
 
 
-def _work_cells(work: Work | None) -> list[str]:
-    """Steps are a frame's passes or iterations."""
-    if work and work.counts:
-        cells = dict(zip(WORK_COLUMNS, work_cells(work), strict=True))
-        return [cells[name] for name in ("mean", "99%", "operations", "at-worst")]
-    return ["-", "-", *[str(work.worst_operations) if work else "-"] * 2]
+def _estimate_cells(estimate: Estimate) -> dict[str, str]:
+    """An estimate has no count of errors, so that column says how it was found."""
+    if not estimate.converged:
+        how = f"not converged: {estimate.doubt}"
+    elif estimate.populations:
+        how = f"{estimate.populations} populations"
+    else:
+        how = "counted"
+    cells = {"Errors": how, "Decodings": f"{estimate.decodings:,}"}
+    if estimate.lower_bound:
+        cells["ML BLER"] = f"at least {estimate.lower_bound:.2e}"
+    return cells
+
+
+def _count_cells(point: Point) -> dict[str, str]:
+    cells = {
+        "Errors": f"{point.block_errors:,}",
+        "Decodings": f"{point.frames:,}",
+        "BER": f"{point.ber:.2e}",
+        "ML BLER": ml_limits(point).replace("..", " to "),
+    }
+    if point.ml_errors is not None:
+        cells["ML errors"] = f"{point.ml_errors:,}"
+    if point.undetected_errors is not None:
+        cells["Undetected"] = f"{point.undetected_errors:,}"
+    if point.work:
+        cells |= _work_cells(point.work)
+    return cells
+
+
+def _work_cells(work: Work) -> dict[str, str]:
+    if not work.counts:  # the decoder does the same work for every frame
+        return {"Operations": str(work.worst_operations), "At worst": str(work.worst_operations)}
+    cells = dict(zip(WORK_COLUMNS, work_cells(work), strict=True))
+    return {
+        "Steps": cells["mean"],
+        "99% within": cells["99%"],
+        "Operations": cells["operations"],
+        "At worst": cells["at-worst"],
+    }
 
 
 def table_rows(
@@ -89,19 +135,16 @@ def table_rows(
 
     `gaps` has the further columns of each curve's reading.
     """
-    rows: list[dict[str, object]] = [
-        {
-            "curve": curve.name,
-            "kind": role_of(point).value,
-            **description,
-            **point.as_dict(),
-        }
-        for curve, description in ((curve, curve.key.description()) for curve in curves)
-        for point in curve.points
-    ]
+    rows: list[dict[str, object]] = []
+    for curve in curves:
+        description = curve.key.description()
+        for point in curve.points:
+            kind = role_of(point).value
+            rows.append({"curve": curve.name, "kind": kind, **description, **point.as_dict()})
     for row in chart.rows():
-        if row["kind"] in (r.value for r in (Role.BOUND, Role.REFERENCE, Role.UNION, Role.SPHERE)):
-            row["bler_low"], row["bler_high"] = row.pop("low"), row.pop("high")
+        if row["kind"] in _BOUND_KINDS:
+            row["bler_low"] = row.pop("low")
+            row["bler_high"] = row.pop("high")
             rows.append(row)
     for curve, gap in zip(curves, gaps, strict=True):
         if found := read_at(curve.points, target, per_bit):

@@ -24,18 +24,22 @@ _INTRODUCTION = (
     "Verify searches every case for a counterexample. Four slips of the paper are expected to "
     "fail; select one to see why."
 )
-# Workspaces of 059d432 hold this statement, which says more than its search showed.
+# Early workspaces hold this statement, which says more than its search showed.
 _OVERSTATED = (
     "The codes of each shipped sequence are nested, at most 10 bits apart, and kept by its "
     "profile's group."
 )
+_CLAIM_NAME = Qt.ItemDataRole.UserRole  # where a cell notes whose row it is in
 
 
 class Panel(View):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        scopes = [(f"All profiles of n = {bits}", bits) for bits in range(2, 8)]
-        self.scope = choice("n = 6 takes seconds, and n = 7 minutes", [*scopes, ("", None)])
+        scopes: list[tuple[str, int | None]] = [
+            (f"All profiles of n = {bits}", bits) for bits in range(2, 8)
+        ]
+        scopes.append(("", None))  # the current profile alone, which `refresh` names
+        self.scope = choice("n = 6 takes seconds, and n = 7 minutes", scopes)
         self.scope.setCurrentIndex(self.scope.findData(5))
         self.run = JobBar(
             "Verify",
@@ -75,8 +79,12 @@ class Panel(View):
 
     @property
     def chosen(self) -> Verdict | None:
-        names = [item.data(Qt.ItemDataRole.UserRole) for item in self.table.selectedItems()]
-        return next((verdict for verdict in self.model.verdicts if verdict.name in names), None)
+        """The verdict of the selected row."""
+        names = [item.data(_CLAIM_NAME) for item in self.table.selectedItems()]
+        for verdict in self.model.verdicts:
+            if verdict.name in names:
+                return verdict
+        return None
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -92,27 +100,41 @@ class Panel(View):
         self.scope.setItemText(self.scope.count() - 1, f"Only {self.model.design.profile}")
         if self.model.verdicts is self._listed:
             return
-        self._listed, verdicts = self.model.verdicts, self.verdicts
-        self.heading.say(f"Verdicts for {_searched(verdicts)}" if verdicts else "")
-        self.summary.say(summary(verdicts) if verdicts else "")
-        rows = [(v.name, v.statement, f"{v.outcome}\n{v.tally} tried") for v in verdicts]
-        rows = rows or [(*entry, "not run") for entry in self._statements.items()]
-        self.table.setSortingEnabled(False)
-        self.table.clearContents()
-        self.table.setRowCount(len(rows))
-        for place, (name, statement, outcome) in enumerate(rows):
-            for column_number, text in enumerate((f"{_subscripted(statement)} ({name})", outcome)):
-                item = QTableWidgetItem(text)
-                item.setData(Qt.ItemDataRole.UserRole, name)
-                if column_number and outcome.lower().startswith("fails"):
-                    item.setForeground(self.palette().brightText())
-                self.table.setItem(place, column_number, item)
-        self.table.setSortingEnabled(True)
+        self._listed = self.model.verdicts
+        verdicts = self.verdicts
+        if verdicts:
+            self.heading.say(f"Verdicts for {_searched_profiles(verdicts)}")
+            self.summary.say(summary(verdicts))
+            rows = [
+                (verdict.name, verdict.statement, f"{verdict.outcome}\n{verdict.tally} tried")
+                for verdict in verdicts
+            ]
+        else:
+            self.heading.say("")
+            self.summary.say("")
+            rows = [(name, statement, "not run") for name, statement in self._statements.items()]
+        self._fill_table(rows)
         self.report.setEnabled(bool(verdicts))
         self._describe()
 
+    def _fill_table(self, rows: list[tuple[str, str, str]]) -> None:
+        """Each row is a claim's name, its statement and its outcome."""
+        self.table.setSortingEnabled(False)  # or rows would move while they are being filled
+        self.table.clearContents()
+        self.table.setRowCount(len(rows))
+        for place, (name, statement, outcome) in enumerate(rows):
+            claim_cell = QTableWidgetItem(f"{_subscripted(statement)} ({name})")
+            outcome_cell = QTableWidgetItem(outcome)
+            if outcome.lower().startswith("fails"):
+                outcome_cell.setForeground(self.palette().brightText())
+            for column_number, cell in enumerate((claim_cell, outcome_cell)):
+                cell.setData(_CLAIM_NAME, name)
+                self.table.setItem(place, column_number, cell)
+        self.table.setSortingEnabled(True)
+
     def _take_statements(self, statements: dict[str, str]) -> None:
-        self._statements, self._listed = statements, None
+        self._statements = statements
+        self._listed = None
         self.invalidate()
 
     def _prepare(self) -> TaskFunction:
@@ -141,18 +163,21 @@ class Panel(View):
             self.details.setText(f"The search for {verdict.name} covered: {verdict.scope}.")
 
     def _reveal(self) -> None:
-        found = self.chosen and self.chosen.counterexample
-        if found:
-            profile = found.profile or BlockProfile.all_ones(found.bits)
-            code = found.codes[0] if found.codes else None
-            self.model.show_example(profile, found.beta, code, found.indices)
+        """Show the selected claim's counterexample on the diagram."""
+        verdict = self.chosen
+        if verdict is None or verdict.counterexample is None:
+            return
+        example = verdict.counterexample
+        profile = example.profile or BlockProfile.all_ones(example.bits)
+        code = example.codes[0] if example.codes else None
+        self.model.show_example(profile, example.beta, code, example.indices)
 
     def _export(self) -> None:
         verdicts = self.verdicts
         export(self, "proofs", REPORT_SUFFIXES, lambda path: save_report(verdicts, path))
 
 
-def _searched(verdicts: list[Verdict]) -> str:
+def _searched_profiles(verdicts: list[Verdict]) -> str:
     """The profiles of the run. They are read off a verdict, since workspaces keep nothing else."""
     for verdict in verdicts:
         if found := re.search(
@@ -163,6 +188,7 @@ def _searched(verdicts: list[Verdict]) -> str:
 
 
 def _statements(_: Task) -> dict[str, str]:
+    """Each claim's statement, by name. It is a job because the import is slow."""
     from polarlab.proofs.verification import CLAIMS
 
     return {name: claim.statement for name, claim in CLAIMS.items()}

@@ -43,9 +43,8 @@ class Panel(View):
         layout.setStretchFactor(bench, 1)
         self.setLayout(layout)
         self.run.job.finished.connect(self._take)
-        self.run.job.finished.connect(
-            lambda: model.results_changed.emit()
-        )  # the BLER panel draws its bounds
+        # The BLER panel draws bounds from the spectrum.
+        self.run.job.finished.connect(lambda: model.results_changed.emit())
         self.run.cancel.clicked.connect(self._give_up)
         self.run.job.failed.connect(self._give_up)
         model.design_changed.connect(self._drop_stale_work)
@@ -59,12 +58,15 @@ class Panel(View):
         self.invalidate()
 
     def refresh(self) -> None:
-        if (code := self.model.design.code) != self._code:
-            self._code = code
-            self.run.job.cancel()
-            self._take(known_spectrum(code))
-            if not self.spectrum:
-                self.run.job.start(lambda task: find_spectrum(code, task.cancel), delay=0.3)
+        """For another code, show its known spectrum, or else start a short count."""
+        code = self.model.design.code
+        if code == self._code:
+            return
+        self._code = code
+        self.run.job.cancel()
+        self._take(known_spectrum(code))
+        if not self.spectrum:
+            self.run.job.start(lambda task: find_spectrum(code, task.cancel), delay=0.3)
 
     def _drop_stale_work(self) -> None:
         """A hidden panel would count on, for a code that is gone."""
@@ -73,20 +75,22 @@ class Panel(View):
             self.run.job.cancel()
 
     def _prepare(self) -> TaskFunction:
-        code, budget = self.model.design.code, self.budget.value()
-        up_to = min(self.up_to.value() or code.transmitted, code.transmitted)
+        code = self.model.design.code
+        budget = self.budget.value()
+        wants_all = self.up_to.value() == 0
+        up_to = code.transmitted if wants_all else min(self.up_to.value(), code.transmitted)
         return lambda task: find_spectrum(code, task.cancel, up_to, budget)
 
     def _take(self, spectrum: Spectrum | None) -> None:
-        self.spectrum, cells = spectrum, spectrum_cells(spectrum) if spectrum else []
-        self.table.fill(len(cells), cells.__getitem__)
+        """None means that it is still being counted."""
+        self.spectrum = spectrum
+        rows = spectrum_cells(spectrum) if spectrum else []
+        self.table.fill(len(rows), lambda row: rows[row])
         if spectrum:
-            self.summary.setText(
-                " ".join(map(sentence, filter(None, [summary(spectrum), full_remark(spectrum)])))
-            )
-            self.plot.show_chart(
-                f"{spectrum.code} {spectrum.exact_up_to}", partial(_chart, spectrum), spectrum
-            )
+            remarks = [summary(spectrum), full_remark(spectrum)]
+            self.summary.setText(" ".join(sentence(remark) for remark in remarks if remark))
+            axes = f"{spectrum.code} {spectrum.exact_up_to}"
+            self.plot.show_chart(axes, partial(_chart, spectrum), subject=spectrum)
         else:
             self.summary.setText(str(self._code))
             self.plot.show_note("Counting…")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProxyStyle, QScrollArea, QStyle, QTabWidget
 from polarlab.gui.model import Model
 from polarlab.gui.saved_controls import SavedControls
 
-# Module, title and tooltip.
+# Each panel's module in this package, its title and its tooltip. The module has a class `Panel`.
 PANELS = (
     ("error_rates", "BLER", "Block error rate against SNR"),
     ("sequence", "Sequence", "The channels, best first"),
@@ -60,10 +60,12 @@ class Tabs(QTabWidget):
 
     def open(self, name: str) -> Any:
         """Bring a panel to the front, and return it."""
-        place = [module for module, _, _ in PANELS].index(name)
+        names = [module for module, _title, _tip in PANELS]
+        place = names.index(name)
         holder = self.widget(place)
         if name not in self._panels and isinstance(holder, QScrollArea):
-            self._panels[name] = importlib.import_module(f"{__package__}.{name}").Panel(self._model)
+            module = importlib.import_module(f"{__package__}.{name}")
+            self._panels[name] = module.Panel(self._model)
             holder.setWidget(self._panels[name])
         self.setCurrentIndex(place)
         return self._panels[name]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,8 +18,9 @@ from polarlab.gui.design import Design
 from polarlab.gui.dialogs import export, export_button
 from polarlab.gui.jobs import Job, Task
 from polarlab.gui.model import Model
+from polarlab.gui.panels.typesetting import derivation_lines, height_in_pixels, typeset
 from polarlab.gui.plots.export_dialog import ExportButton
-from polarlab.gui.plots.picture import Picture, PictureView, Surface
+from polarlab.gui.plots.picture import PictureView
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
@@ -29,17 +31,16 @@ from polarlab.plots.chart import Chart
 from polarlab.provenance import provenance_comment
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from polarlab.design.breakpoints import Breakpoint
     from polarlab.design.derivation import Derivation
 
-_LINE_PIXELS = 19
-_CHARACTER_PIXELS = 7.2
+_LEAST_CLICKED_BETA = 1.0005  # a click is rounded to three decimals, and β must exceed 1
 
 
 @dataclass(frozen=True)
 class _Analysis:
+    """What depends on the profile alone. A breakpoint is a β at which two orbits tie."""
+
     profile: BlockProfile
     derivation: Derivation
     points: tuple[Breakpoint, ...]
@@ -56,6 +57,25 @@ class Panel(View):
         self.typeset = PictureView()
         self.remark = faint()
         self.pages = QTabWidget()
+        self._lay_out()
+        self.analysis: _Analysis | None = None
+        self._analysed_profile: BlockProfile | None = None
+        self._ranged_design: Design | None = None
+        self._analysing = Job(self)
+        self._ranging = Job(self)  # finds the range of β that gives the current code
+        self._analysing.finished.connect(self._take)
+        self._analysing.failed.connect(lambda reason: self.plot.show_note(sentence(reason)))
+        self._analysing.progressed.connect(lambda text, *_: self.plot.show_note(text))
+        self._ranging.finished.connect(self.range.setText)
+        self._ranging.failed.connect(lambda reason: self.range.setText(sentence(reason)))
+        self.table.chosen.connect(self._take_breakpoint)
+        self.plot.clicked.connect(self._take_click)
+        self.pages.currentChanged.connect(self.invalidate)
+        model.selection_changed.connect(self.invalidate)
+        controls = {"pages": self.pages, "plot": self.plot, "table": self.table}
+        SavedControls(self, model, "weights", controls, self.invalidate)
+
+    def _lay_out(self) -> None:
         below = row(faint("Click to set β there, and to select the nearest orbit."), self.export)
         below.setStretch(0, 1)
         curves = column(self.plot, below)
@@ -71,68 +91,43 @@ class Panel(View):
             page.setLayout(layout)
             self.pages.addTab(page, title)
         self.setLayout(column(self.range, self.pages))
-        self.analysis: _Analysis | None = None
-        self._wanted: BlockProfile | None = None
-        self._ranged: Design | None = None
-        self._analysing, self._ranging = Job(self), Job(self)
-        self._analysing.finished.connect(self._take)
-        self._analysing.failed.connect(lambda reason: self.plot.show_note(sentence(reason)))
-        self._analysing.progressed.connect(lambda text, *_: self.plot.show_note(text))
-        self._ranging.finished.connect(self.range.setText)
-        self._ranging.failed.connect(lambda reason: self.range.setText(sentence(reason)))
-        self.table.chosen.connect(self._take_breakpoint)
-        self.plot.clicked.connect(self._take_click)
-        self.pages.currentChanged.connect(self.invalidate)
-        model.selection_changed.connect(self.invalidate)
-        controls = {"pages": self.pages, "plot": self.plot, "table": self.table}
-        SavedControls(self, model, "weights", controls, self.invalidate)
 
     def refresh(self) -> None:
         design = self.model.design
-        profile = design.profile
-        if design is not self._ranged:
-            self._ranged = design
-            self.range.setText("Finding the range of β for this code…\n")
-            self._ranging.start(lambda _: _range_text(design), delay=0.5)
-        if profile != self._wanted:
-            self._wanted, self.analysis = profile, None
-            self.table.fill(0, lambda _: ())
-            self.remark.setText("Finding the breakpoints…")
-            for view in (self.plot, self.typeset):
-                view.show_note("Finding the breakpoints…")
-            self._analysing.start(lambda task: _analyse(task, profile), delay=0.1)
-        if self.analysis is None:
-            return
-        beta = float(exact_beta(design.settings.beta)) if design.settings.takes("beta") else None
-        code, selected = design.code, self.model.selected
+        if design is not self._ranged_design:
+            self._start_ranging(design)
+        if design.profile != self._analysed_profile:
+            self._start_analysis(design.profile)
+        if self.analysis:
+            self.plot.show_chart(str(design.profile), partial(_chart, design, self.model.selected))
 
-        def chart() -> Chart:
-            from polarlab.plots.weights import weights_chart
+    def _start_ranging(self, design: Design) -> None:
+        self._ranged_design = design
+        self.range.setText(
+            "Finding the range of β for this code…\n"
+        )  # two lines, as the answer has
+        self._ranging.start(lambda _: _range_text(design), delay=0.5)
 
-            return weights_chart(profile, beta=beta, code=code, selected=selected)
-
-        self.plot.show_chart(str(profile), chart)
+    def _start_analysis(self, profile: BlockProfile) -> None:
+        self._analysed_profile = profile
+        self.analysis = None
+        self.table.fill(0, lambda _: ())
+        self.remark.setText("Finding the breakpoints…")
+        for view in (self.plot, self.typeset):
+            view.show_note("Finding the breakpoints…")
+        self._analysing.start(lambda task: _analyse(task, profile), delay=0.1)
 
     def _take(self, analysis: _Analysis) -> None:
-        self.analysis, points = analysis, analysis.points
+        self.analysis = analysis
         self.remark.setText(analysis.remark)
-        self.table.fill(
-            len(points),
-            lambda at: (
-                f"{float(points[at].beta):.6f}",
-                points[at]
-                .beta.polynomial_text.replace("**", "^")
-                .replace("*", "")
-                .replace(" ", ""),
-                points[at].summary,
-            ),
-        )
-        lines = _typeset_lines(analysis.derivation, int(self.width() / _CHARACTER_PIXELS) - 10)
-        self.typeset.setMinimumHeight(round(sum(height for _, height in lines) * _LINE_PIXELS))
-        self.typeset.show_picture(analysis.profile, lambda surface: _typeset(surface, lines))
+        self.table.fill(len(analysis.points), lambda row: _breakpoint_cells(analysis.points[row]))
+        lines = derivation_lines(analysis.derivation, self.width())
+        self.typeset.setMinimumHeight(height_in_pixels(lines))
+        self.typeset.show_picture(analysis.profile, partial(typeset, lines))
         self.invalidate()
 
     def _take_breakpoint(self, place: int) -> None:
+        """Design for a breakpoint's β, and select one of the orbits that tie there."""
         if self.analysis:
             point = self.analysis.points[place]
             self.model.select(point.ties[0][0])
@@ -141,9 +136,10 @@ class Panel(View):
             )
 
     def _take_click(self, position: QPointF) -> None:
+        """Design for the β under the pointer, and select the orbit whose curve is nearest."""
         assert self.plot.live
         beta, share = self.plot.live.data_at(position)
-        if 1.0005 <= beta <= 2:
+        if _LEAST_CLICKED_BETA <= beta <= 2:
             profile = self.model.design.profile
             nodes = np.unique(orbit_nodes(profile))
             shares = weight_shares(profile, nodes, np.array([beta]))[:, 0]
@@ -156,15 +152,28 @@ class Panel(View):
             export(self, "breakpoints", (".csv",), lambda path: write_csv(path, rows))
 
     def _export_latex(self) -> None:
-        if analysis := self.analysis:
-            export(
-                self,
-                "weights",
-                (".tex",),
-                lambda path: write_text(
-                    path, analysis.derivation.latex() + provenance_comment("%")
-                ),
-            )
+        if self.analysis is None:
+            return
+        derivation = self.analysis.derivation
+
+        def write(path: Path) -> None:
+            write_text(path, derivation.latex() + provenance_comment("%"))
+
+        export(self, "weights", (".tex",), write)
+
+
+def _chart(design: Design, selected: int | None) -> Chart:
+    from polarlab.plots.weights import weights_chart
+
+    settings = design.settings
+    beta = float(exact_beta(settings.beta)) if settings.takes("beta") else None
+    return weights_chart(design.profile, beta=beta, code=design.code, selected=selected)
+
+
+def _breakpoint_cells(point: Breakpoint) -> tuple[str, str, str]:
+    """The polynomial is written tightly: 2*x**3 - 1 as 2x^3-1."""
+    polynomial = point.beta.polynomial_text.replace("**", "^").replace("*", "").replace(" ", "")
+    return f"{float(point.beta):.6f}", polynomial, point.summary
 
 
 def _analyse(task: Task, profile: BlockProfile) -> _Analysis:
@@ -183,6 +192,7 @@ def _analyse(task: Task, profile: BlockProfile) -> _Analysis:
 
 
 def _range_text(design: Design) -> str:
+    """Which values of β give the design's code, and which its whole sequence."""
     from polarlab.design.breakpoints import beta_intervals
 
     if design.code.matching:
@@ -192,40 +202,3 @@ def _range_text(design: Design) -> str:
         ranges = " or ".join(map(str, beta_intervals(subject, design.profile)))
         lines.append(f"This {name} arises for {ranges}." if ranges else f"No β gives this {name}.")
     return "\n".join(lines)
-
-
-def _typeset_lines(derivation: Derivation, width: int) -> list[tuple[str, float]]:
-    """Lines of text or mathematics, each with its height in lines."""
-    lines: list[tuple[str, float]] = []
-    for number, step in enumerate(derivation.steps, start=1):
-        lines += [(text, 1) for text in textwrap.wrap(f"{number}. {step.reason}", max(width, 30))]
-        for formula in step.latex_lines():
-            is_tall = "frac" in formula
-            # A long equation breaks before its right-hand side.
-            parts = formula.rsplit(" = ", 1) if formula.count("beta") > 8 else [formula]
-            for indent, part in zip(("      $", "            $= "), parts, strict=False):
-                lines.append(
-                    (
-                        indent + part.replace(r"\frac", r"\dfrac") + "$",
-                        2.2 if is_tall and "frac" in part else 1.3,
-                    )
-                )
-        lines.append(("", 0.6))
-    return lines
-
-
-def _typeset(surface: Surface, lines: list[tuple[str, float]]) -> Picture:
-    with surface.style():
-        _draw_lines(figure := surface.figure(), lines)
-        return Picture.of(figure, surface.ratio)
-
-
-def _draw_lines(figure: Figure, lines: list[tuple[str, float]]) -> None:
-    top = figure.get_figheight() - 0.08
-    for text, height in lines:
-        inches = height * _LINE_PIXELS / 96
-        size = 10.5 if "$" in text else 9
-        figure.text(
-            0.1, top - inches / 2, text, va="center", size=size, transform=figure.dpi_scale_trans
-        )
-        top -= inches

@@ -227,9 +227,12 @@ class ChartExport(PreviewDialog):
         assert chart
         if suffix == ".csv":
             return lambda path: write_csv(path, rows(chart))
-        return lambda path: save_chart(
-            replace(chart, settings=settings_in(rows(chart))), path, layout
-        )
+
+        def write_figure(path: Path) -> None:
+            with_origin = replace(chart, settings=settings_in(rows(chart)))
+            save_chart(with_origin, path, layout)
+
+        return write_figure
 
     def _copy(self) -> None:
         chart, layout = self._chart, self._layout
@@ -247,7 +250,11 @@ class ChartExport(PreviewDialog):
 
 
 class ExportButton(QPushButton):
-    """`table` gives the rows for CSV, where a panel knows more than its chart."""
+    """Opens the export dialog for a plot.
+
+    `table` is for a panel that knows more than its chart. It is called as the dialog opens, and
+    returns the function that will give the CSV file's rows, in a background thread.
+    """
 
     def __init__(
         self, model: Model, plot: PlotView, name: str, table: Callable[[], Table] | None = None

@@ -22,8 +22,10 @@ if TYPE_CHECKING:
 
 DPI = 96
 
+# Drawing starts once nothing has changed for a moment, so that it waits for a slider to rest.
+# A curve that keeps growing is still drawn after the longest wait.
 _SETTLE_MILLISECONDS = 150
-_LONGEST_WAIT = 0.5
+_LONGEST_WAIT_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Picture:
 
 
 def image_of(canvas: Any, ratio: float) -> QImage:
+    """A copy of the pixels of one of matplotlib's Agg canvases."""
     pixels = canvas.buffer_rgba()
     height, width, _ = pixels.shape
     image = QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy()
@@ -76,6 +79,8 @@ def image_of(canvas: Any, ratio: float) -> QImage:
 
 
 class PictureView(QWidget):
+    """Shows a picture or a note, and has the picture made anew for another size or theme."""
+
     drawn = Signal()
 
     def __init__(self) -> None:
@@ -86,7 +91,7 @@ class PictureView(QWidget):
         self.note = ""
         self._make: Callable[[Surface], Picture] | None = None
         self._subject: Hashable = None
-        self._outdated = False
+        self._outdated = False  # something has changed since the last drawing began
         self._waiting_since = 0.0
         self._job = Job(self)
         self._job.finished.connect(lambda outcome: self._receive(*outcome))
@@ -99,7 +104,11 @@ class PictureView(QWidget):
         return self._timer.isActive() or self._job.running
 
     def show_note(self, note: str) -> None:
-        self._make, self._subject, self.note, self.picture = None, None, note, None
+        """Show a text in place of any picture."""
+        self.note = note
+        self.picture = None
+        self._make = None
+        self._subject = None
         self.drawn.emit()
         self.update()
 
@@ -107,31 +116,32 @@ class PictureView(QWidget):
         """Draw anew. The old picture stays meanwhile only if it is of the same subject."""
         if subject != self._subject:
             self.show_note("Drawing…")
-        self._make, self._subject = make, subject
+        self._make = make
+        self._subject = subject
         self._schedule()
 
     def _schedule(self) -> None:
+        """Have the picture drawn soon. A hidden or drawing view comes back here later."""
         self._outdated = True
-        now = time.monotonic()
         if not self._timer.isActive():
-            self._waiting_since = now
-        # Wait for a slider to rest, but keep a growing curve moving.
-        is_patient = not self._timer.isActive() or now - self._waiting_since < _LONGEST_WAIT
-        if self.isVisible() and not self._job.running and is_patient:
-            self._timer.start()
+            self._waiting_since = time.monotonic()
+        may_wait_longer = time.monotonic() - self._waiting_since < _LONGEST_WAIT_SECONDS
+        if self.isVisible() and not self._job.running and may_wait_longer:
+            self._timer.start()  # from the beginning, if it is running
 
     def _render(self) -> None:
         self._outdated = False
         make, subject = self._make, self._subject
+        if make is None:
+            return
         surface = Surface(self.width(), self.height(), self.devicePixelRatioF(), theme.colours())
 
-        def work(task: Task) -> tuple[Hashable, Picture | None]:
+        def work(task: Task) -> tuple[Hashable, Picture]:
             with MATPLOTLIB:
-                task.report("drawing")
-                return subject, make(surface) if make else None
+                task.report("drawing")  # ends here if it was cancelled while it waited for the lock
+                return subject, make(surface)
 
-        if make:
-            self._job.start(work)
+        self._job.start(work)
 
     def _receive(self, subject: Hashable, picture: Picture) -> None:
         if subject == self._subject and self._make:

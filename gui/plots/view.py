@@ -14,18 +14,34 @@ from polarlab.gui import theme
 from polarlab.gui.jobs import MATPLOTLIB
 from polarlab.gui.plots.live import Frame, LivePicture, Spot, rate_text
 from polarlab.gui.plots.picture import Picture, PictureView
+from polarlab.gui.widgets import wheel_notches
 from polarlab.plots.chart import Chart
 
 HINT = "Wheel: zoom.  Drag: pan.  Hover: counts.  Ctrl+M: a larger plot."
 
 _ZOOM_STEP = 1.25
-_WIDEST, _NARROWEST = 3, 1 / 200  # of the whole chart
-_REACH = 12  # pixels
-_RETRY_MILLISECONDS = 15
+# The limits of a zoom, as shares of the whole chart.
+_WIDEST = 3
+_NARROWEST = 1 / 200
+_REACH = 12  # pixels from the pointer, within which a point shows its tip
+_RETRY_MILLISECONDS = 15  # while another thread has matplotlib
+_LARGEST_COORDINATE = 1e6  # a stored frame with a larger one is damaged
+_PAN_STEPS_PER_WIDTH = 12
+# Which way the chart moves for each key.
+_PAN_KEYS = {
+    Qt.Key.Key_Left: QPointF(1, 0),
+    Qt.Key.Key_Right: QPointF(-1, 0),
+    Qt.Key.Key_Up: QPointF(0, 1),
+    Qt.Key.Key_Down: QPointF(0, -1),
+}
 
 
 class PlotView(PictureView):
-    """`frame` is None until the user zooms. `crossings` are marked on the line at `target`."""
+    """`frame` is None until the user zooms.
+
+    `target` is the y of a horizontal line that the user can drag. `crossings` are marked on it,
+    each an x and the style of the curve that crosses there.
+    """
 
     clicked = Signal(QPointF)
     target_moved = Signal(float)
@@ -45,8 +61,9 @@ class PlotView(PictureView):
         self.reset.clicked.connect(lambda: self.set_frame(None))
         self.reset.hide()
         self._axes: str | None = None
-        self._pressed: QPointF | None = None
-        self._dragged = self._holds_target = False
+        self._held_at: QPointF | None = None  # while a button is down
+        self._is_dragging = False
+        self._holds_target = False
         self._redraw = QTimer(self, singleShot=True)
         self._redraw.timeout.connect(self._follow_frame)
         self.drawn.connect(self._take_picture)
@@ -58,28 +75,44 @@ class PlotView(PictureView):
     def show_chart(self, axes: str, chart: Callable[[], Chart], subject: Hashable = None) -> None:
         """Build a chart in the background. A zoom lasts as long as `axes` stays the same."""
         if axes != self._axes:
-            self._axes, self.frame = axes, None
-        self.show_picture((axes, subject), lambda on: LivePicture(chart(), on, self.frame))
+            self._axes = axes
+            self.frame = None
+        self.show_picture(
+            (axes, subject), lambda surface: LivePicture(chart(), surface, self.frame)
+        )
 
     def set_frame(self, frame: Frame | None) -> None:
         self.frame = frame
         self._redraw.start(0)  # after the wheel's further events
 
-    def zoom(self, factor: float, anchor: QPointF, ways: Sequence[int] = (1, 1)) -> None:
-        if live := self.live:
-            low, high = self._wanted(live)
-            whole, share = np.ptp(live.home, axis=0), live.share_at(anchor).clip(0, 1)
-            span = (high - low) / factor ** np.array(ways)
-            span = span.clip(_NARROWEST * whole, _WIDEST * whole)
-            low = low + share * (high - low - span)
-            self.set_frame(np.array([low, low + span]))
+    def zoom(
+        self, factor: float, anchor: QPointF, *, along_x: bool = True, along_y: bool = True
+    ) -> None:
+        """Zoom in by a factor, so that what lies at the pixel `anchor` stays there."""
+        live = self.live
+        if live is None:
+            return
+        low, high = self._wanted_frame(live)
+        old_size = high - low
+        whole_size = np.ptp(live.home, axis=0)
+        factors = (factor if along_x else 1, factor if along_y else 1)
+        size = (old_size / factors).clip(_NARROWEST * whole_size, _WIDEST * whole_size)
+        anchor_share = live.share_at(anchor).clip(0, 1)
+        new_low = low + anchor_share * (old_size - size)
+        self.set_frame(np.array([new_low, new_low + size]))
 
     def pan(self, shift: QPointF) -> None:
-        if live := self.live:
-            frame = self._wanted(live)
-            move = (live.share_at(QPointF()) - live.share_at(shift)) * np.ptp(frame, axis=0)
-            # Part of the chart always stays in view.
-            self.set_frame(frame + move.clip(live.home[0] - frame[1], live.home[1] - frame[0]))
+        """Move the chart by so many pixels. The frame moves the opposite way."""
+        live = self.live
+        if live is None:
+            return
+        frame = self._wanted_frame(live)
+        low, high = frame
+        shift_as_share = live.share_at(shift) - live.share_at(QPointF(0, 0))
+        move = -shift_as_share * (high - low)
+        home_low, home_high = live.home
+        # Part of the chart always stays in view.
+        self.set_frame(frame + move.clip(home_low - high, home_high - low))
 
     def saved_value(self) -> Any:
         return None if self.frame is None else {"axes": self._axes, "frame": self.frame.tolist()}
@@ -89,10 +122,12 @@ class PlotView(PictureView):
         self.show_note("")
         if value is not None:
             frame = np.array(value["frame"], dtype=float).reshape(2, 2)
-            if (frame[0] < frame[1]).all() and np.abs(frame).max() < 1e6:
-                self._axes, self.frame = str(value["axes"]), frame
+            low, high = frame
+            if (low < high).all() and np.abs(frame).max() < _LARGEST_COORDINATE:
+                self._axes = str(value["axes"])
+                self.frame = frame
 
-    def _wanted(self, live: LivePicture) -> Frame:
+    def _wanted_frame(self, live: LivePicture) -> Frame:
         return live.home if self.frame is None else self.frame
 
     def _take_picture(self) -> None:
@@ -100,24 +135,27 @@ class PlotView(PictureView):
         self._follow_frame()
 
     def _follow_frame(self) -> None:
+        """Bring the picture to the wanted frame. The UI thread never waits for matplotlib."""
         live = self.live
-        self.reset.setVisible(bool(live) and self.frame is not None)
+        self.reset.setVisible(live is not None and self.frame is not None)
         if live is None:
             return
         self.reset.adjustSize()
         self.reset.move(2, self.height() - self.reset.height() - 1)
-        if not np.array_equal(live.frame, self._wanted(live)):
-            if not MATPLOTLIB.acquire(blocking=False):
-                self._redraw.start(_RETRY_MILLISECONDS)
-                return
-            try:
-                live.move(self._wanted(live))
-            finally:
-                MATPLOTLIB.release()
-            self.repaint()
+        wanted = self._wanted_frame(live)
+        if np.array_equal(live.frame, wanted):
+            return
+        if not MATPLOTLIB.acquire(blocking=False):
+            self._redraw.start(_RETRY_MILLISECONDS)
+            return
+        try:
+            live.move(wanted)
+        finally:
+            MATPLOTLIB.release()
+        self.repaint()
 
     def target_height(self) -> float | None:
-        """Where the line is. One that is out of view waits at the edge."""
+        """The pixel row of the target line. A line that is out of view waits at the edge."""
         if self.live is None or self.target is None:
             return None
         box = self.live.box
@@ -137,35 +175,41 @@ class PlotView(PictureView):
                 self._paint_tip(painter, live, self.hovered)
 
     def _paint_ticks(self, painter: QPainter, live: LivePicture) -> None:
-        font, box = painter.font(), live.box
+        box = live.box
+        font = painter.font()
         font.setPixelSize(12)  # as the figure's own text, whose layout has left room for it
         painter.setFont(font)
         painter.setPen(QColor(theme.colours().text))
-        width, rise = painter.fontMetrics().horizontalAdvance, painter.fontMetrics().capHeight()
-        for value, text in live.ticks[0]:
+        width_of = painter.fontMetrics().horizontalAdvance
+        text_height = painter.fontMetrics().capHeight()
+        for value, text in live.x_ticks:
             foot = QPointF(live.position_of(value, 1).x(), box.bottom())
             painter.drawLine(foot, foot + QPointF(0, 4))
-            painter.drawText(foot + QPointF(-width(text) / 2, 9 + rise), text)
-        for value, text in live.ticks[1]:
+            painter.drawText(foot + QPointF(-width_of(text) / 2, 9 + text_height), text)
+        for value, text in live.y_ticks:
             foot = QPointF(box.left(), live.position_of(1, value).y())
             painter.drawLine(foot, foot - QPointF(4, 0))
-            painter.drawText(foot + QPointF(-8 - width(text), rise / 2), text)
+            painter.drawText(foot + QPointF(-8 - width_of(text), text_height / 2), text)
 
     def _paint_target(self, painter: QPainter, live: LivePicture) -> None:
-        height, box, ink = self.target_height(), live.box, QColor(theme.colours().text)
+        """A grip at the right edge; and if the target is in view, its line and the crossings."""
+        height = self.target_height()
         if height is None or self.target is None:
             return
+        box = live.box
+        ink = QColor(theme.colours().text)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(ink)
         grip = QPointF(box.right(), height)
         painter.drawPolygon([grip - QPointF(8, 0), grip + QPointF(2, -6), grip + QPointF(2, 6)])
-        if height != live.position_of(1, self.target).y():
+        is_in_view = height == live.position_of(1, self.target).y()
+        if not is_in_view:
             return
         line = QLineF(box.left(), height, box.right(), height)
         painter.setClipRegion(live.uncovered)
         painter.setPen(QPen(ink, 1, Qt.PenStyle.DashDotLine))
         painter.drawLine(line)
-        if self._holds_target and self._pressed is not None:
+        if self._holds_target and self._held_at is not None:
             painter.drawText(line.center() - QPointF(0, 5), rate_text(self.target))
         for x, style in self.crossings:
             painter.setPen(QPen(theme.curve_colour(style), 2))
@@ -174,6 +218,7 @@ class PlotView(PictureView):
         painter.setClipping(False)
 
     def _paint_tip(self, painter: QPainter, live: LivePicture, spot: Spot) -> None:
+        """A ring around the point, and its text above it or, for want of room, below."""
         colours = theme.colours()
         centre = live.position_of(spot.trace.x[spot.place], spot.trace.y[spot.place])
         painter.setPen(QPen(QColor(colours.text), 1.5))
@@ -191,6 +236,7 @@ class PlotView(PictureView):
         painter.drawText(box, wrap, spot.tip)
 
     def _hover(self, position: QPointF | None) -> None:
+        """None means that the pointer has left."""
         live = self.live
         spot = live.spot_at(position, _REACH) if live and position is not None else None
         is_on_target = position is not None and self._is_on_target(position)
@@ -202,32 +248,40 @@ class PlotView(PictureView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Over an axis's numbers, it zooms that axis alone."""
         if live := self.live:
-            across, up = live.share_at(event.position())
-            ways = (int(across >= 0 or up < 0), int(up >= 0))
-            self.zoom(_ZOOM_STEP ** (event.angleDelta().y() / 120), event.position(), ways)
+            share_across, share_up = live.share_at(event.position())
+            is_on_x_numbers = share_up < 0
+            is_on_y_numbers = share_across < 0 and not is_on_x_numbers
+            factor = _ZOOM_STEP ** wheel_notches(event)
+            self.zoom(
+                factor, event.position(), along_x=not is_on_y_numbers, along_y=not is_on_x_numbers
+            )
             self.hovered = None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed, self._dragged = event.position(), False
+        self._held_at = event.position()
+        self._is_dragging = False
         self._holds_target = self._is_on_target(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed is None or self.live is None:
+        if self._held_at is None or self.live is None:
             self._hover(event.position())
             return
-        shift, self.hovered = event.position() - self._pressed, None
+        self.hovered = None
+        shift = event.position() - self._held_at
         if self._holds_target:
             box = self.live.box
             height = min(max(event.position().y(), box.top() + 1), box.bottom() - 1)
-            self.target_moved.emit(self.live.data_at(QPointF(0, height))[1])
-        elif self._dragged or shift.manhattanLength() >= QApplication.startDragDistance():
-            self._pressed, self._dragged = event.position(), True
+            _, target = self.live.data_at(QPointF(0, height))
+            self.target_moved.emit(target)
+        elif self._is_dragging or shift.manhattanLength() >= QApplication.startDragDistance():
+            self._held_at = event.position()
+            self._is_dragging = True
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
             self.pan(shift)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        is_click = self._pressed is not None and not (self._dragged or self._holds_target)
-        self._pressed = None
+        is_click = self._held_at is not None and not (self._is_dragging or self._holds_target)
+        self._held_at = None
         self._hover(event.position())
         self.update()
         if is_click and self.live and self.live.box.contains(event.position()):
@@ -240,20 +294,14 @@ class PlotView(PictureView):
         self._hover(None)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, step = Qt.Key, self.width() / 12
-        zooms = {key.Key_Plus: 1, key.Key_Equal: 1, key.Key_Minus: -1}
-        pans = {
-            key.Key_Left: (1, 0),
-            key.Key_Right: (-1, 0),
-            key.Key_Up: (0, 1),
-            key.Key_Down: (0, -1),
-        }
-        pressed = key(event.key())
-        if pressed in zooms and self.live:
-            self.zoom(_ZOOM_STEP ** zooms[pressed], self.live.box.center())
-        elif pressed in pans:
-            self.pan(QPointF(*pans[pressed]) * step)
-        elif pressed == key.Key_Home:
+        key = Qt.Key(event.key())
+        if self.live and key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal):
+            self.zoom(_ZOOM_STEP, self.live.box.center())
+        elif self.live and key == Qt.Key.Key_Minus:
+            self.zoom(1 / _ZOOM_STEP, self.live.box.center())
+        elif key in _PAN_KEYS:
+            self.pan(_PAN_KEYS[key] * (self.width() / _PAN_STEPS_PER_WIDTH))
+        elif key == Qt.Key.Key_Home:
             self.set_frame(None)
         else:
             event.ignore()

@@ -131,10 +131,10 @@ def _is_of_kind(record: Any, kind: type) -> bool:
         return abs(record) <= _LARGEST_INT_AS_FLOAT
     if type(record) is not kind:
         return False
-    if kind is float:
+    if isinstance(record, float):
         return math.isfinite(record)
-    if kind is int:
-        return bool(abs(record) <= _LARGEST_INT)
+    if isinstance(record, int):
+        return abs(record) <= _LARGEST_INT
     return True
 
 

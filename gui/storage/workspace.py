@@ -24,7 +24,7 @@ from polarlab.order.profile import MAX_BITS
 from polarlab.provenance import provenance
 from polarlab.simulation.methods import method_named
 from polarlab.simulation.snr import checked_bler
-from polarlab.simulation.splitting.estimate import Estimate
+from polarlab.simulation.splitting.estimate import Estimate, Rate
 
 if TYPE_CHECKING:
     from polarlab.proofs.results import Verdict
@@ -131,10 +131,10 @@ def _require_sound_design(design: Design) -> None:
 def _require_sound_thresholds(thresholds: Thresholds) -> None:
     checked_bler(thresholds.bler)
     for row in thresholds.rows:
-        if is_splitting(thresholds.method):
-            effort = ("decodings", "populations")
-        else:
+        if method_named(thresholds.method).counts_errors:
             effort = ("frames", "block_errors")
+        else:
+            effort = ("decodings", "populations")
         for name in ("dimension", "esn0_db", "low", "high", *effort):
             from_record(float, row.get(name), f"{name} of a threshold")
 
@@ -157,7 +157,7 @@ def _require_sound_curve(curve: Curve) -> None:
         _require_sound_numbers(point)
 
 
-def _require_sound_numbers(point: Point | Estimate) -> None:
+def _require_sound_numbers(point: Rate) -> None:
     if isinstance(point, Estimate):
         real_number("bler_high", point.bler_high, 0, 1)
         real_number("bler", point.bler, max(point.bler_low, 0), point.bler_high)
