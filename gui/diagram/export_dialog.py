@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from polarlab.codes.facts import defining_facts
 from polarlab.codes.polar_code import PolarCode
 from polarlab.formats.files import atomic_writer
-from polarlab.gui.diagram.sheet import Sheet
+from polarlab.gui.diagram.sheet import DiagramSheet
 from polarlab.gui.plots.picture import Picture
 from polarlab.gui.plots.preview_dialog import FIGURE_FORMATS, PreviewDialog, fitted_picture
 from polarlab.gui.widgets import choice
@@ -26,7 +26,7 @@ class DiagramExport(PreviewDialog):
     def __init__(
         self,
         parent: QWidget,
-        sheet: Sheet,
+        sheet: DiagramSheet,
         on_display: Callable[[], tuple[BlockProfile, PolarCode]],
     ) -> None:
         super().__init__(parent, "Export the diagram", "hasse")

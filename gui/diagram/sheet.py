@@ -15,7 +15,7 @@ _IMAGE_PIXELS_PER_SCREEN_PIXEL = 3  # about 300 dots an inch
 
 
 @dataclass(frozen=True)
-class Sheet:
+class DiagramSheet:
     """It paints from the two widgets, so it is for the UI thread only."""
 
     diagram: Canvas

@@ -10,7 +10,7 @@ from polarlab.gui.diagram.export_dialog import DiagramExport
 from polarlab.gui.diagram.geometry import Geometry, State, geometry_of, unsent_name
 from polarlab.gui.diagram.interaction import Diagram
 from polarlab.gui.diagram.legend import Legend
-from polarlab.gui.diagram.sheet import Sheet
+from polarlab.gui.diagram.sheet import DiagramSheet
 from polarlab.gui.model import Model
 from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.widgets import View, choice, column, row, tipped
@@ -118,7 +118,7 @@ class DiagramView(View):
             )
             return
         if self._export_dialog is None:
-            sheet = Sheet(self.diagram, self.legend)
+            sheet = DiagramSheet(self.diagram, self.legend)
             self._export_dialog = DiagramExport(self, sheet, self._on_display)
         self._export_dialog.begin()
 
