@@ -18,11 +18,12 @@ def assert_shows(user, code):
     assert view.values["minimum_distance"].text() == f"{code.with_crc(None).minimum_distance:,}"
     for indices, state in zip(diagram.shape.members, diagram.states, strict=True):
         held = set(code.information_mask[list(indices)])
-        assert held == {
-            State.SPLIT: {True, False},
-            State.FROZEN: {False},
-            State.ADDABLE: {False},
-        }.get(state, {True})
+        if state is State.SPLIT:
+            assert held == {True, False}
+        elif state in (State.FROZEN, State.ADDABLE):
+            assert held == {False}
+        else:
+            assert held == {True}
 
 
 def from_settings(design):
@@ -42,15 +43,19 @@ def test_500_random_actions(user):
     random, controls, history = Random(0), user.controls, user.model.history
     expected = {0: user.code}  # by position in the undo history
 
+    def code_after_edit(position_before):
+        was_refused = history.index() == position_before
+        return expected[position_before] if was_refused else from_settings(user.model.design)
+
     def click_node():
         index = random.choice(user.diagram.shape.nodes)
         code, profile = user.code, user.diagram.shape.profile
         user.diagram.fit()
         user.click_node(index)
         try:
-            return (code.freezing if code.information_mask[index] else code.including)(
-                index, profile
-            )
+            if code.information_mask[index]:
+                return code.freezing(index, profile)
+            return code.including(index, profile)
         except pl.InputError:
             return code
 
@@ -73,11 +78,10 @@ def test_500_random_actions(user):
                 (controls.preset, range(2)),
             ]
         )
+        enter = user.choose if isinstance(texts, range) else user.type
         if field.isEnabled():
-            (user.choose if isinstance(texts, range) else user.type)(field, random.choice(texts))
-        return (
-            expected[position] if history.index() == position else from_settings(user.model.design)
-        )
+            enter(field, random.choice(texts))
+        return code_after_edit(position)
 
     def slide():
         position = history.index()
@@ -92,9 +96,7 @@ def test_500_random_actions(user):
             history.undo()
             expected[position + 1] = from_settings(user.model.design)
             history.redo()
-        return (
-            expected[position] if history.index() == position else from_settings(user.model.design)
-        )
+        return code_after_edit(position)
 
     def look_around():
         user.press(

@@ -124,7 +124,8 @@ def test_a_foreign_file_with_violations(user, tmp_path):
     (tmp_path / "theirs.m").write_text(f"info = {[index + 1 for index in code.information_set]};")
     user.type(user.controls.profile, "1,1,3")
     user.drop(tmp_path / "theirs.m")
-    if isinstance(dialog := QApplication.activeModalWidget(), ReadingDialog):
+    dialog = QApplication.activeModalWidget()
+    if isinstance(dialog, ReadingDialog):
         user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Open))
     user.wait(lambda: user.code == code)
     assert [tuple(user.diagram.shape.nodes[p] for p in edge) for edge in user.diagram.broken] == [
@@ -395,7 +396,8 @@ def test_a_shortened_code_is_measured_beside_the_uplink_and_comes_back(start, tm
     user.panel("error_rates").form.grid.setText("-2")
     user.check_bler()
     assert pl.nr_code(96, before.dimension) in [c.key.code for c in user.model.curves]
-    user.will_answer(path := tmp_path / "short.polarlab")
+    path = tmp_path / "short.polarlab"
+    user.will_answer(path)
     user.press("Ctrl+S")
     other = start()
     other.drop(path)

@@ -147,7 +147,7 @@ def test_the_grid_seed_rule_and_channel_are_those_of_the_form(user):
     assert "'0:x' is not a number" in panel.run.status.text() and not user.model.curves
     user.type(form.grid, "0:2:1")
     user.check_bler()
-    decoder = pl.AEDecoder(user.code, rule="exact")
+    decoder = pl.AEDecoder(user.code, rule="exact", seed=7)  # as `--seed 7` draws it
     expected = pl.simulate(decoder, ebn0_db=[0, 1, 2], errors=20, seed=7)
     assert list(user.model.curves[0].points) == expected
     panel.bench.pages.setCurrentIndex(1)
@@ -283,7 +283,8 @@ def test_costs_are_measured_kept_and_removed(start, tmp_path):
     user.drawn(panel.plot)
     (costs,) = user.model.costs
     assert [result.label for result in costs.results[:4]] == ["sc", "seq-sc-4", "bp-5", "5G, scl-2"]
-    user.will_answer(path := tmp_path / "costs.polarlab")
+    path = tmp_path / "costs.polarlab"
+    user.will_answer(path)
     user.press("Ctrl+S")
     user.click(panel.remove)
     assert user.model.costs == ()
@@ -310,7 +311,8 @@ def test_splitting_goes_deep_and_is_kept(start, tmp_path):
     assert pl.predicted_sc_bler(user.code, reading) == pytest.approx(1e-6, rel=0.3)
     panel.bench.pages.setCurrentWidget(panel.points)
     assert panel.points.model().index(len(curve.points) - 1, 5).data() == "8 populations"
-    user.will_answer(path := tmp_path / "deep.polarlab")
+    path = tmp_path / "deep.polarlab"
+    user.will_answer(path)
     user.press("Ctrl+S")
     other = start()
     other.drop(path)

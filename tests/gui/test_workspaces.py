@@ -173,10 +173,10 @@ def test_a_damaged_count_is_named(tmp_path, value, reason):
 def test_any_damage_is_refused_in_words_or_harmless(tmp_path, data, value):
     document = holder = json.loads(RELEASED.read_text())
     while True:
-        key = data.draw(
-            st.sampled_from(list(holder) if type(holder) is dict else range(len(holder)))
-        )
-        if not (holder[key] and type(holder[key]) in (dict, list) and data.draw(st.integers(0, 4))):
+        keys = list(holder) if isinstance(holder, dict) else range(len(holder))
+        key = data.draw(st.sampled_from(keys))
+        has_parts = isinstance(holder[key], dict | list) and len(holder[key]) > 0
+        if not has_parts or data.draw(st.integers(0, 4)) == 0:  # mostly, go deeper
             break
         holder = holder[key]
     holder[key] = value
