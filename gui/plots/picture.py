@@ -123,9 +123,10 @@ class PictureView(QWidget):
     def _schedule(self) -> None:
         """Have the picture drawn soon. A hidden or drawing view comes back here later."""
         self._outdated = True
+        now = time.monotonic()
         if not self._timer.isActive():
-            self._waiting_since = time.monotonic()
-        may_wait_longer = time.monotonic() - self._waiting_since < _LONGEST_WAIT_SECONDS
+            self._waiting_since = now
+        may_wait_longer = now - self._waiting_since < _LONGEST_WAIT_SECONDS
         if self.isVisible() and not self._job.running and may_wait_longer:
             self._timer.start()  # from the beginning, if it is running
 

@@ -245,8 +245,9 @@ def test_a_reading_meets_the_closed_form_and_needs_points_nearby():
     decoder, normal = pl.SCDecoder(pl.PolarCode(4, [3])), NormalDist()
     exact = 10 * np.log10(normal.inv_cdf(0.01) ** 2 / 8)
     readings = [read_at(pl.simulate(decoder, [-2, -1.5, -1], seed=s), 0.01) for s in range(60)]
-    hits = [abs(reading.value - exact) <= reading.doubt for reading in readings if reading]
-    assert len(hits) > 40 and np.mean(hits) > 0.85 and max(r.doubt for r in readings if r) < 1.5
+    hits = [abs(reading.value - exact) <= reading.half_width for reading in readings if reading]
+    assert len(hits) > 40 and np.mean(hits) > 0.85
+    assert max(reading.half_width for reading in readings if reading) < 1.5
     assert read_at(pl.simulate(decoder, [-9, 1]), 0.01) is None
 
 
