@@ -11,7 +11,8 @@ from shiboken6 import isValid
 
 from polarlab.errors import PolarlabError
 from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions
-from polarlab.formats.reading.loading import Loaded, read_design
+from polarlab.formats.reading.interpretation import Loaded
+from polarlab.formats.reading.loading import read_design
 from polarlab.formats.writing import CODE_SUFFIXES, save
 from polarlab.gui.banner import Banner
 from polarlab.gui.design import Design

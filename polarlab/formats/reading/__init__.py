@@ -1,6 +1,13 @@
-"""Reading designs in two steps. First `containers`, `source` and `text` list a file's `arrays`.
+"""Reading a code or a sequence from a file. `loading` runs these steps.
 
-If the file names one of our formats, `own_design` builds what it states. Otherwise `loading` picks
-an array, `shapes` finds the list in it, and `readings` its meaning. `curves` and `parts` recognise
-files of other kinds.
+1. List the file's `arrays`, without its syntax. `listing` hands it to `containers`, `text`,
+   `source` or `own_listing`. If it names one of our formats, `own_design` builds what it states,
+   and nothing below is needed.
+2. `candidates` picks the array, and `interpretation` adds what the rest of the file says of it.
+3. `shapes` finds the list in the array: as it stands, in pairs, over several lines or in words.
+4. `readings` tries every set of `conventions` on that list, and `plausibility` judges each result
+   by the partial order ≼.
+5. `choice` takes the reading that wins clearly, or refuses the file as ambiguous.
+
+`curves` and `parts` recognise files of other kinds, so that they are refused for what they hold.
 """

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 _DIRECTIVE = re.compile(r" *+[#`] *+(if|ifdef|ifndef|elif|elifdef|elifndef|elsif|else|endif)\b(.*)")
 _PYTHON_BRANCH = re.compile(r"( *+)(if|elif|else)\b([^:]*):")
 _MATLAB_WORD = re.compile(r"""'[^']*+'|"[^"]*+"|[][(){}]|(?<![\w.])[a-z_]++(?!\w)""")
+_LONGEST_CONDITION = 80  # characters; a literal one is far shorter
+_GUARD_LINES = 3  # the `#define` of a header's guard follows within this many lines
 _MATLAB_OPENINGS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect")
 _MATLAB_ENDS = (
     "end",
@@ -24,7 +26,7 @@ _MATLAB_ENDS = (
 
 
 @dataclass
-class _Choice:
+class _Conditional:
     """An `if` with its `elif` and `else`, up to the branch that is being read."""
 
     is_dead: bool = False
@@ -32,6 +34,7 @@ class _Choice:
     open_in: int = 0  # the line of its latest condition that cannot be evaluated
 
     def enter(self, truth: bool | None, line: int) -> None:
+        """Go on to the next branch, whose condition is true, false or unknown (None)."""
         self.is_dead = self.is_decided or truth is False
         if truth is None:
             self.open_in = line
@@ -40,7 +43,7 @@ class _Choice:
 
 
 def _truth(condition: str) -> bool | None:
-    """None, unless the condition is a literal."""
+    """The value of a literal condition; None for any other."""
     literal = re.sub(r"[\s()]", "", condition).lower()
     if literal in ("0", "false", "!1", "!true"):
         return False
@@ -50,87 +53,102 @@ def _truth(condition: str) -> bool | None:
 
 
 def of_directives(lines: list[str]) -> tuple[list[str], dict[int, int]]:
-    """Also give, for each line under a condition that stays open, the line of that condition."""
-    live, conditions, choices = [], {}, list[_Choice]()
+    """Empty the preprocessor's directives, and the lines that they rule out.
+
+    Also return, for each line under a condition that is not evaluated, the line of that condition.
+    """
+    live = []
+    conditions = {}
+    conditionals: list[_Conditional] = []  # those around this line, outermost first
     for line, text in enumerate(lines, 1):
         directive = _DIRECTIVE.match(text)
         if directive is None:
-            is_dead = any(choice.is_dead for choice in choices)
+            is_dead = any(each.is_dead for each in conditionals)
             live.append("" if is_dead else text)
-            if open_in := max((choice.open_in for choice in choices), default=0):
+            if open_in := max((each.open_in for each in conditionals), default=0):
                 conditions[line] = open_in
             continue
         live.append("")
         word, condition = directive.groups()
         if word.startswith("if"):
-            choices.append(_Choice())
-        if not choices:
+            conditionals.append(_Conditional())
+        if not conditionals:
             continue
         if word == "endif":
-            choices.pop()
-        elif word == "else" or _is_guard(word, condition, lines[line : line + 3]):
-            choices[-1].enter(True, line)
+            conditionals.pop()
+        elif word == "else" or _is_guard(word, condition, lines[line : line + _GUARD_LINES]):
+            conditionals[-1].enter(True, line)
         else:
-            choices[-1].enter(_truth(condition), line)
+            conditionals[-1].enter(_truth(condition), line)
     return live, conditions
 
 
 def _is_guard(word: str, name: str, following: list[str]) -> bool:
     """`#ifndef X` and then `#define X`, as around a header."""
-    definition = rf"\s*[#`] *(define +{re.escape(name.strip())}\b|{re.escape(name.strip())} =)"
+    macro = re.escape(name.strip())
+    definition = rf"\s*[#`] *(define +{macro}\b|{macro} =)"
     return word == "ifndef" and bool(re.match(definition, "\n".join(following)))
 
 
 def of_python(lines: list[str]) -> list[str]:
-    live, choices = [], dict[int, _Choice]()  # by their indentation
-    open_brackets = 0
+    """Empty the lines of dead branches. A branch ends where its indentation does."""
+    live = []
+    conditionals: dict[int, _Conditional] = {}  # by their indentation
+    open_brackets = 0  # inside them, a line only continues its statement
     for line, text in enumerate(lines, 1):
         if text.strip() and open_brackets <= 0:
-            margin = len(text) - len(text.lstrip())
+            indentation = len(text) - len(text.lstrip())
             branch = _PYTHON_BRANCH.match(text)
-            goes_on = branch is not None and branch[2] != "if"
-            choices = {
-                at: choice
-                for at, choice in choices.items()
-                if at < margin or (at == margin and goes_on)
+            is_elif_or_else = branch is not None and branch[2] != "if"
+            # This statement closes the conditionals that it is no longer inside of.
+            conditionals = {
+                at: conditional
+                for at, conditional in conditionals.items()
+                if at < indentation or (at == indentation and is_elif_or_else)
             }
             if branch:
                 truth = True if branch[2] == "else" else _truth(branch[3])
-                choices.setdefault(margin, _Choice()).enter(truth, line)
+                conditionals.setdefault(indentation, _Conditional()).enter(truth, line)
         open_brackets += sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
-        is_dead = any(choice.is_dead for choice in choices.values())
+        is_dead = any(each.is_dead for each in conditionals.values())
         live.append("" if is_dead else text)
     return live
 
 
 def of_matlab(lines: list[str]) -> list[str]:
-    live, blocks = [], list[_Choice]()  # a loop is a choice that is never dead
+    """Drop the text of dead branches. It goes by words, since one line may hold a whole `if`."""
+    live = []
+    blocks: list[_Conditional] = []  # a loop counts as a conditional that is never dead
     open_brackets = 0  # inside them, `end` is an index
     for line, text in enumerate(lines, 1):
-        kept, done = [], 0
+        kept = []
+        done = 0  # the text before this position is kept or dropped already
         for found in _MATLAB_WORD.finditer(_without_transposes(text)):
             is_dead = any(block.is_dead for block in blocks)
             kept.append("" if is_dead else text[done : found.start()])
-            done, word = found.start(), found[0]
+            done = found.start()
+            word = found[0]
             if word in ("(", "[", "{"):
                 open_brackets += 1
             elif word in (")", "]", "}"):
                 open_brackets -= 1
             elif open_brackets <= 0:
-                _follow_keyword(blocks, word, text[found.end() : found.end() + 80], line)
+                rest = text[found.end() : found.end() + _LONGEST_CONDITION]
+                _follow_keyword(blocks, word, rest, line)
         is_dead = any(block.is_dead for block in blocks)
         live.append("".join(kept) + ("" if is_dead else text[done:]))
     return live
 
 
 def _without_transposes(text: str) -> str:
-    """The quotes that remain are those of strings. The length stays the same."""
+    """Blank out each quote that is a transpose, so that only those of strings remain."""
     return re.sub(r"""((?<![\w)\]}.'"])'(?:[^']|'')*+')|'""", lambda found: found[1] or " ", text)
 
 
-def _follow_keyword(blocks: list[_Choice], word: str, rest: str, line: int) -> None:
+def _follow_keyword(blocks: list[_Conditional], word: str, rest: str, line: int) -> None:
+    """Open, continue or close a block, if `word` is a keyword. `rest` is the text after it."""
     if word in _MATLAB_OPENINGS:
-        blocks.append(_Choice())
+        blocks.append(_Conditional())
     if not blocks:
         return
     if word in ("if", "elseif"):

@@ -1,122 +1,225 @@
-"""Choosing among the readings of one array by the partial order, or saying why none wins."""
+"""Choosing among the readings of one array, or saying why none wins.
 
-from collections.abc import Iterable, Iterator
+A file's *labels* are what it says of itself, such as the name `frozen_mask`. Readings follow the
+user's flags first, and then the labels. `choose` applies these rules to them, in order:
+
+1. A mask starts at channel 0, unless a flag or K calls for the other end (`_usual_readings`).
+2. If the user gave K, the readings that can serve it come first (`_contenders`).
+3. Of those, the one that fits ≼ best leads (`plausibility.likeliest_first`).
+4. A label that is far from ≼ gives way to the user's K (`_overruling_label`).
+5. The leader must be plausible, and clearly ahead of each rival: each contender that gives another
+   design (`_beats`). Otherwise the file is refused (`_refusal`).
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from polarlab.codes.sequence import CodeSequence
-from polarlab.errors import InputError
 from polarlab.formats.reading.arrays import Array
-from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions, Reading
-from polarlab.formats.reading.readings import ROUGH, penalty, readings_of
-from polarlab.formats.reading.shapes import as_pairs, trimmed, ways
+from polarlab.formats.reading.attempts import all_readings, unlabelled_readings
+from polarlab.formats.reading.conventions import (
+    AmbiguousFileError,
+    Conventions,
+    Reading,
+    dimension_of,
+)
+from polarlab.formats.reading.plausibility import grade, likeliest_first, plausible
+
+# A design that breaks v covers shows that its author did not follow ≼ strictly, so a rival with a
+# few more is no less likely. The rival must break 3v + 2: the factor serves long codes, and the
+# margin short ones, where one moved index changes the count by a cover or two.
+_LEAD_FACTOR = 3
+_LEAD_MARGIN = 2
+# Doubts this close are a tie. One point is what a mere preference costs, as for shortening.
+_NEAR_TIE = 1
+# Up to this many broken covers, counts are too small for their ratio to mean much.
+_FEW_COVERS = 16
+# A refusal is one line, which has room for this many readings.
+_MOST_OFFERS = 3
 
 
-def _attempts(array: Array, given: Conventions, trusts: bool) -> Iterator[Reading | InputError]:
-    """Unless it `trusts` the file, all that this states is left aside but for N."""
-    try:
-        for way, how in ways(array, given):
-            stated = way.conventions if trusts else Conventions(way.stated.length)
-            found = list(readings_of(way, given.over(stated)))
-            yield from (replace(r, how=how) if isinstance(r, Reading) else r for r in found)
-            # Words may start at either end, and a list's first entry may be its size.
-            fitting = [r for r in _plausible(found) if how or way.cells.ndim > 1 or not r.broken]
-            if fitting and "low bit" not in how:
-                return
-    except InputError as complaint:
-        yield complaint
+class Choice(NamedTuple):
+    reading: Reading
+    note: str  # what to tell the user; empty if nothing was assumed
 
 
-def _plausible(attempts: Iterable[Reading | InputError]) -> list[Reading]:
-    return sorted((r for r in attempts if isinstance(r, Reading) and r.is_plausible), key=penalty)
+def choose(array: Array, given: Conventions, dimension: int | None) -> Choice:
+    """Take the reading that wins by the rules above. `dimension` is the user's K, if any."""
+    readings = all_readings(array, given)
+    leader, *others = _contenders(readings, given, dimension)
+    against_labels = _better_against_labels(array, given, leader)
 
+    if overruling := _overruling_label(leader, against_labels, dimension):
+        return Choice(overruling, f"{overruling}, which has that K, against its label")
 
-def unlabelled_readings(array: Array, given: Conventions) -> list[Reading]:
-    return _plausible(_attempts(array, given, trusts=False))
+    rivals = [reading for reading in others if reading.design != leader.design]
+    if leader.design is None or not all(_beats(leader, rival) for rival in rivals):
+        possible = distinct([*against_labels, leader, *readings])
+        raise _refusal(array, possible, leader, given.over(array.conventions))
 
-
-def all_readings(array: Array, given: Conventions) -> list[Reading]:
-    """The likeliest first. If none is plausible, the plainest attempt tells what is wrong."""
-    found = list(_attempts(array, given, trusts=True))
-    readings = sorted((each for each in found if isinstance(each, Reading)), key=penalty)
-    if _plausible(readings):
-        return readings
-    is_table = array.cells.ndim == 2 and not as_pairs(array)
-    for noun, parts in (("row", array), ("column", array.transposed)) * is_table:
-        count, samples = len(parts.cells), (parts[at] for at in (0, len(parts.cells) // 2, -1))
-        tried = (unlabelled_readings(trimmed(each), Conventions()) for each in samples)
-        if sum(any(not each.remark for each in some) for some in tried) > 1:
-            problem = f"{array} holds {count} codes or sequences"
-            raise AmbiguousFileError(f"{problem}; choose one with `{noun}`")
-    if plain := [each for each in readings if not each.how and each.conventions.layout != "scores"]:
-        return readings if isinstance(found[0], Reading) else plain
-    if found and isinstance(found[0], Reading):
-        return readings
-    problem = str(found[0]) if found else f"{array} has no design in rows, columns or pairs"
-    for other in unlabelled_readings(array, given)[:1] if array.conventions.layout else ():
-        problem = f"{problem}; but {other.conventions.beyond(given)} makes it {other}"
-    raise InputError(problem)
-
-
-def choose(array: Array, given: Conventions, dimension: int | None) -> tuple[Reading, str]:
-    """Return the reading to take, and what to say about it."""
-    every, fixed = all_readings(array, given), given.over(array.conventions)
-    best, *others = _contenders(every, given, dimension)
-    rivals = [each for each in others if each.design != best.design]
-    is_doubted = best.broken and array.conventions != Conventions(array.stated.length)
-    better = unlabelled_readings(array, given) if is_doubted else []
-    better = [r for r in better if not best.is_plausible or 3 * r.broken + 2 <= best.broken]
-    sized = distinct(r for r in better if getattr(r.design, "dimension", 0) == dimension)
-    if sized and not best.is_plausible and all(_beats(sized[0], each) for each in sized[1:]):
-        return sized[0], f"{sized[0]}, which has that K, against its label"
-    if not best.design or not all(_beats(best, rival) for rival in rivals):
-        raise _refusal(array, distinct([*better, best, *every]), best, fixed)
-    twins = [r for r in _plausible(every) if r.broken <= best.broken and r.how == best.how]
-    twins = [each for each in better + twins if each.design not in (None, best.design)]
-    is_guess = best.remark or best.how or best.conventions.layout == "generators"
-    note = str(best) * bool(others or twins or is_guess or not best.is_plausible)
-    offers = (f"; {each.conventions.beyond(best.conventions)} makes it {each}" for each in twins)
-    return best, note + next(offers, "")
-
-
-def _beats(best: Reading, rival: Reading) -> bool:
-    is_mirror = replace(rival.conventions, bit_order=best.conventions.bit_order) == best.conventions
-    if not best.is_plausible or (is_mirror and 16 < rival.broken < 2 * best.doubt):
-        return False
-    clear = 3 * best.doubt + 2 if best.broken else best.doubt + 1
-    if is_mirror and best.broken and rival.doubt <= best.doubt + 1 and rival.remark != ROUGH:
-        return False
-    return penalty(rival) >= (*penalty(best)[:2], clear)
-
-
-def _contenders(every: list[Reading], given: Conventions, dimension: int | None) -> list[Reading]:
-    """A mask from its last channel looks like the dual code, so only a flag or K brings it in."""
-    usual = [each for each in every if each.conventions.mask_order != "descending"] or every
-    if given.role and not given.bit_order and not usual[0].is_plausible and _plausible(every):
-        usual = every
-    near = (each for each in _plausible(every) if each.doubt <= usual[0].doubt + 1)
-    fitting = [each for each in near if getattr(each.design, "dimension", 0) == dimension]
-    sequences = [each for each in usual if dimension and isinstance(each.design, CodeSequence)]
-    is_ranking = bool(_plausible(sequences)) or not usual[0].is_plausible
-    return sequences * is_ranking or [each for each in fitting if each in usual] or fitting or usual
+    alternatives = [*against_labels, *_fitting_as_well(readings, leader)]
+    return Choice(leader, _note(leader, alternatives, had_competition=bool(others)))
 
 
 def distinct(readings: Iterable[Reading]) -> list[Reading]:
+    """The likeliest reading of each design. Those that lack a design differ by conventions."""
     kept: dict[object, Reading] = {}
-    for reading in sorted(readings, key=penalty):
+    for reading in likeliest_first(readings):
         kept.setdefault(reading.design or reading.conventions, reading)
     return list(kept.values())
 
 
-def _refusal(array: Array, readings: list[Reading], own: Reading, fixed: Conventions) -> InputError:
-    if (best := readings[0]) is own and best.design is None and best.is_plausible:
+def _usual_readings(readings: list[Reading], given: Conventions) -> list[Reading]:
+    """Leave out the masks that are read from their last channel, where that is possible.
+
+    Such a mask, with its roles swapped, is the dual code, which fits ≼ exactly as well. If both
+    competed, every mask would be ambiguous.
+    """
+    ascending = [each for each in readings if each.conventions.mask_order != "descending"]
+    if not ascending:
+        return readings
+    role_needs_descending = (
+        given.role and not given.bit_order and not ascending[0].is_plausible and plausible(readings)
+    )
+    return readings if role_needs_descending else ascending
+
+
+def _contenders(
+    readings: list[Reading], given: Conventions, dimension: int | None
+) -> list[Reading]:
+    """The readings that compete, likeliest first. The user's K narrows them down."""
+    usual = _usual_readings(readings, given)
+    if dimension is None:
+        return usual
+    likeliest = usual[0]
+
+    # A sequence has a code for any K, so it is what a user who gives K most likely has.
+    sequences = [each for each in usual if isinstance(each.design, CodeSequence)]
+    if dimension and sequences and (plausible(sequences) or not likeliest.is_plausible):
+        return sequences
+
+    # Among codes, K breaks a near tie. It may even bring in a mask from its last channel.
+    with_that_dimension = [
+        each
+        for each in plausible(readings)
+        if dimension_of(each.design) == dimension and each.doubt <= likeliest.doubt + _NEAR_TIE
+    ]
+    if usual_with_that_dimension := [each for each in with_that_dimension if each in usual]:
+        return usual_with_that_dimension
+    if with_that_dimension:
+        return with_that_dimension
+    return usual
+
+
+def _clearly_more_than(count: int) -> int:
+    """The fewest broken covers that are clearly worse than `count` of them."""
+    return _LEAD_FACTOR * count + _LEAD_MARGIN
+
+
+def _beats(leader: Reading, rival: Reading) -> bool:
+    """Whether the leader is plausible, and so far ahead that the rival can be dismissed."""
+    if not leader.is_plausible or _is_close_mirror(leader, rival):
+        return False
+    if grade(rival) != grade(leader):
+        return grade(rival) > grade(leader)
+    if leader.broken == 0:
+        return rival.doubt > leader.doubt
+    return rival.doubt >= _clearly_more_than(leader.doubt)
+
+
+def _is_close_mirror(leader: Reading, rival: Reading) -> bool:
+    """Whether the rival differs only in its bit order, and fits ≼ nearly as well.
+
+    Bit reversal keeps the weight of every index, so the wrong bit order still looks much like a
+    design. Such a rival counts even where it has just missed being plausible.
+    """
+    in_leaders_order = replace(rival.conventions, bit_order=leader.conventions.bit_order)
+    if in_leaders_order != leader.conventions:
+        return False
+    is_within_factor_of_two = _FEW_COVERS < rival.broken < 2 * leader.doubt
+    # A leader that breaks no cover has nothing to fear from a near tie.
+    is_near_tie = (
+        leader.broken > 0 and not rival.is_rough and rival.doubt <= leader.doubt + _NEAR_TIE
+    )
+    return is_within_factor_of_two or is_near_tie
+
+
+def _better_against_labels(array: Array, given: Conventions, leader: Reading) -> list[Reading]:
+    """The readings that ignore the file's labels, and fit ≼ clearly better than the leader."""
+    has_labels = array.conventions != Conventions(length=array.stated.length)
+    if leader.broken == 0 or not has_labels:
+        return []
+    unlabelled = unlabelled_readings(array, given)
+    if not leader.is_plausible:
+        return unlabelled
+    return [each for each in unlabelled if leader.broken >= _clearly_more_than(each.broken)]
+
+
+def _overruling_label(
+    leader: Reading, against_labels: list[Reading], dimension: int | None
+) -> Reading | None:
+    """The reading to take although it contradicts a label, if there is one.
+
+    The labelled reading must be implausible, and the other must have the user's K and beat all
+    others that have it.
+    """
+    fitting = distinct(each for each in against_labels if dimension_of(each.design) == dimension)
+    if leader.is_plausible or not fitting:
+        return None
+    best, *rivals = fitting
+    return best if all(_beats(best, rival) for rival in rivals) else None
+
+
+def _fitting_as_well(readings: list[Reading], winner: Reading) -> list[Reading]:
+    """The plausible readings of the winner's list that break no more covers than it does."""
+    return [
+        each
+        for each in plausible(readings)
+        if each.how == winner.how and each.broken <= winner.broken
+    ]
+
+
+def _note(winner: Reading, alternatives: list[Reading], had_competition: bool) -> str:
+    """Name the winner if anything was assumed, and the first alternative with another design."""
+    different = [each for each in alternatives if each.design not in (None, winner.design)]
+    if different:
+        flags = different[0].conventions.beyond(winner.conventions)
+        return f"{winner}; {flags} makes it {different[0]}"
+    is_guess = winner.remark or winner.how or winner.conventions.layout == "generators"
+    if had_competition or is_guess or not winner.is_plausible:
+        return str(winner)
+    return ""
+
+
+def _refusal(
+    array: Array, possible: list[Reading], leader: Reading, settled: Conventions
+) -> AmbiguousFileError:
+    """Say why no reading wins, and offer the likeliest with the flags that select each.
+
+    `possible` is sorted, and may start with a reading that ignores the labels, which `leader`
+    follows. What is `settled` by flags or labels need not be given again.
+    """
+    best = possible[0]
+    if best is leader and best.design is None and best.is_plausible:
         problem = f"{array} reads as {best.conventions}, which do not tell the length"
-        return AmbiguousFileError(f"{problem}; give `length`", readings)
-    offers = [each for each in readings if each.is_plausible == best.is_plausible][:3]
-    problem = f"no reading of {array} comes near ≼, so its convention is ambiguous"
-    if own.is_plausible:
+        return AmbiguousFileError(f"{problem}; give `length`", possible)
+
+    offers = [each for each in possible if each.is_plausible == best.is_plausible][:_MOST_OFFERS]
+    if leader.is_plausible:
         problem = f"the convention of {array} is ambiguous"
     elif best.is_plausible:
-        problem, offers[2:] = f"as labelled, {array} is far from ≼, so it is ambiguous", [own]
-    listed = "; or ".join(f"{each} with {each.conventions.beyond(fixed)}" for each in offers)
-    listed = listed.replace("with ``", "by listing its bits one by one")  # no flag orders words
-    return AmbiguousFileError(f"{problem}. Read it as {listed}", readings)
+        problem = f"as labelled, {array} is far from ≼, so it is ambiguous"
+        offers = [*offers[: _MOST_OFFERS - 1], leader]
+    else:
+        problem = f"no reading of {array} comes near ≼, so its convention is ambiguous"
+    listed = "; or ".join(_offer(reading, settled) for reading in offers)
+    return AmbiguousFileError(f"{problem}. Read it as {listed}", possible)
+
+
+def _offer(reading: Reading, settled: Conventions) -> str:
+    """A reading, and how the user can select it."""
+    flags = reading.conventions.beyond(settled)
+    if flags == "``":  # it differs only in the end at which words start, which has no flag
+        return f"{reading} by listing its bits one by one"
+    return f"{reading} with {flags}"

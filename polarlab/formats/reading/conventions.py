@@ -9,6 +9,9 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, brief, whole_number
 from polarlab.order.profile import bits_of_length
 
+Design = PolarCode | CodeSequence
+
+ROUGH = "judged only at its middle"  # the remark on a ranking that is far from ≼ as a whole
 MATRICES = ("generator-matrix", "check-matrix")
 CHOICES: dict[str, tuple[Any, ...]] = {
     "layout": ("indices", "mask", "sequence", "scores", "generators", *MATRICES),
@@ -48,47 +51,70 @@ class Conventions:
                 raise InputError(f"{name} = {brief(value)} is unknown; choose {choices}")
 
     def over(self, other: "Conventions") -> "Conventions":
-        """Take from `other` what is open here."""
-        return replace(other, **{name: v for name, v in vars(self).items() if v is not None})
+        """These conventions, with the answers of `other` to the questions that are open here."""
+        answers = {name: value for name, value in vars(self).items() if value is not None}
+        return replace(other, **answers)
 
     def beyond(self, other: "Conventions") -> str:
-        """What it settles otherwise than `other`, as `load` takes it."""
-        own = {
-            k: v for k, v in vars(self).items() if v not in (None, "ascending", getattr(other, k))
-        }
-        return "`" + ", ".join(f"{name}={value!r}" for name, value in own.items()) + "`"
+        """The answers that `other` does not give, as arguments of `load` in backquotes."""
+        arguments = []
+        for name, value in vars(self).items():
+            goes_without_saying = value in (None, "ascending")
+            if not goes_without_saying and value != getattr(other, name):
+                arguments.append(f"{name}={value!r}")
+        return f"`{', '.join(arguments)}`"
 
     def __str__(self) -> str:
-        smallest = "smallest" if self.rank_order == "best-first" else "largest"
-        what = {
+        best_score = "smallest" if self.rank_order == "best-first" else "largest"
+        descriptions = {
             "indices": f"{self.role} indices from {self.first_index}",
             "mask": f"a mask with 1 = {self.role}",
             "sequence": f"a {self.rank_order} sequence from {self.first_index}",
-            "scores": f"a score for each channel, {smallest} best",
+            "scores": f"a score for each channel, {best_score} best",
             "generators": f"generators from {self.first_index}",
-        }.get(self.layout or "indices", f"a {self.layout}".replace("-", " "))
-        what += ", last channel first" * (self.mask_order == "descending")
-        return what + ", bit-reversed" * (self.bit_order == "reversed")
+            "generator-matrix": "a generator matrix",
+            "check-matrix": "a check matrix",
+        }
+        parts = [descriptions[self.layout or "indices"]]
+        if self.mask_order == "descending":
+            parts.append("last channel first")
+        if self.bit_order == "reversed":
+            parts.append("bit-reversed")
+        return ", ".join(parts)
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`broken` counts covers of ≼, and readings compare by `doubt`, which is about as much."""
+    """What an array means under one set of conventions, and how well that fits ≼."""
 
     conventions: Conventions
-    design: PolarCode | CodeSequence | None  # None where the reading lacks the length
-    broken: int
-    is_plausible: bool
-    doubt: int
-    remark: str = ""
+    design: Design | None  # None where the reading lacks the length
+    broken: int  # how many covers of ≼ it breaks
+    is_plausible: bool  # whether those are few enough for a real design
+    doubt: int  # the broken covers that it was judged by, and a point for each unusual assumption
+    remark: str = ""  # the allowance that was made in judging it, as for shortening
     how: str = ""  # how the list was taken from its array
 
+    @property
+    def is_rough(self) -> bool:
+        """Whether it is a ranking that was judged only by the code at its middle."""
+        return self.remark == ROUGH
+
     def __str__(self) -> str:
-        size = f"N = {self.design.length}" if self.design else "N unknown"
-        size = f"{self.design} code" if isinstance(self.design, PolarCode) else size
-        covers = f"{self.broken} cover{'s' * (self.broken != 1)}" if self.broken else "no cover"
-        details = filter(None, (self.how, size, self.remark, f"breaks {covers}"))
+        if self.design is None:
+            size = "N unknown"
+        elif isinstance(self.design, PolarCode):
+            size = f"{self.design} code"
+        else:
+            size = f"N = {self.design.length}"
+        covers = {0: "no cover", 1: "1 cover"}.get(self.broken, f"{self.broken} covers")
+        details = [part for part in (self.how, size, self.remark, f"breaks {covers}") if part]
         return f"{self.conventions} ({'; '.join(details)})"
+
+
+def dimension_of(design: Design | None) -> int:
+    """K of a code. A sequence or a missing design has no single K, and gives 0."""
+    return design.dimension if isinstance(design, PolarCode) else 0
 
 
 class AmbiguousFileError(InputError):

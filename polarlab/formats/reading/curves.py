@@ -1,4 +1,7 @@
-"""Recognising error rates, which must not pass for a score for each channel."""
+"""Recognising error rates, which must not pass for a score for each channel.
+
+A curve has *rates*, such as a BLER, at several *levels* of the channel, such as an SNR.
+"""
 
 import re
 
@@ -8,22 +11,29 @@ from numpy.typing import NDArray
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, brief
 from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Array, Listing, number
+from polarlab.formats.reading.arrays import Array, Contents, number
 
 _BLOCK_RATE = r"bler|fer|wer|cer|(block|frame|word|packet)_?error_?(rate|ratio|probability)s?"
 # A construction may list these for each channel, so they tell of a curve only beside a level.
 _BIT_RATE = r"ber|ser|pe|(bit_?)?error_?(rate|ratio|probability)s?"
+_ANY_RATE = f"{_BLOCK_RATE}|{_BIT_RATE}"
 _LEVEL = r"e_?[bs]_?n_?[0o](db)?|snrs?(db)?|sigma|noise|epsilon|crossover|erasure|probability|ep"
 _UNITS = r"[\[(][^][()]*[\])]"
 _HEADER_LINES = 500  # AFF3CT prints all its parameters first
+_START_OF_LINE = 1000  # characters, which are enough for any header
+_MOST_COLUMNS = 50  # a line with more cells is a list, not a header
+_FEWEST_POINTS = 3  # any two values rise or fall
+_SHORTEST_UNSORTED = 8  # below this length, ≼ does rank the channels by their index
+_LABEL_OF_VALUE = re.compile(r"([A-Za-z][\w/]*+) *+[=:] *+[-+.0-9]")
 
 
 def _has_word(pattern: str, name: str) -> bool:
+    """Whether whole words of the name match the pattern, perhaps with a number after them."""
     return bool(re.search(rf"(^|_)({pattern})[0-9]*(_|$)", names.normalised(name)))
 
 
 def _is_rate(name: str) -> bool:
-    return _has_word(f"{_BLOCK_RATE}|{_BIT_RATE}", name)
+    return _has_word(_ANY_RATE, name)
 
 
 def _is_level(name: str) -> bool:
@@ -34,56 +44,77 @@ def refusal(what: str) -> InputError:
     return InputError(f"it holds error rates ({what}), not a code or a sequence")
 
 
-def arrays_of_curves(listing: Listing) -> list[Array]:
+def arrays_of_curves(contents: Contents) -> list[Array]:
     """The error rates first; then their levels, and the other columns of their tables."""
-    lists = [array for array in listing.arrays if not names.is_known(array.name)]
-    levels = [a for a in lists if _is_level(a.name) and len(set(a.cells.flat)) > 1]
-    rates = [
-        array
-        for array in lists
-        if (_is_rate(array.name) if levels else _has_word(_BLOCK_RATE, array.name))
-        and _holds_rates(array)
-    ]
+    lists = [array for array in contents.arrays if not names.is_known(array.name)]
+    levels = [array for array in lists if _is_level(array.name) and len(set(array.cells.flat)) > 1]
+    rate_names = _ANY_RATE if levels else _BLOCK_RATE
+    rates = [array for array in lists if _has_word(rate_names, array.name) and _has_fraction(array)]
     if not rates:
         return []
     tables = {array.table for array in rates if array.table}
-    beside = [a for a in listing.arrays if a.table in tables and not names.stated_by(a.name).role]
+    beside = [
+        array
+        for array in contents.arrays
+        if array.table in tables and not names.stated_by(array.name).role
+    ]
     return [*rates, *levels, *beside]
 
 
-def _holds_rates(array: Array) -> bool:
-    """A name such as `indices_for_low_bler` is not enough."""
-    values = [value for value in map(number, array.cells.flat) if value is not None]
-    return any(not value.is_integer() for value in values)
+def _has_fraction(array: Array) -> bool:
+    """Rates do, and a list with a name such as `indices_for_low_bler` does not."""
+    return any(value is not None and not value.is_integer() for value in array.numbers)
 
 
-def refuse_scalar_rates(listing: Listing) -> None:
+def refuse_scalar_rates(contents: Contents) -> None:
     """For a file without arrays, such as JSON with an object for each point."""
-    for name in listing.scalars:
+    for name in contents.scalars:
         if _is_rate(name):
             raise refusal(brief(name))
 
 
 def refuse_printed_curve(lines: list[str]) -> None:
-    """A simulator's table, whose header may be a comment; or its log, a point in each line."""
-    lines = [line[:1000] for line in lines[:_HEADER_LINES]]
-    logged = []
-    for at, line in enumerate(lines):
-        labels = re.findall(r"([A-Za-z][\w/]*+) *+[=:] *+[-+.0-9]", re.sub(_UNITS, "", line))
-        if not _is_comment(line) and _names_a_curve(labels):
-            logged.append(at)
+    """Refuse a simulator's output, in any of three layouts."""
+    lines = [line[:_START_OF_LINE] for line in lines[:_HEADER_LINES]]
+    _refuse_columns_of_rates(lines)
+    _refuse_log_of_points(lines)
+    _refuse_rows_of_rates(lines)
+
+
+def _refuse_columns_of_rates(lines: list[str]) -> None:
+    """A table, whose header may be a comment."""
+    for place, line in enumerate(lines, 1):
         header = _cells(line.lstrip(" \t#%/"))
-        is_own_result = {"polarlab", "bler"} <= set(header)
-        if is_own_result or (_names_a_curve(header) and _heads_rates(header, lines[at + 1 :])):
-            rate = "bler" if is_own_result else next(filter(_is_rate, reversed(header)))
-            raise refusal(f"{brief(rate)}, under the header in line {at + 1}")
-    if len(logged) > 1:
-        raise refusal(f"a point in each line, from line {logged[0] + 1}")
-    rows = (_cells(line) for line in lines if not _is_comment(line))
-    labels = [row[0] for row in rows if len(row) > 2 and None not in map(number, row[1:])]
-    labels = [label for label in labels if number(label) is None]
+        is_own_result = "polarlab" in header and "bler" in header
+        if is_own_result:
+            raise refusal(f"'bler', under the header in line {place}")
+        if _names_a_curve(header) and _heads_rates(header, lines[place:]):
+            rates = [name for name in header if _is_rate(name)]
+            raise refusal(f"{brief(rates[-1])}, under the header in line {place}")
+
+
+def _refuse_log_of_points(lines: list[str]) -> None:
+    """Several lines such as `SNR = 2, BLER = 0.1`."""
+    places = []
+    for place, line in enumerate(lines, 1):
+        labels = _LABEL_OF_VALUE.findall(re.sub(_UNITS, "", line))
+        if not _is_comment(line) and _names_a_curve(labels):
+            places.append(place)
+    if len(places) > 1:
+        raise refusal(f"a point in each line, from line {places[0]}")
+
+
+def _refuse_rows_of_rates(lines: list[str]) -> None:
+    """A table on its side, in which each row is a label and then numbers."""
+    rows = [_cells(line) for line in lines if not _is_comment(line)]
+    labels = [
+        row[0]
+        for row in rows
+        if len(row) > 2 and number(row[0]) is None and None not in map(number, row[1:])
+    ]
     if _names_a_curve(labels) and not any(map(names.is_known, labels)):
-        raise refusal(f"the row {brief(next(filter(_is_rate, labels)))}")
+        rates = [label for label in labels if _is_rate(label)]
+        raise refusal(f"the row {brief(rates[0])}")
 
 
 def _is_comment(line: str) -> bool:
@@ -91,20 +122,23 @@ def _is_comment(line: str) -> bool:
 
 
 def _names_a_curve(labels: list[str]) -> bool:
-    if len(labels) > 50 or any(names.stated_by(label).role for label in labels):
+    """Whether the labels name a rate and a level, and no frozen or information bits."""
+    if len(labels) > _MOST_COLUMNS or any(names.stated_by(label).role for label in labels):
         return False
     return any(map(_is_rate, labels)) and any(map(_is_level, labels))
 
 
 def _cells(line: str) -> list[str]:
+    """The cells that are not empty, without units such as `(dB)`."""
     line = re.sub(_UNITS, "", line)
-    delimiter = next((each for each in "|;\t," if each in line), None)
-    cells = (cell.strip(' "\t') for cell in line.split(delimiter))
+    delimiters = [delimiter for delimiter in "|;\t," if delimiter in line]
+    pieces = line.split(delimiters[0]) if delimiters else line.split()
+    cells = [piece.strip(' "\t') for piece in pieces]
     return [cell for cell in cells if cell]
 
 
 def _heads_rates(header: list[str], following: list[str]) -> bool:
-    """Whether rows of its width follow, with more than one level or only one row."""
+    """Whether the rows under a header start with a probability, and sweep a level."""
     rows = [_cells(line) for line in following if re.search(r"\d", line) and not _is_comment(line)]
     if not any(len(row) == len(header) for row in rows[:2]):  # the first may have an empty cell
         return False
@@ -117,22 +151,25 @@ def _heads_rates(header: list[str], following: list[str]) -> bool:
 
 def refuse_unlabelled_curve(table: Array) -> None:
     """Columns without a header: levels that rise or fall, beside probabilities that do too."""
-    if table.cells.ndim != 2 or len(table.cells) < 3:
+    if table.cells.ndim != 2 or len(table.cells) < _FEWEST_POINTS:
         return
     columns = [list(map(number, column)) for column in table.cells.T]
     if any(None in column for column in columns):
         return
     levels, *others = np.array(columns, float)
-    has_rates = any(
-        _is_monotone(column) and column.min() >= 0 and column.max() <= 1 and (column % 1).any()
-        for column in others
-    )
+    is_sweep = _is_monotone(levels) and len(set(levels)) == len(levels)
+    has_rates = any(_is_monotone(column) and _are_probabilities(column) for column in others)
     has_indices = any(set(range(1, len(levels))) <= set(column) for column in others)
-    if _is_monotone(levels) and len(set(levels)) == len(levels) and has_rates and not has_indices:
+    if is_sweep and has_rates and not has_indices:
         raise InputError(
             f"{table} looks like error rates at {len(levels)} levels, not like a code or a "
             "sequence; if it is one, give its `layout`"
         )
+
+
+def _are_probabilities(values: NDArray[np.float64]) -> bool:
+    """Whether they lie between 0 and 1, and are not just a mask."""
+    return bool(values.min() >= 0 and values.max() <= 1 and (values % 1).any())
 
 
 def _is_monotone(values: NDArray[np.float64]) -> bool:
@@ -143,7 +180,7 @@ def _is_monotone(values: NDArray[np.float64]) -> bool:
 def refuse_monotone_scores(sequence: CodeSequence) -> None:
     """Channel 4 is worse than channel 3, so real scores do not rank the channels by their index."""
     by_index = tuple(range(sequence.length))
-    if sequence.length >= 8 and sequence.order == by_index[::-1]:
+    if sequence.length >= _SHORTEST_UNSORTED and sequence.order == by_index[::-1]:
         raise InputError(
             "its values only fall or only rise, as error rates along a curve do; if they are a "
             "score for each channel, give `layout='scores'`"

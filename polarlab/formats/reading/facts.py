@@ -5,21 +5,21 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, brief
 from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Array, Listing, number
-from polarlab.formats.reading.conventions import Conventions
+from polarlab.formats.reading.arrays import Array, Contents, number
+from polarlab.formats.reading.conventions import Conventions, Design
 from polarlab.order.profile import MAX_BITS
 
-Facts = dict[str, str]
-Design = PolarCode | CodeSequence
+Facts = dict[str, str]  # values as text, by their normalised names
 
 # Columns of these names must repeat one value in every row.
 _REPEATED = ("length", "first_index", "crc")
 _LENGTHS = [2 << bits for bits in range(MAX_BITS)]
 
 
-def facts_of(listing: Listing) -> Facts:
-    facts = dict(listing.scalars)
-    for column in listing.arrays:
+def facts_of(contents: Contents) -> Facts:
+    """The file's scalars, and those that a table repeats in every row."""
+    facts = dict(contents.scalars)
+    for column in contents.arrays:
         name = names.normalised(column.name)
         if column.table and column.cells.size and name in _REPEATED:
             facts[name] = repeated_value(column)
@@ -41,49 +41,62 @@ def repeated_value(column: Array) -> str:
 
 
 def _meaning(cell: str) -> float | str:
+    """What is equal for two spellings of one value, such as `1` and `1,0`."""
     value = number(cell)
     return cell.lower() if value is None else value
 
 
 def _whole(facts: Facts, name: str) -> int | None:
+    """A fact as a whole number; None if it is missing or is something else."""
     value = number(facts.get(name, ""))
     return int(value) if value is not None and value.is_integer() else None
 
 
 def stated_in(facts: Facts, array: Array) -> Conventions:
-    length, first = _whole(facts, "length") or _whole(facts, "N"), _whole(facts, "first_index")
-    if not length and array.conventions.layout == "generators" and (bits := _whole(facts, "n")):
-        length = 1 << bits if 0 < bits <= MAX_BITS else bits
-    return Conventions(length if length in _LENGTHS else None, first_index=first)
+    """The length and the first index that the facts give. An impossible length is ignored."""
+    length = _whole(facts, "length") or _whole(facts, "N")
+    if not length and array.conventions.layout == "generators":
+        # Beside I_min, papers give n = log2 N. A larger n can only be the length itself.
+        n = _whole(facts, "n") or 0
+        length = 1 << n if 0 < n <= MAX_BITS else n
+    if length not in _LENGTHS:
+        length = None
+    return Conventions(length, first_index=_whole(facts, "first_index"))
 
 
-def completed(design: Design, listing: Listing, facts: Facts, is_alone: bool) -> tuple[Design, str]:
-    """Add what the file says beyond the channels, and check what it says twice."""
+def completed(
+    design: Design, contents: Contents, facts: Facts, is_whole_array: bool
+) -> tuple[Design, list[str]]:
+    """Give a code the file's CRC, and check it against the file's K. Also return any remarks."""
     if isinstance(design, CodeSequence):
-        return design, ""
+        return design, []
     try:
         code, on_crc = with_stated_crc(design, facts)
     except InputError as error:
         code, on_crc = design, f"its CRC is left out, since {error}"
-    on_size = _checked_size(code, listing, facts, is_alone)
-    return code, "; ".join(filter(None, (on_crc, on_size)))
+    is_only_list = is_whole_array and len(contents.arrays) == 1
+    on_dimension = _remark_on_dimension(code, facts, is_only_list)
+    return code, [remark for remark in (on_crc, on_dimension) if remark]
 
 
 def with_stated_crc(code: PolarCode, facts: Facts) -> tuple[PolarCode, str]:
-    """Also tell which polynomial was taken, if it is written in hex."""
-    text, whole = facts.get("crc", "none"), _whole(facts, "crc")
+    """The code with the file's CRC, and a remark on which polynomial was taken for hex."""
+    text = facts.get("crc", "none")
+    whole = _whole(facts, "crc")
     is_decimal = whole is not None and not text.lower().startswith("0x")  # also 11.0
     crc, remark = crc_and_remark(whole if is_decimal else text)
     return code.with_crc(crc), remark
 
 
-def _checked_size(code: PolarCode, listing: Listing, facts: Facts, is_alone: bool) -> str:
-    size, payload = len(code.information_set), _whole(facts, "K")
-    if payload is None or payload in (size, code.dimension):
+def _remark_on_dimension(code: PolarCode, facts: Facts, is_only_list: bool) -> str:
+    """Say if the file's K is not the code's. That is an error if nothing else can explain it."""
+    listed = len(code.information_set)
+    stated = _whole(facts, "K")
+    if stated is None or stated in (listed, code.dimension):
         return ""
-    problem = f"it says K = {payload}, but the list gives {size}"
-    if 0 < size - payload <= MAX_DEGREE:
-        return f"{problem}: check the list, or give `crc` if {size - payload} bits are one"
-    if is_alone and len(listing.arrays) == 1:
-        raise InputError(f"{problem}; is it truncated?" if size < payload else problem)
+    problem = f"it says K = {stated}, but the list gives {listed}"
+    if 0 < listed - stated <= MAX_DEGREE:
+        return f"{problem}: check the list, or give `crc` if {listed - stated} bits are one"
+    if is_only_list:
+        raise InputError(f"{problem}; is it truncated?" if listed < stated else problem)
     return problem

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from polarlab.errors import InputError
 from polarlab.formats.reading import branches
 
-_MAX_CHARACTERS = 4_000_000
+_MAX_CHARACTERS = 4_000_000  # less than for other files, since the lexers are slow
 # By Pygments' name of each language.
 _EXTENSIONS = {
     "c": ".c",
@@ -33,7 +33,7 @@ _CUES = {
 }
 _WITH_DIRECTIVES = ("c", "cpp", "csharp", "systemverilog")
 _WITH_JOINED_STRINGS = ("c", "cpp", "vhdl")
-_HARDWARE = ("systemverilog", "vhdl")
+HARDWARE = ("systemverilog", "vhdl")
 
 
 class LiveCode(NamedTuple):
@@ -41,10 +41,15 @@ class LiveCode(NamedTuple):
     conditions: dict[int, int]  # for a line that may be dead, the line of its `#if`
 
 
-def language_of(text: str, suffix: str) -> str | None:
+def language_of_suffix(suffix: str) -> str | None:
     for language, extensions in _EXTENSIONS.items():
         if suffix.lower() in extensions.split():
             return language
+    return None
+
+
+def language_of_text(text: str) -> str | None:
+    """The language that a text gives away, if any."""
     for language, cue in _CUES.items():
         if re.search(cue, text, re.IGNORECASE | re.MULTILINE):
             return language
@@ -52,6 +57,7 @@ def language_of(text: str, suffix: str) -> str | None:
 
 
 def live_code(text: str, language: str) -> LiveCode:
+    """The code without comments and dead branches, and with macros as assignments."""
     if len(text) > _MAX_CHARACTERS:
         raise InputError(f"source code is read up to {_MAX_CHARACTERS // 10**6} MB")
     text = text.replace("\t", " ") + "\n"
@@ -78,10 +84,12 @@ def live_code(text: str, language: str) -> LiveCode:
 
 
 def _macros_as_assignments(text: str) -> str:
+    """Write `#define N 64` as `N = 64`."""
     return re.sub(r"(?m)^ *+[#`] *+define +(\w+) +", r"\1 = ", text)
 
 
 def _without_comments(text: str, language: str) -> str:
+    """Blank out comments and the syntax inside strings, and write numbers as plain digits."""
     from pygments.token import Comment, Number, String, is_token_subtype
 
     from polarlab.formats.reading.lexers import lexer_for
@@ -96,7 +104,7 @@ def _without_comments(text: str, language: str) -> str:
             piece = " " + "\n" * piece.count("\n")
         elif is_token_subtype(kind, String):
             piece = re.sub(r"[\[\](){}=#]", " ", piece)
-        elif is_token_subtype(kind, Number) and language not in _HARDWARE:
+        elif is_token_subtype(kind, Number) and language not in HARDWARE:
             piece = re.sub("['_]", "", piece)  # separators of digits
             if is_token_subtype(kind, Number.Oct) and has_initialisers:
                 piece = re.sub("0[oO]?([0-7]{1,22})", lambda found: str(int(found[1], 8)), piece)
@@ -105,5 +113,6 @@ def _without_comments(text: str, language: str) -> str:
 
 
 def _joined_bits(strings: re.Match[str]) -> str:
+    """One string for adjacent strings of bits, followed by the line breaks that they spanned."""
     bits = re.sub("[^01]", "", strings[0])
     return f'"{bits}"' + "\n" * strings[0].count("\n")

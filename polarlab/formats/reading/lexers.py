@@ -77,6 +77,7 @@ _MENDED: dict[str, type[Lexer]] = {
 
 
 def lexer_for(language: str) -> Lexer:
+    """Our mended lexer for the language, or else Pygments' own."""
     if language in _MENDED:
         return _MENDED[language]()
     return get_lexer_by_name(language)

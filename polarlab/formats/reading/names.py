@@ -1,11 +1,13 @@
 """What the name of a column, a variable or a key says about its content."""
 
 import re
+from enum import IntEnum
 
 from polarlab.formats.reading.conventions import Conventions
 
-UNKNOWN = 4  # the precedence of a name that says nothing
-
+_LONGEST_NAME = 200  # characters; a whole line may be taken for a name
+# All up to the last dot before a letter, or the gap between two words in camel case.
+_OWNER_OR_HUMP = re.compile(r"^.*\.(?=[A-Za-z])|(?<=[a-z]{2})(?=[A-Z][a-z])")
 _FILLERS = {"is", "set", "bit", "bits", "channel", "channels", "flag", "list", "of", "the"}
 _INDEX_WORDS = {"index", "indices", "indexes", "idx", "ind", "position", "positions", "pos"}
 _ROLES = {"frozen", "information", "info", "unfrozen", "nonfrozen"}
@@ -18,45 +20,76 @@ _LAYOUTS = {
 }
 
 
+class Precedence(IntEnum):
+    """How clearly a name promises a design. Of several arrays, those with the lowest are taken."""
+
+    ROLE = 0  # `frozen`, `info_mask`
+    RANK = 1  # `rank`, which is exact where the scores beside it may be rounded
+    RANKING = 2  # `Q`, `reliability`, `weight`
+    MINIMAL_SET = 3  # `I_min`
+    UNKNOWN = 4
+
+
 def normalised(name: str) -> str:
     """Write `Frozen Bits`, `frozenBits` and `code.frozen_bits` as `frozen_bits`."""
-    spaced = re.sub(r"^.*\.(?=[A-Za-z])|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[-200:]).lower()
-    return "_".join(re.findall(r"[a-z0-9β]+", re.sub(r"\b(non|not)[ _-]", "non", spaced)))
+    spaced = _OWNER_OR_HUMP.sub(" ", name[-_LONGEST_NAME:]).lower()
+    spaced = re.sub(r"\b(non|not)[ _-]", "non", spaced)  # `not frozen` must not name frozen bits
+    return "_".join(re.findall(r"[a-z0-9β]+", spaced))
 
 
 def _words(name: str) -> set[str]:
+    """The words of a name that carry a meaning."""
     return set(normalised(name).split("_")) - _FILLERS - {""}
 
 
 def is_index(name: str) -> bool:
-    return _words(name) <= _INDEX_WORDS and (bool(_words(name)) or "channel" in normalised(name))
+    """Whether it is a name such as `index`, `bit position` or just `channel`."""
+    if words := _words(name):
+        return words <= _INDEX_WORDS
+    return "channel" in normalised(name)
 
 
 def is_score(name: str) -> bool:
-    return bool(_words(name) & _SCORES) and _words(name) <= _SCORES | _SEQUENCES
+    """Whether it is a name such as `rank` or `reliability`, with no unknown word."""
+    words = _words(name)
+    return bool(words & _SCORES) and words <= _SCORES | _SEQUENCES
 
 
 def is_sequence(name: str) -> bool:
-    return bool(_words(name) & _SEQUENCES) and _words(name) <= _SEQUENCES | _SCORES | _INDEX_WORDS
+    """Whether it is a name such as `Q` or `reliability order`, with no unknown word."""
+    words = _words(name)
+    return bool(words & _SEQUENCES) and words <= _SEQUENCES | _SCORES | _INDEX_WORDS
 
 
 def stated_by(name: str) -> Conventions:
-    """A name counts only if every word of it is understood, so that a title never does."""
-    words, key = _words(name), normalised(name)
+    """The role and layout that a name states. Each word must be understood, so no title counts."""
+    words = _words(name)
     roles = {"frozen" if word == "frozen" else "information" for word in words & _ROLES}
     if len(roles) == 1 and words <= {*_ROLES, *_INDEX_WORDS, "mask"}:
-        layout = "mask" if "mask" in words else "indices" if words & _INDEX_WORDS else None
-        return Conventions(layout=layout, role=roles.pop())
-    return Conventions(layout=next((k for k in _LAYOUTS if re.fullmatch(_LAYOUTS[k], key)), None))
+        role = roles.pop()
+        if "mask" in words:
+            return Conventions(layout="mask", role=role)
+        if words & _INDEX_WORDS:
+            return Conventions(layout="indices", role=role)
+        return Conventions(role=role)
+    key = normalised(name)
+    for layout, pattern in _LAYOUTS.items():
+        if re.fullmatch(pattern, key):
+            return Conventions(layout=layout)
+    return Conventions()
 
 
-def precedence(name: str) -> int:
-    """Of several arrays, those with the lowest are taken for the design."""
-    stated, ranks = stated_by(name), is_score(name) or is_sequence(name)
-    is_rank = ranks and normalised(name).startswith("rank")
-    is_minimal = stated.layout == "generators" and "min" in name.lower()  # no polynomials
-    return [bool(stated.role), is_rank, ranks, is_minimal, True].index(True)
+def precedence(name: str) -> Precedence:
+    stated = stated_by(name)
+    if stated.role:
+        return Precedence.ROLE
+    if is_score(name) or is_sequence(name):
+        return Precedence.RANK if normalised(name).startswith("rank") else Precedence.RANKING
+    if stated.layout == "generators" and "min" in name.lower():  # `generators` may be polynomials
+        return Precedence.MINIMAL_SET
+    return Precedence.UNKNOWN
 
 
 def is_known(name: str) -> bool:
-    return is_index(name) or precedence(name) < UNKNOWN
+    """Whether the name is one that a design or its index column would have."""
+    return is_index(name) or precedence(name) != Precedence.UNKNOWN

@@ -18,16 +18,16 @@ from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
 from polarlab.errors import InputError, brief
 from polarlab.formats.design_json import CODE_FORMAT, known_format, with_stored_matching
 from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Array, Listing, number
-from polarlab.formats.reading.conventions import CHOICES, Conventions
-from polarlab.formats.reading.facts import Design, Facts, repeated_value, with_stated_crc
+from polarlab.formats.reading.arrays import Array, Contents, number
+from polarlab.formats.reading.conventions import CHOICES, Conventions, Design
+from polarlab.formats.reading.facts import Facts, repeated_value, with_stated_crc
+from polarlab.formats.reading.list_checks import channel_count, check_binary, checked_indices
 from polarlab.formats.reading.own_listing import (
     DESIGN_FACTS,
     PARAMETERS,
     SOURCE_FACTS,
     is_own_format,
 )
-from polarlab.formats.reading.readings import channel_count, checked_indices
 from polarlab.order.profile import bits_of_length
 
 # The lists and columns that define a design, with their layouts and roles.
@@ -54,6 +54,7 @@ class _Fields:
     facts: Facts
 
     def whole(self, name: str) -> int | None:
+        """A fact that must be a whole number, if the file has it."""
         if name not in self.facts:
             return None
         value = number(self.facts[name])
@@ -68,6 +69,7 @@ class _Fields:
 
     @property
     def matching(self) -> dict[str, Any]:
+        """The rate matching, as `transmitted` and `pattern`; empty if there is none."""
         is_promised = self.facts.get("format", "").endswith("-2")  # the version that adds it
         if not (is_promised or "pattern" in self.facts or "transmitted" in self.facts):
             return {}
@@ -77,21 +79,21 @@ class _Fields:
         return {"transmitted": self.whole("transmitted"), "pattern": self.facts["pattern"].lower()}
 
 
-def names_own_format(listing: Listing) -> bool:
-    return is_own_format(listing.scalars.get("format")) or bool(_own_tables(listing))
+def names_own_format(contents: Contents) -> bool:
+    return is_own_format(contents.scalars.get("format")) or bool(_own_tables(contents))
 
 
-def own_design(listing: Listing, given: Conventions) -> tuple[Design, list[str]]:
+def own_design(contents: Contents, given: Conventions) -> tuple[Design, list[str]]:
     """Return the design, and any remarks on it."""
     try:
-        design, remarks = _design_of(_fields_of(listing, given.column), given)
+        design, remarks = _design_of(_fields_of(contents, given.column), given)
     except InputError as error:
-        if not listing.stray_lines:
+        if not contents.stray_lines:
             raise
-        stray = f"line {listing.stray_lines[0]} is cut short or is an extra row, and was left out"
+        stray = f"line {contents.stray_lines[0]} is cut short or is an extra row, and was left out"
         raise InputError(f"{error} ({stray})") from None
-    if listing.stray_lines:
-        remarks.append(_remark_on_extra_rows(listing.stray_lines))
+    if contents.stray_lines:
+        remarks.append(_remark_on_extra_rows(contents.stray_lines))
     return design, remarks
 
 
@@ -110,25 +112,30 @@ def _remark_on_extra_rows(lines: list[int]) -> str:
     return f"{len(lines)} extra rows were left out, the first in line {lines[0]}"
 
 
-def _own_tables(listing: Listing) -> list[str]:
-    """A workbook has a table for each sheet."""
-    columns = (array for array in listing.arrays if names.normalised(array.name) == "format")
+def _own_tables(contents: Contents) -> list[str]:
+    """The names of the tables that are in our format. A workbook has one for each sheet."""
+    columns = (array for array in contents.arrays if names.normalised(array.name) == "format")
     return [each.table for each in columns if any(map(is_own_format, each.cells.flat))]
 
 
-def _fields_of(listing: Listing, column: str | None) -> _Fields:
-    """Of the only design; or of the one that `column` names, if sheets or structs hold several."""
-    tables = _own_tables(listing)
-    arrays = [array for array in listing.arrays if not tables or array.table in tables]
-    defining = [a for a in arrays if names.normalised(a.name) in (*_CODE_LISTS, *_SEQUENCE_LISTS)]
-    owners = {_owner(array) for array in defining if array.name == column}
-    owners = owners or set(map(_owner, defining))
+def _lists_of_design(contents: Contents, column: str | None) -> dict[str, Array]:
+    """The lists of the only design; or of the one that `column` names, if sheets hold several."""
+    tables = _own_tables(contents)
+    arrays = [array for array in contents.arrays if not tables or array.table in tables]
+    defining_names = (*_CODE_LISTS, *_SEQUENCE_LISTS)
+    defining = [array for array in arrays if names.normalised(array.name) in defining_names]
+    wanted = [array for array in defining if array.name == column]
+    owners = {array.owner for array in wanted or defining}
     if len(owners) > 1:
         example = f"`column={defining[0].name!r}`"
         raise InputError(f"it holds {len(owners)} designs; choose one as in {example}")
-    lists = {names.normalised(array.name): array for array in arrays if _owner(array) in owners}
+    return {names.normalised(array.name): array for array in arrays if array.owner in owners}
 
-    facts = dict(listing.scalars)
+
+def _fields_of(contents: Contents, column: str | None) -> _Fields:
+    """A design's lists, and its facts: the scalars, and what a table repeats in every row."""
+    lists = _lists_of_design(contents, column)
+    facts = dict(contents.scalars)
     for name in DESIGN_FACTS:
         if name in lists:
             facts[name] = repeated_value(lists[name])
@@ -141,11 +148,8 @@ def _fields_of(listing: Listing, column: str | None) -> _Fields:
     return _Fields(lists, {name: value for name, value in facts.items() if value})
 
 
-def _owner(array: Array) -> str:
-    return array.name.rpartition(".")[0]
-
-
 def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
+    """The code or the sequence, whichever the format names, and any remarks on it."""
     is_code = known_format(fields.facts.get("format", "").lower()) == CODE_FORMAT
     for array in fields.lists.values():
         if array.fault:
@@ -156,28 +160,36 @@ def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
     if given.row not in (None, 1):
         raise InputError("it holds one design; leave out `row`")
     stated = Conventions(length, first_index=fields.whole("first_index") or 0, bit_order="natural")
-
-    design: Design
-    remarks = []
     if is_code:
-        name = _code_list_name(fields, given.column)
-        layout, role = _CODE_LISTS[name]
-        stated = replace(stated, layout=layout, role=role, mask_order="ascending")
-        design, on_crc = _code(fields, fields.lists[name], _with_flags(stated, given))
-        if on_crc:
-            remarks.append(on_crc)
-    else:
-        if names.normalised(given.column or "sequence") not in _SEQUENCE_LISTS:
-            raise InputError("it holds one sequence; leave out `column`")
-        stated = stated.over(_SEQUENCE)
-        design = _sequence(fields, _with_flags(stated, given))
+        return _code_with_remarks(fields, stated, given)
 
-    followed = given.over(stated)
-    if any(getattr(followed, name) != getattr(stated, name) for name in CHOICES):
-        remarks.append(f"the flags make it {followed}, but it says that it holds {stated}")
-    if is_code and "ensemble" in fields.facts:
+    if names.normalised(given.column or "sequence") not in _SEQUENCE_LISTS:
+        raise InputError("it holds one sequence; leave out `column`")
+    stated = stated.over(_SEQUENCE)
+    return _sequence(fields, _with_flags(stated, given)), _remarks_on_flags(stated, given)
+
+
+def _code_with_remarks(
+    fields: _Fields, stated: Conventions, given: Conventions
+) -> tuple[PolarCode, list[str]]:
+    """The code, under the layout and the role that the name of its list states."""
+    name = _code_list_name(fields, given.column)
+    layout, role = _CODE_LISTS[name]
+    stated = replace(stated, layout=layout, role=role, mask_order="ascending")
+    code, on_crc = _code(fields, fields.lists[name], _with_flags(stated, given))
+    remarks = [on_crc] if on_crc else []
+    remarks += _remarks_on_flags(stated, given)
+    if "ensemble" in fields.facts:
         remarks.append("it also holds an ensemble, which is used only if given as `permutations`")
-    return design, remarks
+    return code, remarks
+
+
+def _remarks_on_flags(stated: Conventions, given: Conventions) -> list[str]:
+    """One remark if the flags contradict the file, and otherwise none."""
+    followed = given.over(stated)
+    if all(getattr(followed, name) == getattr(stated, name) for name in CHOICES):
+        return []
+    return [f"the flags make it {followed}, but it says that it holds {stated}"]
 
 
 def _with_flags(stated: Conventions, given: Conventions) -> Conventions:
@@ -191,6 +203,7 @@ def _with_flags(stated: Conventions, given: Conventions) -> Conventions:
 
 
 def _code_list_name(fields: _Fields, column: str | None) -> str:
+    """The normalised name of the list that defines the code: the only one, or `column`."""
     present = [name for name in _CODE_LISTS if name in fields.lists]
     if not present:
         raise InputError("it names polarlab's format of a code, but lists no channels")
@@ -205,6 +218,7 @@ def _code_list_name(fields: _Fields, column: str | None) -> str:
 
 
 def _code(fields: _Fields, listed: Array, conventions: Conventions) -> tuple[PolarCode, str]:
+    """The code that `listed` gives, with its CRC and rate matching, and a remark on the CRC."""
     if listed.cells.ndim != 1:
         raise InputError(f"{listed} is a table, where polarlab writes a list")
     if conventions.layout == "mask":
@@ -236,9 +250,8 @@ def _code(fields: _Fields, listed: Array, conventions: Conventions) -> tuple[Pol
 def _marked_channels(
     fields: _Fields, mask: Array, length: int, conventions: Conventions
 ) -> list[int]:
-    for at, flag in enumerate(mask.values.tolist()):
-        if flag not in (0, 1):
-            raise InputError(f"{mask.place(at)}: a mask holds 0 and 1, not {flag:g}")
+    """The channels at which a mask has a 1."""
+    check_binary(mask, "mask")
     channels = list(range(length))
     if mask.table:  # its rows may have been sorted
         channels = checked_indices(fields.required("index"), conventions.first_index or 0, length)
@@ -248,6 +261,7 @@ def _marked_channels(
 
 
 def _in_natural_order(indices: list[int], length: int, conventions: Conventions) -> list[int]:
+    """Undo the bit reversal of the indices, if the conventions have one."""
     if conventions.bit_order == "natural":
         return indices
     bits = bits_of_length(length)
@@ -255,6 +269,7 @@ def _in_natural_order(indices: list[int], length: int, conventions: Conventions)
 
 
 def _sequence(fields: _Fields, conventions: Conventions) -> CodeSequence:
+    """The sequence from a table with a row for each channel, or from `sequence` and its sizes."""
     is_table = "sequence" not in fields.lists and "index" in fields.lists
     listed = fields.required("index" if is_table else "sequence")
     if listed.cells.ndim != 1:
@@ -269,6 +284,7 @@ def _sequence(fields: _Fields, conventions: Conventions) -> CodeSequence:
 
 
 def _steps_of_list(order: list[int], fields: _Fields) -> list[list[int]]:
+    """Cut the order into steps, each of which ends at one of the file's `dimensions`."""
     sizes = [0, *fields.required("dimensions").values.ravel().tolist()]
     if sizes != sorted(set(sizes)) or sizes[-1] != len(order):
         raise InputError(f"its dimensions do not rise to N = {len(order)}")
@@ -289,6 +305,7 @@ def _steps_of_rows(indices: list[int], fields: _Fields) -> list[list[int]]:
 def _check_ranks(ranks: Array, sizes: list[float], by_size: dict[float, list[int]]) -> None:
     """The table gives each channel's place twice. If an edit changed only one, say so."""
     totals = np.cumsum([len(step) for step in by_size.values()]).tolist()
+    # A step's dimension is where its ranks stop.
     starts = {stop: start for start, stop in pairwise([0, *totals])}
     for at, (rank, size) in enumerate(zip(ranks.values.tolist(), sizes, strict=True)):
         if size not in starts or not starts[size] <= rank < size:
@@ -298,14 +315,20 @@ def _check_ranks(ranks: Array, sizes: list[float], by_size: dict[float, list[int
 
 
 def _with_its_origin(bare: CodeSequence, fields: _Fields) -> CodeSequence:
-    """The steps are the truth. The parameters bring back the rest, if they still give them."""
-    parameters, brought = _parameters(fields.facts), _brought_along(fields)
+    """Restore what a sequence holds beside its steps, as far as it agrees with them.
+
+    If the construction that the file names still gives these steps, its result is returned, with
+    its ensembles. Otherwise the file was edited, and only what fits the steps is kept.
+    """
+    parameters = _parameters(fields.facts)
+    decoding = _decoding_settings(fields)
     listed = _shortened(bare, fields)
-    with suppress(InputError):
-        if "construction" in parameters:
+    if "construction" in parameters:
+        with suppress(InputError):
             rebuilt = _rebuilt(bare.length, parameters, fields)
+            # Not every format holds these, so their absence is no difference.
             unlisted = {"crcs": rebuilt.crcs, "stopping": rebuilt.stopping}
-            if rebuilt == revised(listed, **(unlisted | brought)):
+            if rebuilt == revised(listed, **(unlisted | decoding)):
                 return rebuilt
     if parameters.get("construction") in CONSTRUCTIONS:
         parameters = {}  # they name a design that this is not
@@ -316,14 +339,16 @@ def _with_its_origin(bare: CodeSequence, fields: _Fields) -> CodeSequence:
         parameters=parameters,
     )
     described = _shortened(described, fields)
-    return revised(described if described.keeps_profile() else listed, **brought)
+    return revised(described if described.keeps_profile() else listed, **decoding)
 
 
 def _shortened(sequence: CodeSequence, fields: _Fields) -> CodeSequence:
+    """The sequence with the file's rate matching, if that has any."""
     return sequence.shortened(**fields.matching) if fields.matching else sequence
 
 
 def _parameters(facts: Facts) -> dict[str, str]:
+    """The construction and its parameters, without a spreadsheet's decimal commas."""
     parameters = {name: facts[name] for name in PARAMETERS if name in facts}
     for name, text in parameters.items():
         if number(text) is not None:
@@ -332,6 +357,7 @@ def _parameters(facts: Facts) -> dict[str, str]:
 
 
 def _rebuilt(length: int, parameters: dict[str, str], fields: _Fields) -> CodeSequence:
+    """Run the construction that the file names once more."""
     construction = parameters["construction"]
     takes_profile = "profile" in CONSTRUCTIONS.get(construction, ())
     return design_sequence(
@@ -344,18 +370,19 @@ def _rebuilt(length: int, parameters: dict[str, str], fields: _Fields) -> CodeSe
     )
 
 
-def _brought_along(fields: _Fields) -> dict[str, Any]:
+def _decoding_settings(fields: _Fields) -> dict[str, Any]:
     """The decoder, and a table's CRC and stopping rule for each step."""
-    brought: dict[str, Any] = {"decoder": fields.facts.get("decoder")}
+    decoding: dict[str, Any] = {"decoder": fields.facts.get("decoder")}
     if crcs := _by_dimension(fields, "step_crc"):
-        brought["crcs"] = crcs
+        decoding["crcs"] = crcs
     if "step_stopping" in fields.lists:
         settings = _by_dimension(fields, "step_stopping")
-        brought["stopping"] = {size: number(cell) for size, cell in settings.items()}
-    return brought
+        decoding["stopping"] = {size: number(cell) for size, cell in settings.items()}
+    return decoding
 
 
 def _by_dimension(fields: _Fields, name: str) -> dict[int, str]:
+    """The filled cells of a column, by the dimension in their row; empty without that column."""
     if name not in fields.lists:
         return {}
     sizes, cells = fields.required("dimension").values.flat, fields.lists[name].cells.flat
@@ -363,7 +390,7 @@ def _by_dimension(fields: _Fields, name: str) -> dict[int, str]:
 
 
 def _weights(fields: _Fields) -> list[float] | None:
-    """By index. The column is empty for a sequence without weights."""
+    """Each channel's weight, in the order of the indices; None if the file has none."""
     with suppress(KeyError, InputError):
         by_index = fields.lists["index"].values.argsort()
         return list(fields.lists["weight"].values[by_index].tolist())

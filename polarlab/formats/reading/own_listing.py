@@ -15,7 +15,7 @@ import numpy as np
 
 from polarlab.errors import InputError
 from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Array, Listing, array_of, check_size
+from polarlab.formats.reading.arrays import HEADER_LINES, Array, Contents, Row, array_of, check_size
 
 # A table repeats these in every row.
 DESIGN_FACTS = ("format", "length", "first_index", "crc", "transmitted", "pattern")
@@ -35,37 +35,36 @@ _LISTS = (
 _CHANNEL_COLUMNS = ("index", "rank", "information", "frozen", "information_index", "frozen_index")
 _COLUMNS = (*_CHANNEL_COLUMNS, "weight", "step_crc", "step_stopping", *_SCALARS)
 
-_TITLE_LINES = 50
 _COMMENT_MARKS = ("#", "%", "//")
 _ASSIGNMENT = re.compile(r"[ \t]*(\w+)[ \t]*=(.*)")
+# The assignment of a list, which may have been wrapped over several lines; or else one line.
+_STATEMENT = re.compile(r"(?m)^[ \t]*\w+[ \t]*=[ \t]*\[[^][=]*\]|^.*")
 _FORMAT_ASSIGNMENT = re.compile(r"""(?m)^[ \t]*format[ \t]*=[ \t]*["']polarlab-""")
 _FORMAT_KEY = re.compile(r'(?m)^[ \t]*"format": *"polarlab-(code|sequence)')
-
-Row = tuple[int, list[str]]  # its line, and its cells
 
 
 def is_own_format(name: object) -> bool:
     return isinstance(name, str) and name.lower().startswith("polarlab")
 
 
-def list_own_variables(variables: Mapping[str, Any]) -> Listing | None:
-    """The keys of JSON or of a .tex comment, or the variables of a .mat file."""
+def list_own_variables(variables: Mapping[str, Any]) -> Contents | None:
+    """The fields among the variables of JSON, .mat or a .tex comment; None if they are not ours."""
     if not is_own_format(_scalar(variables.get("format"))):
         return None
-    listing = Listing()
+    contents = Contents()
     for name, value in variables.items():
         key = names.normalised(name)
         if key in _LISTS:
-            listing.add(array_of(name, [[(0, str(entry)) for entry in _entries(value)]]))
+            contents.add(array_of(name, [[(0, str(entry)) for entry in _entries(value)]]))
         elif key in _SCALARS and value is not None:
-            listing.scalars[key] = _scalar(value)
+            contents.scalars[key] = _scalar(value)
         elif key == "ensemble" and value:
-            listing.scalars[key] = "stored"
-    return listing
+            contents.scalars[key] = "stored"
+    return contents
 
 
 def _entries(value: Any) -> list[Any]:
-    """MATLAB does not tell a list of one number from that number."""
+    """Any value as a flat list. MATLAB does not tell a list of one number from that number."""
     if isinstance(value, np.ndarray):
         check_size(value.size)
         return list(value.ravel().tolist())
@@ -73,13 +72,14 @@ def _entries(value: Any) -> list[Any]:
 
 
 def _scalar(value: Any) -> str:
+    """A value as text, also where MATLAB has wrapped it in an array."""
     entries = _entries(value)
     return str(entries[0] if len(entries) == 1 else entries)
 
 
-def list_own_text(text: str) -> Listing | None:
+def list_own_text(text: str) -> Contents | None:
     """Our CSV, also as a spreadsheet saves it again; or the assignments of our .txt."""
-    lines = text.split("\n", _TITLE_LINES)[:_TITLE_LINES]
+    lines = text.split("\n", HEADER_LINES)[:HEADER_LINES]
     for at, line in enumerate(lines):
         if delimiter := _header_delimiter(line):
             return _list_table(list(_rows(text, at, delimiter)))
@@ -103,6 +103,7 @@ def _header_delimiter(line: str) -> str | None:
 
 
 def _rows(text: str, skipped_lines: int, delimiter: str) -> Iterator[Row]:
+    """The rows of the CSV table that starts after `skipped_lines`, its header first."""
     table = io.StringIO(text.split("\n", skipped_lines)[-1])
     reader = csv.reader(table, delimiter=delimiter, skipinitialspace=True)
     count = 0
@@ -121,7 +122,8 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip()
 
 
-def _list_table(rows: list[Row]) -> Listing | None:
+def _list_table(rows: list[Row]) -> Contents | None:
+    """Our columns of a table; None if its column `format` names none of our formats."""
     header = rows[0][1]
     keys = [names.normalised(name) for name in header]
     if "format" not in keys:
@@ -136,39 +138,49 @@ def _list_table(rows: list[Row]) -> Listing | None:
     if not any(map(is_own_format, formats)):
         return None
 
-    listing, kept = Listing(), list[Row]()
+    kept, stray_lines = _rows_of_channels(body, keys)
+    contents = Contents(stray_lines=stray_lines)
+    for at, key in enumerate(keys):
+        if key in _COLUMNS:
+            column = [(line, cells[at]) for line, cells in kept]
+            contents.add(array_of(header[at], [column], table="table"))
+    return contents
+
+
+def _rows_of_channels(body: list[Row], keys: list[str]) -> tuple[list[Row], list[int]]:
+    """The rows that have a channel and the format; and the lines of those that lack the format."""
+    format_at = keys.index("format")
+    kept = []
+    stray_lines = []
     for line, cells in body:
         has_channel = any(cells[at] for at, key in enumerate(keys) if key in _CHANNEL_COLUMNS)
-        if cells[format_at] and any(cells[len(header) :]):
+        if cells[format_at] and any(cells[len(keys) :]):
             raise InputError(f"line {line} has more cells than the header")
         if cells[format_at] and has_channel:
             kept.append((line, cells))
         elif has_channel and not cells[0].startswith(_COMMENT_MARKS):
-            listing.stray_lines.append(line)
-    for at, key in enumerate(keys):
-        if key in _COLUMNS:
-            column = [(line, cells[at]) for line, cells in kept]
-            listing.add(array_of(header[at], [column], table="table"))
-    return listing
+            stray_lines.append(line)
+    return kept, stray_lines
 
 
-def _list_assignments(text: str) -> Listing:
-    listing = Listing()
-    # A list may have been wrapped over several lines.
-    statements = re.finditer(r"(?m)^[ \t]*\w+[ \t]*=[ \t]*\[[^][=]*\]|^.*", text)
-    line, counted_to = 1, 0
-    for statement in statements:
+def _list_assignments(text: str) -> Contents:
+    """Our fields among lines such as `length = 64` and `I_min = [15]`."""
+    contents = Contents()
+    line = 1
+    counted_to = 0  # the position up to which `line` has counted the line breaks
+    for statement in _STATEMENT.finditer(text):
         line += text.count("\n", counted_to, statement.start())
         counted_to = statement.start()
         uncommented = re.sub(r"[#%].*", "", statement[0]).replace("\n", " ")
         if not (found := _ASSIGNMENT.fullmatch(uncommented)):
             continue
-        key, value = names.normalised(found[1]), _plain(found[2]).strip(" ;,")
+        key = names.normalised(found[1])
+        value = _plain(found[2]).strip(" ;,")
         if key in _LISTS:
-            listing.add(_assigned_list(found[1], value, line))
+            contents.add(_assigned_list(found[1], value, line))
         elif key in _SCALARS:
-            listing.add_scalar(key, value.strip("\"'"))
-    return listing
+            contents.add_scalar(key, value.strip("\"'"))
+    return contents
 
 
 def _assigned_list(name: str, value: str, line: int) -> Array:

@@ -1,196 +1,255 @@
-"""Every meaning that one list or matrix could have, with the covers of ≼ that it breaks."""
+"""Every meaning that one list or matrix could have: one reading for each set of conventions."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby, product
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polarlab.codes.blta import reduced_basis
-from polarlab.codes.matching import shortened_first
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.transform import polar_transform
 from polarlab.errors import InputError
 from polarlab.formats.reading.arrays import Array
 from polarlab.formats.reading.conventions import CHOICES, MATRICES, Conventions, Reading
+from polarlab.formats.reading.list_checks import channel_count, check_binary, checked_indices
+from polarlab.formats.reading.plausibility import judge_code, judge_ranking, likeliest_first
 from polarlab.order.profile import MAX_BITS, bits_of_length
-from polarlab.order.relations import Mask, cover_pairs, upward_closure
+from polarlab.order.relations import Mask, upward_closure
 
-ROUGH = "judged only at its middle"
+Attempt = Reading | InputError
 
-# The conventions that matter for each layout, besides the bit order.
-_MATTERS = {
+# The questions that each layout raises, besides the bit order.
+_QUESTIONS = {
     "indices": ("role", "first_index"),
     "mask": ("mask_order", "role"),
     "sequence": ("first_index", "rank_order"),
     "scores": ("rank_order",),
     "generators": ("first_index",),
 }
+# ≼ cannot tell how generators count, since any indices generate a code that follows it. So they
+# are taken as papers print them.
+_USUAL_FOR_GENERATORS = Conventions(first_index=0, bit_order="natural")
+
+# A few fractions are typing errors among indices. More than this share make the list scores.
+_SHARE_OF_FRACTIONS = 1 / 4
+# Whole numbers may be scores too, such as counts of errors. But indices with a slip must be
+# reported as such, so scores have to differ from them in all these ways:
+_FEWEST_WHOLE_SCORES = 16  # a shorter list can fit ≼ by chance
+_SHARE_OF_DISTINCT = 0.9  # they repeat more often than slips would,
+_LARGEST_INDEX_PER_ENTRY = 8  # or are too large for the indices of a code of rate 1/8 or more;
+_ENTRIES_PER_TURN = 32  # and they go up and down, where indices are sorted but for a slip
 
 
-def readings_of(array: Array, fixed: Conventions) -> Iterator[Reading | InputError]:
-    """Each reading, or why it fails. The likeliest layout comes first."""
-    if fixed.layout == "generators":
-        fixed = fixed.over(Conventions(first_index=0, bit_order="natural"))
-    for layout in [fixed.layout] if fixed.layout else _layouts(array.values, fixed):
-        asked = (*_MATTERS.get(layout, ()), "bit_order")
-        options = [CHOICES[n] if getattr(fixed, n) is None else [getattr(fixed, n)] for n in asked]
-        for chosen in product(*options):
-            answers = Conventions(fixed.length, layout, **dict(zip(asked, chosen, strict=True)))
+def try_conventions(array: Array, settled: Conventions) -> list[Attempt]:
+    """Try every answer to the questions that `settled` leaves open, the likeliest layout first."""
+    if settled.layout == "generators":
+        settled = settled.over(_USUAL_FOR_GENERATORS)
+    layouts = [settled.layout] if settled.layout else _possible_layouts(array.values, settled)
+    attempts: list[Attempt] = []
+    for layout in layouts:
+        for conventions in _completions(settled, layout):
             try:
-                yield _read(array, answers)
-            except InputError as complaint:
-                yield complaint
+                attempts.append(_read(array, conventions))
+            except InputError as error:
+                attempts.append(error)
+    return attempts
 
 
-def _layouts(values: NDArray[np.float64], fixed: Conventions) -> list[str]:
+def _completions(settled: Conventions, layout: str) -> list[Conventions]:
+    """All sets of conventions that answer a layout's questions, and agree with `settled`."""
+    options: dict[str, tuple[Any, ...]] = {}
+    for question in (*_QUESTIONS.get(layout, ()), "bit_order"):
+        answer = getattr(settled, question)
+        options[question] = CHOICES[question] if answer is None else (answer,)
+    return [
+        Conventions(settled.length, layout, **dict(zip(options, answers, strict=True)))
+        for answers in product(*options.values())
+    ]
+
+
+def _possible_layouts(values: NDArray[np.float64], settled: Conventions) -> list[str]:
+    """The layouts that suit the values. An answer such as a role rules out those that have none."""
     if values.ndim == 2:
         return list(MATRICES)
-    distinct, count, steps = set(values.tolist()), len(values), np.diff(values)
-    turns = int(min((steps > 0).sum(), (steps < 0).sum()))
-    if distinct <= {0, 1} and count >= 2:
-        layouts = ["mask", "indices"]
-    elif count.bit_count() == 1 and (values % 1 != 0).sum() > count / 4:
-        layouts = ["scores"]
-    elif count and distinct in (set(range(count)), set(range(1, count + 1))):
-        layouts = ["indices"] * (not turns) + ["sequence", "scores"]
-    else:  # any sorted list would pass for scores, and so might indices with a slip
-        may_score = count >= 16 and (len(distinct) < 0.9 * count or max(distinct) > 8 * count)
-        layouts = ["indices"] + ["scores"] * (
-            may_score and count.bit_count() == 1 and turns > count // 32
-        )
-    for name, usual in {"role": "indices", "mask_order": "mask", "rank_order": "sequence"}.items():
-        if getattr(fixed, name) not in (None, "ascending"):
-            return [layout for layout in layouts if name in _MATTERS[layout]] or [usual]
+    layouts = _layouts_by_values(values)
+    if settled.role is not None:
+        return _raising("role", layouts) or ["indices"]
+    if settled.mask_order == "descending":
+        return ["mask"]
+    if settled.rank_order is not None:
+        return _raising("rank_order", layouts) or ["sequence"]
     return layouts
 
 
-def _read(array: Array, answers: Conventions) -> Reading:
-    layout, values = answers.layout, array.values
-    if (layout in MATRICES) != (values.ndim == 2):
+def _raising(question: str, layouts: list[str]) -> list[str]:
+    """Those of the layouts for which the question matters."""
+    return [layout for layout in layouts if question in _QUESTIONS[layout]]
+
+
+def _layouts_by_values(values: NDArray[np.float64]) -> list[str]:
+    """What a list could be, judged by its numbers alone; the likeliest first."""
+    count = len(values)
+    distinct = set(values.tolist())
+    if count >= 2 and distinct <= {0, 1}:
+        return ["mask", "indices"]
+    if count.bit_count() == 1 and (values % 1 != 0).sum() > _SHARE_OF_FRACTIONS * count:
+        return ["scores"]
+    is_permutation = count > 0 and distinct in (set(range(count)), set(range(1, count + 1)))
+    if is_permutation and _turns(values) == 0:
+        return ["indices", "sequence", "scores"]
+    if is_permutation:
+        return ["sequence", "scores"]
+    if _may_be_whole_scores(values):
+        return ["indices", "scores"]
+    return ["indices"]
+
+
+def _turns(values: NDArray[np.float64]) -> int:
+    """How many steps go against the list's main direction. A sorted list has none."""
+    steps = np.diff(values)
+    return int(min((steps > 0).sum(), (steps < 0).sum()))
+
+
+def _may_be_whole_scores(values: NDArray[np.float64]) -> bool:
+    """Whether a list has an entry for each channel, and is too unlike indices with a slip."""
+    count = len(values)
+    if count < _FEWEST_WHOLE_SCORES or count.bit_count() != 1:
+        return False
+    repeats_often = len(set(values.tolist())) < _SHARE_OF_DISTINCT * count
+    is_too_large = values.max() > _LARGEST_INDEX_PER_ENTRY * count
+    is_unsorted = _turns(values) > count // _ENTRIES_PER_TURN
+    return bool(repeats_often or is_too_large) and is_unsorted
+
+
+def _read(array: Array, conventions: Conventions) -> Reading:
+    """The reading under conventions that leave nothing open but perhaps the length."""
+    layout = conventions.layout
+    needed_axes = 2 if layout in MATRICES else 1
+    if array.values.ndim != needed_axes:
         raise InputError(f"{array} has the wrong shape for `layout={layout!r}`")
-    if layout in ("indices", "generators"):
-        return _read_indices(array, answers)
-    for at in (
-        np.flatnonzero(values * (values - 1)).tolist() if layout in ("mask", *MATRICES) else ()
-    ):
-        raise InputError(f"{array.place(at)}: a {layout} holds 0 and 1, not {values.flat[at]:g}")
-    if layout in MATRICES:
-        return _read_matrix(array, answers)
-    length = channel_count(array, answers.length)
+    if layout == "indices":
+        return _read_indices(array, conventions)
+    if layout == "generators":
+        return _read_generators(array, conventions)
     if layout == "mask":
-        ones = values[:: -1 if answers.mask_order == "descending" else 1] == 1
-        return _code_reading(ones == (answers.role == "information"), answers)
-    if layout == "sequence":
-        values = np.argsort(checked_indices(array, answers.first_index or 0, length)).astype(float)
-    scores = _natural(values if answers.rank_order == "best-first" else -values, answers)
-    worse, better = pairs = scores[cover_pairs(bits_of_length(length))]
-    broken, key = int((worse < better).sum()), scores.tolist().__getitem__
-    sequence = CodeSequence(step for _, step in groupby(sorted(range(length), key=key), key=key))
-    if broken <= min(len(worse) / 10, (worse > better).sum() / 3):
-        # A permutation is far more often a sequence than a list of ranks.
-        return Reading(answers, sequence, broken, True, broken + (layout == "scores"))
-    # Estimates saturate or drown in noise at both ends, so judge the code cut in the middle.
-    crossing, kept = _crossing(*(pairs < scores.min() / 2 + scores.max() / 2))
-    return Reading(answers, sequence, broken, 4 * crossing < kept - 9, crossing, ROUGH)
+        return _read_mask(array, conventions)
+    if layout in MATRICES:
+        return _read_matrix(array, conventions)
+    return _read_ranking(array, conventions)
 
 
-def _read_indices(array: Array, answers: Conventions) -> Reading:
-    indices = checked_indices(array, answers.first_index or 0, answers.length or 1 << MAX_BITS)
-    listed = np.zeros(answers.length or max(1 << max(indices, default=0).bit_length(), 2), np.bool_)
+def _read_indices(array: Array, conventions: Conventions) -> Reading:
+    """A list of the information channels, or of the frozen ones."""
+    listed = _listed_channels(array, conventions)
+    if conventions.role == "information":
+        return _code_reading(listed, conventions)
+    if conventions.length:
+        return _code_reading(~listed, conventions)
+    return _read_frozen_without_length(listed, conventions)
+
+
+def _read_frozen_without_length(frozen: Mask, conventions: Conventions) -> Reading:
+    """A frozen set fits every longer code too, so its reading has a verdict but no design.
+
+    It is judged in the shortest code that holds it and in the next, and the better verdict counts.
+    """
+    information_sets = []
+    # A bit-reversed index means another channel at another length.
+    can_double = conventions.bit_order == "natural" and len(frozen) < 1 << MAX_BITS
+    if can_double or frozen.all():
+        information_sets.append(np.append(~frozen, np.ones_like(frozen)))
+    if not frozen.all():
+        information_sets.append(~frozen)
+    readings = [_code_reading(information, conventions) for information in information_sets]
+    return replace(likeliest_first(readings)[0], design=None)
+
+
+def _read_generators(array: Array, conventions: Conventions) -> Reading:
+    """The code of these channels and all better ones. It breaks no cover, but it needs N."""
+    generators = _in_natural_order(_listed_channels(array, conventions), conventions)
+    code = PolarCode.from_mask(upward_closure(generators))
+    design = code if conventions.length else None
+    return Reading(conventions, design, broken=0, is_plausible=True, doubt=0)
+
+
+def _listed_channels(array: Array, conventions: Conventions) -> Mask:
+    """Mark the listed indices, in a code of length N or else in the shortest that holds them."""
+    limit = conventions.length or 1 << MAX_BITS
+    indices = checked_indices(array, conventions.first_index or 0, limit)
+    shortest = max(1 << max(indices, default=0).bit_length(), 2)
+    listed = np.zeros(conventions.length or shortest, np.bool_)
     listed[indices] = True
-    if answers.layout == "generators":
-        code = PolarCode.from_mask(upward_closure(_natural(listed, answers)))
-        return Reading(answers, code if answers.length else None, 0, True, 0)
-    if answers.role == "information" or answers.length:
-        return _code_reading(listed == (answers.role == "information"), answers)
-    # The same frozen set fits every longer code too; judge it also in one where it surely fits.
-    grows = listed.all() or (answers.bit_order == "natural" and len(listed) < 1 << MAX_BITS)
-    masks = [np.append(~listed, np.ones_like(listed))] * bool(grows) + [~listed] * (not all(listed))
-    return replace(min((_code_reading(mask, answers) for mask in masks), key=penalty), design=None)
+    return listed
 
 
-def _read_matrix(array: Array, answers: Conventions) -> Reading:
-    """Rows span a polar code exactly if their transforms use no more channels than their rank."""
-    matrix, step = array.values.astype(np.uint8), 1 if answers.layout == MATRICES[0] else -1
-    matrix = matrix.T if len(matrix) > matrix.shape[1] else matrix
-    if (length := matrix.shape[1]).bit_count() != 1 or answers.length not in (None, length):
-        raise InputError(
-            f"it is a matrix for N = {length}, not {answers.length or 'a power of two'}"
-        )
-    inputs = polar_transform(matrix[:, ::step])[:, ::step]
-    used, rows = inputs.any(axis=0), np.packbits(inputs, axis=1)
-    if len(reduced_basis(int.from_bytes(row.tobytes()) for row in rows)) != used.sum():
+def _read_mask(array: Array, conventions: Conventions) -> Reading:
+    """A flag for each channel, in which 1 marks those that have the conventions' role."""
+    check_binary(array, "mask")
+    channel_count(array, conventions.length)
+    marked = array.values == 1
+    if conventions.mask_order == "descending":
+        marked = marked[::-1]
+    information = marked if conventions.role == "information" else ~marked
+    return _code_reading(information, conventions)
+
+
+def _read_ranking(array: Array, conventions: Conventions) -> Reading:
+    """Scores; or a sequence, in which the place of a channel serves as its score."""
+    length = channel_count(array, conventions.length)
+    if conventions.layout == "sequence":
+        order = checked_indices(array, conventions.first_index or 0, length)
+        scores = np.argsort(order).astype(np.float64)
+    else:
+        scores = array.values
+    if conventions.rank_order == "worst-first":
+        scores = -scores
+    return judge_ranking(_in_natural_order(scores, conventions), conventions)
+
+
+def _read_matrix(array: Array, conventions: Conventions) -> Reading:
+    """The polar code that a matrix generates or checks, in whatever basis it is written.
+
+    The transform turns each row back into the inputs u that give it. The rows span a polar code
+    exactly if these use no more channels than their rank. Checks do the same for the frozen
+    channels, under the transposed transform.
+    """
+    matrix = _wide_matrix(array, conventions)
+    is_generator = conventions.layout == "generator-matrix"
+    # Reversing the positions before and after the transform transposes it.
+    inputs = polar_transform(matrix) if is_generator else polar_transform(matrix[:, ::-1])[:, ::-1]
+    used = np.asarray(inputs.any(axis=0))
+    rows_as_numbers = (int.from_bytes(row.tobytes()) for row in np.packbits(inputs, axis=1))
+    if len(reduced_basis(rows_as_numbers)) != used.sum():
         raise InputError(f"{array} is neither the generator nor the check matrix of a polar code")
-    # One code's checks generate its dual. Only the transform's own rows or columns tell which.
-    reading = _code_reading(used == (step == 1), answers)
-    return replace(reading, doubt=reading.doubt + bool((inputs.sum(axis=1) > 1).any()))
+    reading = _code_reading(used if is_generator else ~used, conventions)
+
+    # One code's checks generate its dual, which fits ≼ as well. The tie goes to the reading under
+    # which the rows are the transform's own, each from a single channel.
+    mixes_channels = (inputs.sum(axis=1) > 1).any()
+    return replace(reading, doubt=reading.doubt + 1) if mixes_channels else reading
 
 
-def _code_reading(information: Mask, answers: Conventions) -> Reading:
-    """As it stands, or without as many frozen channels as a usual pattern would shorten."""
-    code = PolarCode.from_mask(information := _natural(information, answers))
-    pairs, found = cover_pairs(code.bits), []
-    is_list = (answers.layout, answers.role) == ("indices", "information")
-    for pattern, order in {"": np.flatnonzero(information), **shortened_first(code.length)}.items():
-        count = int(information[order].argmax())
-        is_sent = ~np.isin(np.arange(code.length), order[:count])
-        broken, kept = _crossing(*information[pairs[:, is_sent[pairs].all(axis=0)]])
-        # No design freezes the best channel, or uses the worst before all others.
-        ends_fit = information[is_sent][-1] and (information.all() or not information[0])
-        is_near = (9 if count else 3) * broken <= kept and count < code.length / 2 - 1 + 2 * (
-            not count
-        )
-        which = f"the top {count}" if pattern == "block" else f"by {pattern}, {count}"
-        remark = f"{which} channel{'s look' if count > 1 else ' looks'} shortened" * bool(count)
-        remark += ", unless the list has lost its end" * (
-            is_list and pattern == "block" and count > 0
-        )
-        doubt = broken + bool(count) * (1 + (answers.bit_order == "reversed"))
-        found.append(Reading(answers, code, broken, bool(ends_fit and is_near), doubt, remark))
-    return min((each for each in found if each.is_plausible), key=penalty, default=found[0])
+def _wide_matrix(array: Array, conventions: Conventions) -> NDArray[np.uint8]:
+    """The checked matrix, turned so that it has a column for each of the N positions."""
+    check_binary(array, str(conventions.layout))
+    matrix = array.values.astype(np.uint8)
+    if matrix.shape[0] > matrix.shape[1]:
+        matrix = matrix.T
+    length = matrix.shape[1]
+    if length.bit_count() != 1 or conventions.length not in (None, length):
+        expected = conventions.length or "a power of two"
+        raise InputError(f"it is a matrix for N = {length}, not {expected}")
+    return matrix
 
 
-def _crossing(worse: Mask, better: Mask) -> tuple[int, int]:
-    """Of the covers that cross a code's boundary, those that it breaks and those that it keeps."""
-    return int((worse & ~better).sum()), int((better & ~worse).sum())
+def _code_reading(information: Mask, conventions: Conventions) -> Reading:
+    """Judge a code whose channels are still in the file's bit order."""
+    return judge_code(_in_natural_order(information, conventions), conventions)
 
 
-def penalty(reading: Reading) -> tuple[bool, bool, int]:
-    return not reading.is_plausible, reading.remark == ROUGH, reading.doubt
-
-
-def _natural(entries: NDArray[Any], answers: Conventions) -> NDArray[Any]:
-    cube = entries.reshape([2] * bits_of_length(len(entries)))
-    return entries if answers.bit_order == "natural" else cube.T.ravel()
-
-
-def channel_count(array: Array, stated: int | None) -> int:
-    """The length of a list that has one entry a channel."""
-    count = array.cells.size
-    if count == stated or (not stated and 2 <= count <= 1 << MAX_BITS and count.bit_count() == 1):
-        return count
-    end = f"{array.place(count - 1)}: " if count else ""
-    if count > (most := stated or 1 << MAX_BITS):
-        raise InputError(f"{end}the list has {count} entries, more than N = {most}")
-    expected = f"N = {stated}" + "; is it truncated?" * (stated == array.stated.length)
-    expected = expected if stated else "a power of two"
-    raise InputError(f"{end}the list ends after {count} entries, not {expected}")
-
-
-def checked_indices(array: Array, first: int, length: int) -> list[int]:
-    """Return distinct indices counted from 0."""
-    seen: dict[int, int] = {}
-    for at, value in enumerate(array.values.tolist()):
-        if not value.is_integer():
-            raise InputError(f"{array.place(at)}: {value:g} is not a whole number, so no index")
-        if not first <= value < first + length:
-            last = first + length - 1
-            raise InputError(f"{array.place(at)}: index {value:.15g} is outside {first}..{last}")
-        if (earlier := seen.setdefault(int(value) - first, at)) != at:
-            problem = f"index {value:.0f} is a duplicate of {array.place(earlier)}"
-            raise InputError(f"{array.place(at)}: {problem}")
-    return list(seen)
+def _in_natural_order(by_channel: NDArray[Any], conventions: Conventions) -> NDArray[Any]:
+    """Undo the bit reversal of a list with one entry a channel, if the conventions have one."""
+    axis_for_each_bit = by_channel.reshape([2] * bits_of_length(len(by_channel)))
+    return by_channel if conventions.bit_order == "natural" else axis_for_each_bit.T.ravel()

@@ -1,157 +1,194 @@
-"""The ways to find one list in an array: a row, a column, pairs, wrapped lines or packed words."""
+"""The ways to find one list in an array: as it stands, in pairs, over lines or in packed words."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from polarlab.errors import InputError
-from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Array, array_of, check_size, number
+from polarlab.formats.reading.arrays import (
+    MAX_CELLS,
+    Array,
+    array_of,
+    looks_like_counter,
+    number,
+)
 from polarlab.formats.reading.conventions import MATRICES, Conventions
-from polarlab.formats.reading.readings import channel_count, checked_indices
-from polarlab.formats.reading.text import counts
+from polarlab.formats.reading.pairs import as_pairs, values_by_place
 from polarlab.order.profile import MAX_BITS
 
+# A shorter list too often starts with the count of its other entries by chance.
+_SHORTEST_WITH_SIZE = 5
+# Lines this long could each be a design, so the note says that they were joined.
+_NOTABLE_LINE = 16
+# A first line of parameters, such as N and K, has fewer entries than this.
+_SHORTEST_DATA_LINE = 4
+# Fewer words that are all ones or all zeros may well be a packed mask.
+_FEWEST_FLAG_WORDS = 8
+_BITS_PER_DIGIT = {"0x": 4, "0b": 1}
+_NARROWEST_WORD = 8
+# Unpacking makes a cell of every bit. This is the longest mask, with N = 65536.
+_MOST_PACKED_BITS = MAX_CELLS // 32
+_EMPTY_CELLS = ["", "nan", "NaN"]
 
-def ways(array: Array, given: Conventions) -> Iterator[tuple[Array, str]]:
-    """The plainest first, each with a word on how it was taken."""
-    cells, layout = array.cells, given.over(array.conventions).layout
-    if cells.ndim == 1:
-        yield from _unpacked(array, given.length or array.stated.length)
-        yield array, ""
-        is_bare_array = not array.name and not array.lines.any()  # as in a .npy file
-        if is_bare_array and given.layout:
-            return  # the flags that `save` gives for such a file mean the list as it stands
-        is_whole = len(cells).bit_count() == 1 and counts(list(map(number, cells)))
-        if len(cells) > 4 and number(cells[0]) == len(cells) - 1 and not is_whole:
-            yield array[1:], "after its size"
-        if len(cells) % 2 == 0 and (
-            pairs := _paired(array[np.arange(len(cells)).reshape(-1, 2)], 0)
-        ):
-            yield pairs, "in pairs"
+
+class Shape(NamedTuple):
+    """A list or a matrix that was found in an array."""
+
+    array: Array
+    how: str = ""  # how it was found, for the note; empty if that goes without saying
+    is_low_bit_first: bool = False  # it is packed words, read from their low end
+
+
+def shapes_of(array: Array, given: Conventions) -> Iterator[Shape]:
+    """The plainest first. Finding a later one may raise an error, so they are found one by one."""
+    if array.cells.ndim == 1:
+        return _shapes_of_list(array, given)
+    return _shapes_of_table(array, given)
+
+
+def _shapes_of_list(array: Array, given: Conventions) -> Iterator[Shape]:
+    """Packed words; the list as it stands; the list after its size; pairs in one run."""
+    yield from _unpacked_masks(array, given.length or array.stated.length)
+    yield Shape(array)
+    is_bare = not array.name and not array.lines.any()  # as in a .npy file
+    if is_bare and given.layout:
+        return  # the flags that `save` gives for such a file mean the list as it stands
+    if _starts_with_its_size(array):
+        yield Shape(array[1:], "after its size")
+    if len(array.cells) % 2 == 0:
+        two_columns = array[np.arange(len(array.cells)).reshape(-1, 2)]
+        if values := values_by_place(two_columns):
+            yield Shape(values, "in pairs")
+
+
+def _starts_with_its_size(array: Array) -> bool:
+    """Whether the first entry counts the others. A best-first sequence only seems to start so."""
+    count = len(array.cells)
+    if count < _SHORTEST_WITH_SIZE or number(array.cells[0]) != count - 1:
+        return False
+    is_sequence = count.bit_count() == 1 and looks_like_counter(array.numbers)
+    return not is_sequence
+
+
+def _shapes_of_table(array: Array, given: Conventions) -> Iterator[Shape]:
+    """Pairs; or else a matrix, one list over several lines, or a binary number in each row."""
+    if values := as_pairs(array):
+        yield Shape(values)
         return
-    is_binary = set(map(number, cells.flat)) <= {0, 1}
-    if pairs := as_pairs(array):
-        yield pairs, ""
-        return
-    if is_binary or layout in MATRICES:
-        yield array, ""
-    if array.is_wrapped and given.length != cells.shape[1]:
-        yield array[cells != ""], f"{len(cells)} lines joined" * (cells.shape[1] >= 16)
-        if cells.size.bit_count() == 1 and (cells != "").all():
-            yield array.transposed[cells.T != ""], "columns joined"
-        if (cells[0] != "").sum() < 4 <= cells.shape[1]:
-            yield array[1:][cells[1:] != ""], "after its first line"
-    if is_binary and cells.shape[1] <= MAX_BITS:
-        numbers = array.values @ (1 << np.arange(cells.shape[1])[::-1])
-        yield replace(array[:, 0], cells=numbers.astype(str).astype(object)), "in binary"
+    width = array.cells.shape[1]
+    if array.is_binary or given.over(array.conventions).layout in MATRICES:
+        yield Shape(array)
+    if array.is_wrapped and given.length != width:  # lines of N entries are designs of their own
+        yield from _joined_lines(array)
+    if array.is_binary and width <= MAX_BITS:
+        yield Shape(_rows_as_binary_numbers(array), "in binary")
 
 
-def trimmed(array: Array) -> Array:
-    """Drop what fills up a short row: nothing, NaN, or a repeated 0 or −1 after indices."""
-    array = array[: np.flatnonzero(~np.isin(array.cells, ["", "nan", "NaN"])).max(initial=-1) + 1]
-    values = list(map(number, array.cells))
-    if len(set(values)) > 2 and values[-1] == values[-2] in (0, -1):
-        count = values.index(values[-1], values[0] == values[-1])
-        if len(set(values[:count])) == count and len(set(values[count:])) == 1:
-            return array[
-                : count + (values[-1] == 0 and set(values) == set(range(count + 1)) and count % 2)
-            ]
-    return array
-
-
-def _unpacked(array: Array, length: int | None) -> Iterator[tuple[Array, str]]:
-    """Channel i is bit i % w of word i / w, counted from the low end or from the high one."""
-    sizes = [(len(c) - 2) * {"0x": 4, "0b": 1}.get(c[:2].lower(), 0) for c in array.cells] or [0]
-    bits = array.word_bits or 1 << (max(*sizes, 8) - 1).bit_length()
-    with suppress(ValueError, InputError):
-        check_size(32 * bits * len(sizes))
-        words = [int(cell, 0) for cell in array.cells]
-        bits = max(bits, length or 0) if len(words) == 1 else bits
-        if len(words) >= 8 and set(words) == {0, (1 << bits) - 1} and length in (None, len(words)):
-            words, bits, sizes = [word & 1 for word in words], 1, [2]  # a word for each channel
-        is_packed = min(sizes) > 1 or (array.word_bits and max(words) >> bits - 1)
-        if is_packed and min(words) >= 0 and max(words) >> bits == 0:
-            stated = replace(array.stated, layout="mask")
-            for end, step in (("low", -1), ("high", 1))[: min(len(words), bits)]:
-                digits = "".join(f"{word:0{bits}b}"[::step] for word in words)
-                mask = [(0, digit) for digit in digits[: length if len(words) == 1 else None]]
-                yield (
-                    array_of(array.name, [mask], stated=stated),
-                    f"{bits}-bit words, {end} bit first" * (bits > 1),
-                )
-
-
-def as_pairs(array: Array) -> Array | None:
-    is_table = array.cells.ndim == 2 and not set(map(number, array.cells.flat)) <= {0, 1}
-    return _paired(array, 0) or _paired(array.transposed, 0.8) if is_table else None
-
-
-def _paired(array: Array, sorted_share: float) -> Array | None:
-    """Columns that count the entries, each beside a column of values, as in TS 38.212."""
+def _joined_lines(array: Array) -> Iterator[Shape]:
+    """The lists that may have been wrapped into this table: by lines, by columns, or in part."""
     height, width = array.cells.shape
-    for side in (0, 1) * (width % 2 == 0 and height > 2):
-        counter, values = (array[:, at::2].transposed for at in (side, 1 - side))
-        counter, values = counter[counter.cells != ""], values[counter.cells != ""]
-        found = list(map(number, counter.cells))
-        rising = np.isin(np.diff(np.array(found, float)), (1, -1, width // 2)).sum() / max(
-            len(found), 1
-        )
-        if counts(found) and rising >= (sorted_share if (width, side) == (2, 0) else 0.7):
-            return _in_order_of(counter, values, array.stated.length, is_per_channel=False)
-    return None
+    is_filled = array.cells != ""
+    yield Shape(array[is_filled], f"{height} lines joined" if width >= _NOTABLE_LINE else "")
+    if array.cells.size.bit_count() == 1 and is_filled.all():
+        yield Shape(array.transposed[is_filled.T], "columns joined")
+    if is_filled[0].sum() < _SHORTEST_DATA_LINE <= width:
+        yield Shape(array[1:][is_filled[1:]], "after its first line")
 
 
-def _in_order_of(counter: Array, values: Array, length: int | None, is_per_channel: bool) -> Array:
-    checked_indices(counter, first := int(0 not in counter.values), length or 1 << MAX_BITS)
-    count = channel_count(counter, length) if is_per_channel else len(counter.cells)
-    for gap in sorted(set(range(first, first + count)) - set(counter.values))[:1]:
-        if len(set(counter.values)) == count and not is_per_channel:
-            raise InputError(f"{values} is given place by place, but lacks place {gap}")
-    return values[np.argsort(checked_indices(counter, first, count))]
+def _rows_as_binary_numbers(array: Array) -> Array:
+    """Take each row for the digits of one number, the most significant first."""
+    place_values = 1 << np.arange(array.cells.shape[1])[::-1]
+    numbers = array.values @ place_values
+    return replace(array[:, 0], cells=numbers.astype(str).astype(object))
 
 
-def counter_of(column: Array, arrays: list[Array]) -> Array | None:
-    """Its table's column named as an index; or the first of two, if that numbers the rows."""
-    table = [each for each in arrays if column.table and each.table == column.table]
-    named = [each for each in table if names.is_index(each.name)]
-    for counter in (c for c in named[:1] or table[: len(table) == 2] if c.name != column.name):
-        values = list(map(number, counter.cells.flat))
-        if (named and names.is_known(column.name)) or counts(values):
-            return counter
-    return None
+def _unpacked_masks(array: Array, length: int | None) -> list[Shape]:
+    """The masks that a list of words may hold; none, if its entries are no such words.
+
+    With w bits in a word, channel i is bit i % w of word i // w, counted from either end.
+    """
+    width = _word_width(array)
+    words = _integers(array) if width * len(array.cells) <= _MOST_PACKED_BITS else []
+    if not words:
+        return []
+    if len(words) == 1:  # a single literal may leave out its leading zeros
+        width = max(width, length or 0)
+
+    is_word_for_each_channel = (
+        len(words) >= _FEWEST_FLAG_WORDS
+        and set(words) == {0, (1 << width) - 1}
+        and length in (None, len(words))
+    )
+    if is_word_for_each_channel:
+        return [Shape(_as_mask(array, "".join(str(word & 1) for word in words)))]
+    if not _are_packed(array, words, width):
+        return []
+
+    digits = [f"{word:0{width}b}" for word in words]
+    from_low_end = "".join(word[::-1] for word in digits)
+    low_first, high_first = (f"{width}-bit words, {end} bit first" for end in ("low", "high"))
+    if len(words) == 1:  # from its high end, it is only the same mask from its last channel
+        return [Shape(_as_mask(array, from_low_end[:length]), low_first, is_low_bit_first=True)]
+    return [
+        Shape(_as_mask(array, from_low_end), low_first, is_low_bit_first=True),
+        Shape(_as_mask(array, "".join(digits)), high_first),
+    ]
 
 
-def in_context(array: Array, arrays: list[Array], given: Conventions) -> Array:
-    """Take the wanted row, order a column by its table's index, or check against the complement."""
-    if array.fault:
-        raise InputError(array.fault)
-    if given.row:
-        if given.row > (count := len(array.cells) if array.cells.ndim == 2 else 1):
-            raise InputError(f"{array} has {count} row{'s' * (count != 1)}, not {given.row}")
-        for column in (a for a in arrays if a.table == array.table != "" and a.name == "N"):
-            of_row = Conventions(int(column.values[given.row - 1]))
-            array = replace(array, stated=of_row.over(array.stated))
-        return trimmed(array[given.row - 1]) if count > 1 else array
-    if array.table and array.cells.ndim == 2:
-        raise InputError(f"{array} holds {len(array.cells)} codes; choose one with `row`")
-    if (counter := counter_of(array, arrays)) and array.conventions.layout != "indices":
-        is_score = names.is_score(array.name) or names.normalised(array.name) == "dimension"
-        if not names.is_sequence(array.name) and (is_score or set(array.values) <= {0, 1}):
-            layout = Conventions(layout="scores" if is_score else "mask", mask_order="ascending")
-            array = replace(array, stated=layout.over(array.stated))
-        counter, length = replace(counter, stated=array.stated), given.length or array.stated.length
-        return _in_order_of(counter, array, length, array.conventions.layout is not None)
-    array, role = trimmed(array) if array.table else array, names.stated_by(array.name).role
-    for other in arrays if role and given.column is None and array.cells.ndim == 1 else ():
-        if names.stated_by(other.name).role not in (None, role) and other.cells.ndim == 1:
-            own, second = array.values.tolist(), trimmed(other).values.tolist()
-            both = sorted(own + second)
-            if both and both == [both[0] + k for k in range(len(both))] and both[0] in (0, 1):
-                return replace(array, stated=array.stated.over(Conventions(len(both), "indices")))
-            is_mask = [set(values) <= {0, 1} and len(values) > 2 for values in (own, second)]
-            if is_mask[0] == is_mask[1] and own != [1 - flag for flag in second]:
-                raise InputError(f"{array} and {other} contradict each other; choose with `column`")
-    return array
+def _written_bits(cell: str) -> int:
+    """How many bits a hex or binary literal spells out. Any other cell spells out none."""
+    prefix, digits = cell[:2].lower(), cell[2:]
+    return len(digits) * _BITS_PER_DIGIT.get(prefix, 0)
+
+
+def _word_width(array: Array) -> int:
+    """The width that its type declares, or else the power of two that holds its longest literal."""
+    if array.word_bits:
+        return array.word_bits
+    longest = max([_NARROWEST_WORD, *map(_written_bits, array.cells)])
+    return 1 << (longest - 1).bit_length()
+
+
+def _integers(array: Array) -> list[int]:
+    """The entries as exact integers, however wide; none at all if any entry is something else."""
+    try:
+        return [int(cell, 0) for cell in array.cells]
+    except ValueError:
+        return []
+
+
+def _are_packed(array: Array, words: list[int], width: int) -> bool:
+    """Words are hex or binary. Decimals count only if they use their type's top bit."""
+    if min(words) < 0 or max(words).bit_length() > width:
+        return False
+    are_hex_or_binary = all(_written_bits(cell) > 1 for cell in array.cells)
+    fill_their_type = array.word_bits > 0 and max(words).bit_length() == width
+    return are_hex_or_binary or fill_their_type
+
+
+def _as_mask(packed: Array, digits: str) -> Array:
+    """A mask of these digits, under the name of the array that they were packed in."""
+    cells = [(0, digit) for digit in digits]
+    return array_of(packed.name, [cells], stated=replace(packed.stated, layout="mask"))
+
+
+def without_padding(row: Array) -> Array:
+    """Drop what fills up a short row or column: nothing, NaN, or a repeated 0 or −1."""
+    filled_places = np.flatnonzero(~np.isin(row.cells, _EMPTY_CELLS))
+    row = row[: filled_places.max(initial=-1) + 1]
+    return row[: _count_before_filler(row.numbers)]
+
+
+def _count_before_filler(values: list[float | None]) -> int:
+    """How many distinct indices stand before a closing run of 0 or −1. Without one, all count."""
+    could_be_mask = len(set(values)) <= 2
+    if could_be_mask or values[-1] not in (0, -1) or values[-2] != values[-1]:
+        return len(values)
+    filler = values[-1]
+    count = values.index(filler, 1)  # a 0 in the first place is an index
+    if len(set(values[:count])) != count or set(values[count:]) != {filler}:
+        return len(values)
+    # A best-first sequence ends in channel 0, which then looks like the first filler.
+    is_sequence_but_for_zero = count % 2 == 1 and set(values) == set(range(count + 1))
+    return count + 1 if is_sequence_but_for_zero else count

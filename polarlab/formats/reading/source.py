@@ -1,4 +1,9 @@
-"""Listing the arrays that source code spells out, and lists as programs print them."""
+"""Listing the arrays that source code spells out, and lists as programs print them.
+
+No language is parsed in full. Lists are found by their brackets, and understood by their *head*:
+the part of the statement before the opening bracket. The patterns' bounds, such as `{0,80}`,
+and their possessive `*+` keep a long line from taking quadratic time.
+"""
 
 import re
 from bisect import bisect_left
@@ -8,165 +13,281 @@ from itertools import chain
 
 from polarlab.errors import InputError
 from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Cells, Listing, array_of, check_size, number
-from polarlab.formats.reading.languages import live_code
+from polarlab.formats.reading.arrays import Array, Cells, Contents, array_of, number
+from polarlab.formats.reading.languages import HARDWARE, live_code
+from polarlab.formats.reading.literals import ListLiteral, parse_list, plain_number
 
-_START = r"[-+]?\.?\d|'[01bhd]|(np\.)?(true|false)|np\.\w+\([-\d]|[xb]?\"[\da-f]|\]"
-_OPENING = re.compile(rf"[\[{{(](?=[\s\\\[{{(']{{0,200}}?({_START}))", re.IGNORECASE)
-# A name, perhaps with its sizes or its type, and the sign of assignment; or Verilog's `.name(`.
-_NAME = r"\b([A-Za-z_]\w{0,80}+|\d{1,5}(?=\"?: *[\[{(]))"
-_NAME += r"[\"']?[ \t]{0,40}+((?:\[[^][\n]{0,80}\] ?){0,3})"
-_SIGN = r":(?:[^][=:;\n]|\[[^]\n]{0,40}\]){1,120}+:?=|:=|<?=(?!=)|:(?!:)|\((?=\d+'[bh]|\"[01]{8})"
-_ASSIGNED = re.compile(rf"{_NAME}[ \t]{{0,40}}+(?:{_SIGN})\s{{0,200}}+")
-_SCALAR = re.compile(r"(?im)([xb]?\"[^\"\n]*+\"|'[^'\n]++'(?!\w)|[\w.'+^-]++)(?= *+([;,)}]|$))")
-_CASE = re.compile(
-    r"\b(\d[\w']{0,20}) {0,9}: {0,9}(?:begin\s+)?(\w{1,80}+) {0,9}<?= {0,9}([\w']+) *;"
+# A bracket before a number, a truth value, a literal of numpy or of hardware, or the list's end.
+_FIRST_ENTRY = r"[-+]?\.?\d|'[01bhd]|(np\.)?(true|false)|np\.\w+\([-\d]|[xb]?\"[\da-f]|\]"
+_OPENING = re.compile(rf"[\[{{(](?=[\s\\\[{{(']{{0,200}}?({_FIRST_ENTRY}))", re.IGNORECASE)
+# A statement goes on after a line that ends in `=`, `:`, `(` or a backslash.
+_STATEMENT_END = re.compile(r"[;{}]|(?<![=:(\s\\]) *+\n")
+_DICTIONARY = re.compile(r"\{\s*[\w\"']+ *:")
+
+# A name or a dictionary's numeric key, and then up to three sizes or subscripts.
+_NAME = (
+    r"\b(?P<name>[A-Za-z_]\w{0,80}+|\d{1,5}(?=\"?: *[\[{(]))"
+    r"[\"']?[ \t]{0,40}+(?P<subscripts>(?:\[[^][\n]{0,80}\] ?){0,3})"
 )
-_TOKEN = re.compile(r"\n|[\[\](){};]|[^\s,;\[\](){}\\]+")
-_AFTER = re.compile(r"(?: *(?:,[^][()\n]{0,80})?\)|\.?'|\.astype\(\w+)*+ *([-+] *1\b)?[ )]*(.?)")
-_FORMULA = r"[-+~!*]|diff|not|invert|delete|flip|reverse|union|cat|stack|append|range"
-_CHANGE = r"(?:^|[;{{:)])[ \t]*+{0} *(?:[-+|&]=|\.(?:append|extend|remove|insert|pop)\("
-_CHANGE += r"|[\[(][^=\n]{{1,200}}=(?!=)|=(?!=)[^;\n]{{0,200}}\b{0}\b)"
-_DESCENDING = r"downto|\[[^]]*: *0\] *\w+ *=\s*$"
+_SIGN = (
+    r":(?:[^][=:;\n]|\[[^]\n]{0,40}\]){1,120}+:?="  # a type, and then = or :=
+    r"|:=|<?=(?!=)|:(?!:)"
+    r"|\((?=\d+'[bh]|\"[01]{8})"  # Verilog's .name(value)
+)
+_ASSIGNED = re.compile(rf"{_NAME}[ \t]{{0,40}}+(?:{_SIGN})\s{{0,200}}+")
+_NAME_WITHOUT_SIGN = re.compile(rf"{_NAME}(?<!array)\(?\s*$")
+# A string or a single word that ends its statement.
+_SCALAR = re.compile(r"(?im)([xb]?\"[^\"\n]*+\"|'[^'\n]++'(?!\w)|[\w.'+^-]++)(?= *+([;,)}]|$))")
+# One case of a ROM in Verilog, such as `6'd7: out <= 1'b1;`.
+_CASE = re.compile(
+    r"\b(?P<place>\d[\w']{0,20}) {0,9}: {0,9}(?:begin\s+)?"
+    r"(?P<name>\w{1,80}+) {0,9}<?= {0,9}(?P<value>[\w']+) *;"
+)
+
+# After a list, closing calls, transposes and casts change nothing. This matches anywhere.
+_TAIL = re.compile(
+    r"(?: *(?:,[^][()\n]{0,80})?\)|\.?'|\.astype\(\w+)*+"
+    r" *(?P<shift>[-+] *1\b)?[ )]*(?P<next>.?)"
+)
+_OPERATION_BEFORE = re.compile(
+    r"[-+~!*]|diff|not|invert|delete|flip|reverse|union|cat|stack|append|range"
+)
+_OPERATORS_AFTER = ("-", "+", "*", "/", "[", "(")
+_LONE_NUMBER_BELOW = re.compile(r" *\n\s*[\d.]+ *\n")
+_DESCENDING_RANGE = re.compile(r"downto|\[[^]]*: *0\] *\w+ *=\s*$")
+_ASCENDING_RANGE = re.compile(r"\[ *0 *:|\( *0 to ")
+# A line that is not indented. It opens a function if it has a parenthesis before any `=`.
+_UNINDENTED_LINE = re.compile(r"(?m)^\w(?:[^=\n(]*+(?P<parenthesis>\())?.*")
+
+# How many characters are looked at: enough for any declaration, a type, and the next few words.
+_LONGEST_HEAD = 300
+_LONGEST_TYPE = 20
+_LOOKAHEAD = 80
+# Fewer assignments to single entries only change an array, and do not define one.
+_FEWEST_ASSIGNED_ENTRIES = 8
 
 
-def list_source(text: str, language: str | None) -> Listing:
-    if language is None:  # a printed list, whose comments may be of either kind
+class _Source:
+    """Live code, in which positions are offsets into `text`. A printed list has no language."""
+
+    def __init__(self, text: str, language: str | None) -> None:
+        self.text = text
+        self.language = language
+        self._line_breaks = [found.start() for found in re.finditer("\n", text)]
+        self._unindented_lines = list(_UNINDENTED_LINE.finditer(text))
+
+    def line_at(self, position: int) -> int:
+        """The number of the line, from 1."""
+        return bisect_left(self._line_breaks, position) + 1
+
+    def head_before(self, position: int) -> str:
+        """The statement from its start up to this position."""
+        return _STATEMENT_END.split(self.text[max(position - _LONGEST_HEAD, 0) : position])[-1]
+
+    def text_after(self, position: int) -> str:
+        return self.text[position : position + _LOOKAHEAD]
+
+    def is_in_function(self, position: int) -> bool:
+        """Whether the last line above that is not indented opens a function."""
+        count = bisect_left(self._unindented_lines, position, key=lambda line: line.start())
+        if count == 0:
+            return False
+        line = self._unindented_lines[count - 1]
+        return line["parenthesis"] is not None and line.end() < position
+
+    def line_of_change(self, name: str, position: int) -> int:
+        """The first line from this position on that changes the array `name`; 0 if none does."""
+        if not name:
+            return 0
+        name = re.escape(name)
+        ways_to_change = (
+            r"[-+|&]=",  # x += ...
+            r"\.(?:append|extend|remove|insert|pop)\(",
+            r"[\[(][^=\n]{1,200}=(?!=)",  # x[3] = ...
+            rf"=(?!=)[^;\n]{{0,200}}\b{name}\b",  # x = f(x)
+        )
+        pattern = rf"(?m)(?:^|[;{{:)])[ \t]*+{name} *(?:{'|'.join(ways_to_change)})"
+        change = re.compile(pattern).search(self.text, position)
+        return self.line_at(change.start()) if change else 0
+
+
+def list_source(text: str, language: str | None) -> Contents:
+    """The arrays and scalars of source code, or of a printed list if `language` is None."""
+    if language is None:  # its comments may be of either kind
         text = re.sub("//.*", "", text)
     live, conditions = live_code(text, language or "python")
-    listing = _list_live_code(live, language)
-    for at, array in enumerate(listing.arrays):
-        lines = set(array.lines.ravel().tolist())
-        condition_in = max((conditions.get(line, 0) for line in lines), default=0)
-        listing.arrays[at] = replace(array, condition_in=condition_in)
-    return listing
+    source = _Source(live, language)
+    contents = Contents()
+    _add_assignments(source, contents)
+    _add_lists(source, contents)
+    contents.arrays = [_with_its_condition(array, conditions) for array in contents.arrays]
+    return contents
 
 
-def _list_live_code(text: str, language: str | None) -> Listing:
-    breaks = [-1, *(found.start() for found in re.finditer("\n", text))]
-    margins = list(re.finditer(r"(?m)^\w(?:[^=\n(]*+(\())?.*", text))
-    listing, done, unnamed = _list_assignments(text, breaks), 0, list[Cells]()
-    while opening := _OPENING.search(text, done):
-        start, done = opening.span()
-        head = re.split(r"[;{}]|(?<![=:(\s\\]) *+\n", text[max(start - 300, 0) : start])[-1]
-        is_call = (
-            re.search(r"(?<!\bretur)[\w\])]" + (" *$" if language else "$"), head)
-            and opening[0] != "{"
-        )
-        if is_call or re.match(r"\{\s*[\w\"']+ *:", text[start : start + 80]):
-            continue  # also a size, a subscript or a dictionary
-        rows, done, fault = _rows(text, start, bisect_left(breaks, start), language)
-        name, between = _name_in(head)
-        more = re.compile(rf"[ ;]*+\s++{re.escape(name)} *= *(?=\[ *{re.escape(name)}\b)")
-        while name and (grown := more.match(text, done)):  # x = [x, 5, 6]
-            added, done, _ = _rows(text, grown.end(), bisect_left(breaks, grown.end()), None)
-            rows = [list(chain(*rows)) + list(chain(*added))[1:]]
-        step, follows = next(_AFTER.finditer(text, done)).groups()
-        if re.search(_FORMULA, between) or follows in tuple("-+*/[("):
-            fault = f"line {bisect_left(breaks, start)}: a slice or a formula is not evaluated"
-        if step:
-            rows = [[(at, _shifted(cell, step)) for at, cell in row] for row in rows]
-        if language in ("vhdl", "systemverilog") and re.search(_DESCENDING, head):
-            rows = [row[::-1] for row in rows[::-1]]
-        cells = [cell for row in rows for _, cell in row]
-        if "for" in cells or (0 < len(cells) < 3 and None in map(number, cells)):
-            continue  # a formula's brackets
-        if not language and re.match(r" *\n\s*[\d.]+ *\n", text[done : done + 80]):
-            raise InputError(f"line {bisect_left(breaks, done) + 1}: numbers follow the list's end")
-        if name or fault or (len(rows) > 1 and follows in ";,"):
-            bits = re.findall(r"(?:int|\bu)(8|16|32|64)", head) or [0]
-            array = array_of(name, rows, fault=fault, word_bits=int(bits[0]))
-            change = name and re.compile(_CHANGE.format(re.escape(name)), re.M).search(text, done)
-            place = bisect_left(breaks, change.start()) if change else 0
-            # Rows that are designs would share entries.
-            is_one, is_local = (
-                len(rows) > 1 and len({*cells}) == len(cells),
-                _is_in_function(margins, start),
-            )
-            listing.add(replace(array, is_local=is_local, is_wrapped=is_one, changed_in=place))
-        elif follows in ";,.":
-            unnamed += rows or [[]] * (not language)
-    if unnamed:
-        listing.add(array_of("", unnamed))
-    return listing
+def _with_its_condition(array: Array, conditions: dict[int, int]) -> Array:
+    """Note the last `#if` that may leave out any of the array's lines."""
+    lines = set(array.lines.ravel().tolist())
+    condition_in = max((conditions.get(line, 0) for line in lines), default=0)
+    return replace(array, condition_in=condition_in)
 
 
-def _list_assignments(text: str, breaks: list[int]) -> Listing:
-    """Scalars; and arrays given entry by entry, which become pairs of place and value."""
-    listing, entries = Listing(), defaultdict[str, list[Cells]](list)
-    for case in _CASE.finditer(text):
-        line = bisect_left(breaks, case.start())
-        entries[case[2]].append([(line, _plain(cell)) for cell in case.group(1, 3)])
-    for found in _ASSIGNED.finditer(text):
-        line, value = bisect_left(breaks, found.start()), _SCALAR.match(text, found.end())
-        if value and (place := re.fullmatch(r"\[(\d+)\] ?", found[2])):
-            entries[found[1]].append([(line, place[1]), (line, _plain(value[1]))])
-        elif value and not (found[1].isdigit() or entries.get(found[1])):
-            # A wide literal ends in channel 0, unless its range counts upwards.
-            declared = text[max(found.start() - 20, 0) : found.start()].split("\n")[-1] + found[0]
-            word = _plain(value[1] if "downto" in declared.lower() else value[1].strip("\"'"))
-            if word.startswith("0x") and (bits := re.search("int(32|64)_t ", declared)):
-                word = "0x" + word[2:].zfill(int(bits[1]) // 4)
-            is_word = re.fullmatch("0x[0-9a-fA-F]+|0b[01]+", word)
-            if is_word and re.search(r"\[ *0 *:|\( *0 to ", declared):
-                word = f"{int(word, 0):0{(len(word) - 2) * (4 if 'x' in word else 1)}b}"
-            listing.add_value(found[1], word, line)
-    for name in (name for name, rows in entries.items() if len(rows) >= 8):
-        listing.add(array_of(name, entries[name]))
-    return listing
+def _add_lists(source: _Source, contents: Contents) -> None:
+    """Add every list in brackets. Those without a name become the rows of one array."""
+    unnamed_rows: list[Cells] = []
+    position = 0
+    while opening := _OPENING.search(source.text, position):
+        start = opening.start()
+        head = source.head_before(start)
+        if not _opens_a_list(source, start, head):
+            position = opening.end()
+            continue
+        name, after_name = _name_in(head)
+        literal = _whole_list(source, start, name)
+        literal, next_character = _with_operations(source, literal, start, after_name)
+        position = literal.end
+        if source.language in HARDWARE and _DESCENDING_RANGE.search(head):
+            literal = replace(literal, rows=[row[::-1] for row in literal.rows[::-1]])
+        if _is_expression(literal):
+            continue
+        _refuse_numbers_below(source, literal)
+
+        ends_statement = next_character in ("", ";", ",")
+        if name or literal.fault or (len(literal.rows) > 1 and ends_statement):
+            contents.add(_array_from(source, literal, start, head, name))
+        elif ends_statement or next_character == ".":  # a list may also end a sentence
+            unnamed_rows += literal.rows
+            if not literal.rows and source.language is None:
+                unnamed_rows.append([])  # a printed `[]` is the frozen set at rate 1
+    if unnamed_rows:
+        contents.add(array_of("", unnamed_rows))
 
 
-def _is_in_function(margins: list[re.Match[str]], position: int) -> bool:
-    """Whether the last line before it that is not indented opens one."""
-    at = bisect_left(margins, position, key=lambda line: line.start()) - 1
-    return at >= 0 and bool(margins[at][1]) and margins[at].end() < position
+def _opens_a_list(source: _Source, start: int, head: str) -> bool:
+    """Whether the bracket at `start` is not that of a dictionary, a call, a size or a subscript."""
+    if source.text[start] == "{":
+        return not _DICTIONARY.match(source.text_after(start))
+    if source.language is not None:
+        head = head.rstrip(" ")  # only in prose does a space part a list from the word before it
+    follows_an_operand = re.search(r"(?<!\bretur)[\w\])]$", head)  # `return` is none
+    return not follows_an_operand
 
 
 def _name_in(head: str) -> tuple[str, str]:
-    """The name that a list gets, and what stands between them."""
-    for found in [*_ASSIGNED.finditer(head)][-1:] or re.finditer(
-        rf"{_NAME}(?<!array)\(?\s*$", head
-    ):
-        label = head[: found.end(1)].strip()
-        return label if names.is_known(label) else found[1], head[found.end() :]
-    return "", ""
+    """The name that a list gets, and the text between that name's assignment and the list."""
+    assignments = list(_ASSIGNED.finditer(head))
+    found = assignments[-1] if assignments else _NAME_WITHOUT_SIGN.search(head)
+    if found is None:
+        return "", ""
+    whole_label = head[: found.end("name")].strip()  # such as `Information set`
+    name = whole_label if names.is_known(whole_label) else found["name"]
+    return name, head[found.end() :]
 
 
-def _shifted(cell: str, step: str) -> str:
-    return str(int(cell) + int(step[0] + "1")) if re.fullmatch("[0-9]{1,9}", cell) else cell + step
+def _whole_list(source: _Source, start: int, name: str) -> ListLiteral:
+    """The list at `start`, with what MATLAB's `x = [x, 5, 6]` appends right after it."""
+    literal = parse_list(source.text, start, source.line_at(start), source.language)
+    if not name:
+        return literal
+    appending = re.compile(rf"[ ;]*+\s++{re.escape(name)} *= *(?=\[ *{re.escape(name)}\b)")
+    while found := appending.match(source.text, literal.end):
+        more = parse_list(source.text, found.end(), source.line_at(found.end()), None)
+        appended = list(chain(*more.rows))[1:]  # its first entry is the name
+        literal = ListLiteral([[*chain(*literal.rows), *appended]], more.end, literal.fault)
+    return literal
 
 
-def _plain(word: str) -> str:
-    """Write any language's literal as Python would."""
-    if sized := re.fullmatch(r"(?i)(\d{0,5})(?:'s?([bhd])|([xb]?)\")([0-9a-f_]+)\"?", word):
-        width, base, digits = int(sized[1] or 0), sized[2] or sized[3], sized[4].replace("_", "")
-        if base in ("d", "D") or (not base and (digits.strip("01") or len(digits) < 2)):
-            return digits
-        return "0b" + digits.zfill(width) if base in "bB" else "0x" + digits.zfill(width // 4)
-    suffixed = r"(?i)^(?:(0x[\da-f]++|\d++)[ul]+|([-\d]*+\.[\de+-]*+)f|np\.(true|false)_)$"
-    return re.sub(suffixed, r"\1\2\3", word.strip("'\""))
+def _with_operations(
+    source: _Source, literal: ListLiteral, start: int, text_before: str
+) -> tuple[ListLiteral, str]:
+    """Apply a `+ 1` or `- 1` after the list, and mark any other operation on it as a fault.
+
+    Also return the character that follows all that, which is empty at the end of a line.
+    """
+    tail = _TAIL.match(source.text, literal.end)
+    assert tail is not None
+    if _OPERATION_BEFORE.search(text_before) or tail["next"] in _OPERATORS_AFTER:
+        fault = f"line {source.line_at(start)}: a slice or a formula is not evaluated"
+        literal = replace(literal, fault=fault)
+    if shift := tail["shift"]:
+        rows = [[(line, _shifted(cell, shift)) for line, cell in row] for row in literal.rows]
+        literal = replace(literal, rows=rows)
+    return literal, tail["next"]
 
 
-def _rows(text: str, start: int, line: int, language: str | None) -> tuple[list[Cells], int, str]:
-    """The cells up to the closing bracket, where that ends, and what is wrong with them."""
-    rows, depth, count, fault, last, is_matlab = [Cells()], 0, 0, "", "", language == "octave"
-    for token in _TOKEN.finditer(text, start):
-        word, size = token[0], len(rows[-1])
-        if span := re.fullmatch(r"([0-9]{1,5}):([0-9]{1,5})", word):
-            rows[-1] += [(line, str(value)) for value in range(int(span[1]), int(span[2]) + 1)]
-        elif language != "vhdl" and re.fullmatch("['\"][01]{8,}['\"]", word):
-            rows[-1] += [(line, bit) for bit in word[1:-1]]
-            word = ";"
-        elif not re.fullmatch(r"[][(){};\n']|np\.[a-z]\w*|\.\.\.", word):
-            rows[-1].append((line, word if word.isdecimal() else _plain(word.removesuffix("..."))))
-        # MATLAB continues a line with dots. numpy shortens a long array with them, after 3 entries.
-        if last == "..." and (word != "\n" or (count == 3 and not is_matlab)):
-            fault = f"line {line}: '...' stands for entries that were not printed"
-        check_size(count := count + len(rows[-1]) - size)
-        if rows[-1] and (word in "[]{};" or (word == "\n" and is_matlab and last != "...")):
-            rows.append([])
-        line, last = line + (word == "\n"), word[-3:]
-        if not (depth := depth + (word in "[{(") - (word in ")}]")):
-            return list(filter(None, rows)), token.end(), fault
-    line -= len(text) - len(text.rstrip("\n"))
-    return rows, len(text), f"line {line}: the list is never closed; is it truncated?"
+def _shifted(cell: str, shift: str) -> str:
+    """Add `+ 1` or `- 1` to an index. Any other cell gets it as text, and is then no number."""
+    if not re.fullmatch("[0-9]{1,9}", cell):
+        return cell + shift
+    return str(int(cell) + 1 if shift.startswith("+") else int(cell) - 1)
+
+
+def _is_expression(literal: ListLiteral) -> bool:
+    """Whether the brackets hold a comprehension, or a short formula such as `(2 * n)`."""
+    cells = [cell for row in literal.rows for _, cell in row]
+    return "for" in cells or (len(cells) <= 2 and None in map(number, cells))
+
+
+def _refuse_numbers_below(source: _Source, literal: ListLiteral) -> None:
+    """In a column of printed numbers, a stray pair of brackets must not cut the list short."""
+    if source.language is None and _LONE_NUMBER_BELOW.match(source.text_after(literal.end)):
+        raise InputError(f"line {source.line_at(literal.end) + 1}: numbers follow the list's end")
+
+
+def _array_from(source: _Source, literal: ListLiteral, start: int, head: str, name: str) -> Array:
+    """The list as an array, with all that the code around it says."""
+    cells = [cell for row in literal.rows for _, cell in row]
+    declared_width = re.search(r"(?:int|\bu)(8|16|32|64)", head)
+    return array_of(
+        name,
+        literal.rows,
+        fault=literal.fault,
+        word_bits=int(declared_width[1]) if declared_width else 0,
+        is_local=source.is_in_function(start),
+        # Rows that are designs of their own would share entries.
+        is_wrapped=len(literal.rows) > 1 and len(set(cells)) == len(cells),
+        changed_in=source.line_of_change(name, literal.end),
+    )
+
+
+def _add_assignments(source: _Source, contents: Contents) -> None:
+    """Add scalars; and arrays given entry by entry, which become pairs of place and value."""
+    pairs: dict[str, list[Cells]] = defaultdict(list)  # by the array's name
+    for case in _CASE.finditer(source.text):
+        line = source.line_at(case.start())
+        place, value = plain_number(case["place"]), plain_number(case["value"])
+        pairs[case["name"]].append([(line, place), (line, value)])
+
+    for assignment in _ASSIGNED.finditer(source.text):
+        scalar = _SCALAR.match(source.text, assignment.end())
+        if scalar is None:
+            continue
+        name, line = assignment["name"], source.line_at(assignment.start())
+        if subscript := re.fullmatch(r"\[(\d+)\] ?", assignment["subscripts"]):
+            pairs[name].append([(line, subscript[1]), (line, plain_number(scalar[1]))])
+        elif not name.isdigit() and name not in pairs:
+            before = source.text[max(assignment.start() - _LONGEST_TYPE, 0) : assignment.start()]
+            declaration = before.split("\n")[-1] + assignment[0]
+            contents.add_value(name, _declared_value(scalar[1], declaration), line)
+
+    for name, rows in pairs.items():
+        if len(rows) >= _FEWEST_ASSIGNED_ENTRIES:
+            contents.add(array_of(name, rows))
+
+
+def _declared_value(literal: str, declaration: str) -> str:
+    """A scalar as plain text. A wide word gets the width and the direction of its type.
+
+    Hex or binary with a prefix is later read with channel 0 in its last digit. A bare string of
+    bits has channel 0 first, so that is what a vector with an ascending range becomes.
+    """
+    if "downto" not in declaration.lower():
+        literal = literal.strip("\"'")  # only in its quotes does a string of bits get a prefix
+    value = plain_number(literal)
+    c_type = re.search("int(32|64)_t ", declaration)
+    if c_type and value.startswith("0x"):
+        value = "0x" + value[2:].zfill(int(c_type[1]) // 4)
+    if re.fullmatch("0x[0-9a-fA-F]+|0b[01]+", value) and _ASCENDING_RANGE.search(declaration):
+        bits_per_digit = 4 if value.startswith("0x") else 1
+        width = len(value[2:]) * bits_per_digit
+        value = f"{int(value, 0):0{width}b}"
+    return value
