@@ -184,7 +184,7 @@ def no_held_pairs(patch):
 
 
 def first_answer_stands(patch):
-    patch.setattr(pareto._Pricing, "_doubt", lambda *_: -1)
+    patch.setattr(pareto._Pricing, "_rivals_excess", lambda *_: -1)
 
 
 def every_shear_survives(patch):
