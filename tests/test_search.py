@@ -83,8 +83,9 @@ def documented_cost(small, large, wanted, judge):
     return cost
 
 
+@pytest.mark.parametrize("max_step", [4, 6])
 @pytest.mark.parametrize("seed", range(20))
-def test_the_crcs_are_the_cheapest_chain_with_short_steps(seed):
+def test_the_crcs_are_the_cheapest_chain_with_short_steps(seed, max_step):
     """The ratings are random, and so close that every term of the cost decides some chain."""
     bare, wanted = pl.beta_sequence([1, 1, 3], 1.1), range(10, 24)
     crcs = [None, pl.CRC(0b11), pl.CRC(0b111)]
@@ -102,7 +103,7 @@ def test_the_crcs_are_the_cheapest_chain_with_short_steps(seed):
     graph = nx.DiGraph()
     for small, large in product(size_of, size_of):
         rises = (large.dimension - small.dimension, size_of[large] - size_of[small])
-        if all(1 <= rise <= 6 for rise in rises):
+        if all(1 <= rise <= max_step for rise in rises):
             graph.add_edge(small, large, weight=documented_cost(small, large, wanted, judge))
     for code, size in size_of.items():
         if size == 10:
@@ -111,7 +112,7 @@ def test_the_crcs_are_the_cheapest_chain_with_short_steps(seed):
             graph.add_edge(code, "end", weight=0)
     least = nx.bellman_ford_path_length(graph, "start", "end")
 
-    found = with_best_crcs(judge, bare, crcs, 10, 23, 6)
+    found = with_best_crcs(judge, bare, crcs, 10, 23, max_step)
     chain = [code for code in map(found.code, found.reachable()) if code in size_of]
     assert nx.path_weight(graph, ["start", *chain, "end"], "weight") == pytest.approx(least)
 
