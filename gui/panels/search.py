@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QBoxLayout, QComboBox, QFormLayout, QLineEdit, QWi
 
 from polarlab.channels.table import channel_label
 from polarlab.codes.polar_code import PolarCode
-from polarlab.decoding.table import DEFAULT_ENSEMBLE
+from polarlab.decoding.table import DEFAULT_ENSEMBLE, parse_decoder
 from polarlab.errors import InputError
 from polarlab.formats.ranges import parse_lengths, parse_range
 from polarlab.gui.dialogs import export, export_button
@@ -183,7 +183,7 @@ class Panel(View):
         for field in (self.profiles, self.dimensions, self.crc_bits):
             field.setEnabled(goal != "ensemble")
         self.max_step.setEnabled(goal == "sequence")
-        self.max_passes.setEnabled(goal == "sequence" and self._decoder.startswith("seq-"))
+        self.max_passes.setEnabled(goal == "sequence" and _is_sequential(self._decoder))
         self._show_finding()
 
     @property
@@ -309,6 +309,13 @@ class Panel(View):
 
         if finding := self.finding:
             export(self, "found", FINDING_SUFFIXES, lambda path: save_finding(finding, path))
+
+
+def _is_sequential(decoder: str) -> bool:
+    try:
+        return parse_decoder(decoder).row.is_sequential
+    except InputError:
+        return False  # a loaded design may name any decoder, and the search will refuse it
 
 
 def _text_or_placeholder(field: QLineEdit) -> str:

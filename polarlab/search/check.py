@@ -115,9 +115,11 @@ def _found_series(state: SearchState, design: Design) -> Series:
     """The result, with the ensembles and the stopping rules that the search chose."""
     description = state.description
     if isinstance(design, PolarCode):
-        steps = [step for step in (design.information_set, design.frozen_set) if step]
-        carrier = CodeSequence(steps, ensembles=state.ensembles, matching=design.matching)
-        return Series("found", carrier, description.decoder, [design.dimension], design.crc)
+        members = _members_of_single_code(state, design)
+        if not members:
+            return Series("found", design, description.decoder)
+        scheme = replace(description.settings.scheme(design, quiet=True), members=members)
+        return Series("found", design, scheme.build())
     dimensions = _dimensions_to_check(description, design)
     if description.decoder_name is None:
         return Series("found", design, description.decoder, dimensions)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from polarlab.channels.family import ChannelFamily, ChannelLike
-from polarlab.channels.table import DEFAULT_CHANNEL, require_awgn
+from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.codes.crc import CRC, CRCLike, degree_of, parse_crc
 from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE
 from polarlab.codes.polar_code import PolarCode
@@ -20,11 +20,11 @@ from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.grid import is_list
-from polarlab.simulation.methods import method_named
+from polarlab.simulation.methods import Method
+from polarlab.simulation.runner import Runner
 from polarlab.simulation.series import Series
-from polarlab.simulation.snr import checked_counted_bler
-from polarlab.simulation.splitting.threshold import checked_target
-from polarlab.simulation.thresholds import checked_tolerance
+from polarlab.simulation.splitting.threshold import SplitSearch
+from polarlab.simulation.thresholds import ThresholdSearch, checked_tolerance
 
 Design = CodeSequence | PolarCode
 DecoderFactory = Callable[[PolarCode], Decoder]
@@ -46,7 +46,7 @@ class SearchDescription:
     """The arguments of a `Search`, parsed and checked. `Search` documents the fields, except that
 
     - `profiles` holds no profile twice, and none at all if the goal is an ensemble;
-    - `decoder` is never a bare name;
+    - `decoder` and `method` are never bare names;
     - `crcs` holds the CRCs to choose from, where None is no CRC. Unless `has_fixed_crc`, each of
       them stands for all polynomials of its length.
     """
@@ -59,7 +59,7 @@ class SearchDescription:
     crcs: tuple[CRC | None, ...]
     has_fixed_crc: bool
     channel: ChannelLike
-    method: str
+    method: Method
     bler: float
     tolerance: float
     errors: int
@@ -76,13 +76,15 @@ class SearchDescription:
         if self.goal not in GOALS:
             raise InputError(f"goal {brief(self.goal)} is unknown; choose {', '.join(GOALS)}")
         self._check_max_passes()
-        self._check_target()
+        self.method.checked_target(self.bler)
+        checked_tolerance(self.tolerance)
         self._check_effort()
         if self.goal == "ensemble":
             self._check_ensemble_goal()
         else:
             self._check_profiles()
             self._check_span()
+        self.method.require_support(self.channel_family.name, self.length)
 
     @property
     def length(self) -> int:
@@ -124,7 +126,7 @@ class SearchDescription:
     @property
     def is_sequential(self) -> bool:
         """Whether the decoder runs its members in turn and may stop early, as seq-sc-M does."""
-        return self.decoder_name is not None and self.decoder_name.kind == "seq-sc"
+        return self.decoder_name is not None and self.decoder_name.row.is_sequential
 
     @property
     def ensemble_size(self) -> int:
@@ -166,20 +168,20 @@ class SearchDescription:
         channel = self.channel_family.at(self.channel_family.value_at(level))
         return Experiment(decoder, channel, self.seed, self.precision, common_noise=True)
 
+    def threshold_search(
+        self, runner: Runner, decoder: Decoder, tolerance_db: float
+    ) -> ThresholdSearch | SplitSearch:
+        """Prepare to find a decoder's threshold, by the search's method and on its channel."""
+        return self.method.threshold(
+            runner, decoder, self.channel_family, self.bler, tolerance_db, self.seed, self.precision
+        )
+
     def _check_max_passes(self) -> None:
         if self.max_passes is None:
             return
         real_number("`max_passes`", self.max_passes, 1, MAX_ENSEMBLE_SIZE)
         if self.goal != "sequence" or not self.is_sequential:
             raise InputError("`max_passes` is for a sequence under a decoder like seq-sc-M")
-
-    def _check_target(self) -> None:
-        if not method_named(self.method).counts_errors:
-            require_awgn(self.channel_family.name, "splitting")
-            checked_target(self.bler)
-        else:
-            checked_counted_bler(self.bler)
-        checked_tolerance(self.tolerance)
 
     def _check_effort(self) -> None:
         real_number("the budget in seconds", self.budget, 0, 1e9)

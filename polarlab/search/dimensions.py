@@ -41,10 +41,11 @@ def covering_dimensions(sequence: CodeSequence, low: int, high: int) -> list[int
     return [k for k in dimensions if first <= k <= last]
 
 
-def middle_code(sequence: CodeSequence, low: int, high: int) -> PolarCode:
-    """The sequence's code whose K is nearest to the middle of a range."""
+def middle_code(sequence: CodeSequence, crc: CRC | None, low: int, high: int) -> PolarCode:
+    """The sequence's code, with this CRC, whose K is nearest to the middle of a range."""
     middle = (low + high) / 2
-    return sequence.code(min(sequence.reachable(), key=lambda k: abs(k - middle)))
+    dimension = min(sequence.reachable(crc), key=lambda k: abs(k - middle))
+    return sequence.code(dimension, crc)
 
 
 def all_codes_if_few(

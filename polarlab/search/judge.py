@@ -18,7 +18,6 @@ from polarlab.simulation.crossing import margin, observed_margin
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
-from polarlab.simulation.splitting.threshold import SplitSearch
 
 # An *effort* is a share of the block errors that the user allows for rating one code.
 FULL_EFFORT = 1
@@ -232,14 +231,7 @@ class SplittingJudge(Judge):
                 self._penalties_db[code] = self._penalty_db(code, effort)
             return
 
-        found = SplitSearch(
-            self.runner,
-            self._decoder(code),
-            description.bler,
-            tolerance,
-            description.seed,
-            description.precision,
-        ).run()
+        found = description.threshold_search(self.runner, self._decoder(code), tolerance).run()
         offset_db = found.parameter - self.expected.level(code.dimension)
         self._ratings[code] = Rating(offset_db, found.uncertainty / STANDARD_ERRORS_95)
         self._mean_passes[code] = found.work.mean_steps if found.work else None

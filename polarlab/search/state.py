@@ -13,7 +13,6 @@ from polarlab.search.dimensions import covering_dimensions, evenly_spaced
 from polarlab.search.expected import ExpectedThresholds
 from polarlab.search.judge import CountingJudge, Judge, SplittingJudge
 from polarlab.simulation.campaign import Campaign, Result
-from polarlab.simulation.methods import method_named
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.series import Series
 
@@ -104,9 +103,7 @@ class SearchState:
         )
         thresholds = [result.threshold for result in results if result.threshold]
         expected = ExpectedThresholds(self.best.transmitted, description.channel_family, thresholds)
-        judge_class = (
-            SplittingJudge if not method_named(description.method).counts_errors else CountingJudge
-        )
+        judge_class = CountingJudge if description.method.counts_errors else SplittingJudge
         return judge_class(self.runner, description, self.best, expected, self.checkpoint)
 
     def measure_thresholds(
@@ -121,7 +118,7 @@ class SearchState:
             seed=seed,
             precision=description.precision,
             channel=description.channel,
-            method=description.method,
+            method=description.method.name,
         )
         return campaign.run(self.runner, lambda _, share: self._progress(activity, share))
 

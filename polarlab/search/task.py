@@ -27,6 +27,7 @@ from polarlab.search.goals.ensemble import find_ensembles
 from polarlab.search.goals.sequence import find_sequence
 from polarlab.search.goals.stopping import find_stopping_rules
 from polarlab.search.state import OutOfTimeError, Progress, SearchState
+from polarlab.simulation.methods import method_named
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import DEFAULT_BLER, DEFAULT_TOLERANCE
 from polarlab.simulation.splitting.estimate import MONTE_CARLO
@@ -125,7 +126,7 @@ class Search:
             crcs=crc_choices(self.crc_bits, self.crc),
             has_fixed_crc=parse_crc(self.crc) is not None,
             channel=self.channel,
-            method=self.method,
+            method=method_named(self.method),
             bler=self.bler,
             tolerance=self.tolerance,
             errors=self.errors,
@@ -217,10 +218,10 @@ def _starting_design(description: SearchDescription) -> Design:
     if description.code:
         return description.code
     sequence = beta_sequence(description.profiles[0], usual_beta(description.length))
-    sequence = with_one_crc(sequence, description.crcs[0])
+    crc = description.crcs[0]
     if description.goal == "code":
-        return middle_code(sequence, *description.span)
-    return sequence
+        return middle_code(sequence, crc, *description.span)
+    return with_one_crc(sequence, crc)
 
 
 def _reference_design(description: SearchDescription) -> Design:
@@ -230,5 +231,5 @@ def _reference_design(description: SearchDescription) -> Design:
     length = description.length
     sequence = beta_sequence(usual_profile(length), usual_beta(length))
     if description.goal == "code":
-        return middle_code(sequence, *description.span)
+        return middle_code(sequence, None, *description.span)
     return sequence

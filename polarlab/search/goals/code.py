@@ -3,7 +3,6 @@
 from polarlab.codes.catalogue import larger_codes, smaller_codes
 from polarlab.codes.crc import CRC, degree_of
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import with_one_crc
 from polarlab.design.expansion import beta_sequence
 from polarlab.design.front import best_codes, has_code
 from polarlab.errors import InputError
@@ -46,10 +45,7 @@ def _starting_codes(judge: Judge, profile: BlockProfile, crc: CRC | None) -> lis
     all_codes = all_codes_if_few(profile, crc, low, high)
     if all_codes is not None:
         return all_codes
-    codes = []
-    for beta in _STARTING_BETAS:
-        sequence = with_one_crc(beta_sequence(profile, beta), crc)
-        codes.append(middle_code(sequence, low, high))
+    codes = [middle_code(beta_sequence(profile, beta), crc, low, high) for beta in _STARTING_BETAS]
     order = lattice(profile)
     possible = [k for k in range(low, high + 1) if has_code(order, k + degree_of(crc))]
     for dimension in even_sample(possible, _MOST_FRONTS):

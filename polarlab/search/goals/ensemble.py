@@ -11,12 +11,12 @@ from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE, completed_ensemble, draw_
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.ensemble import AEDecoder
+from polarlab.decoding.scheme import Scheme
 from polarlab.search.judge import Judge
 from polarlab.search.state import SearchState
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.methods import method_named
+from polarlab.simulation.methods import Counting
 from polarlab.simulation.snr import DEFAULT_BLER
-from polarlab.simulation.splitting.estimate import MONTE_CARLO
 
 # The pool to choose from has this many permutations more than the ensemble. It is a spread draw,
 # whose members are unlike each other, so a small pool offers variety enough.
@@ -36,9 +36,9 @@ def find_ensembles(state: SearchState) -> None:
         return  # there is nothing to choose, or the user asked for a drawn ensemble
 
     judge = state.judge
-    if not method_named(description.method).counts_errors:
+    if not description.method.counts_errors:
         # The choice needs lost frames, and at a target for splitting they are too rare to find.
-        judge = state.build_judge(replace(description, bler=DEFAULT_BLER, method=MONTE_CARLO))
+        judge = state.build_judge(replace(description, bler=DEFAULT_BLER, method=Counting()))
     size_to_choose = min(size, _SEQUENTIAL_MEMBERS) if description.is_sequential else size
 
     is_single_code = isinstance(state.best, PolarCode)
@@ -65,9 +65,9 @@ def greedy_ensemble(judge: Judge, code: PolarCode, size: int) -> list[AffineMap]
     description = judge.description
     name, settings = description.decoder_name, description.settings
     assert name
-    constituent = replace(settings, name=str(name.member)).build(code)
+    constituent = Scheme(code, name.member, settings.rule).build()
     pool_size = min(size + _SPARE_CANDIDATES, MAX_ENSEMBLE_SIZE)
-    pool = draw_ensemble(code, pool_size, settings.ensemble_seed, for_bp=name.kind == "bp")
+    pool = draw_ensemble(code, pool_size, settings.ensemble_seed, for_bp=name.row.has_finer_classes)
     if len(pool) <= size:
         return pool
 

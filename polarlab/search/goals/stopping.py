@@ -7,7 +7,6 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.search.judge import FULL_EFFORT
 from polarlab.search.state import SearchState
 from polarlab.search.stopping_rules import SETTINGS, StoppingRules, first_acceptable
-from polarlab.simulation.methods import method_named
 
 # The codes that are worked on side by side. Each takes several thresholds, and the clock is only
 # looked at between batches, so a batch is small.
@@ -49,15 +48,8 @@ def best_setting(rules: StoppingRules, guessed_threshold: float) -> float:
 
     @cache
     def threshold_under(setting: float) -> float:
-        search = method_named(description.method).threshold(
-            rules.runner,
-            rules.decoder(setting),
-            description.channel_family,
-            description.bler,
-            description.tolerance,
-            description.seed,
-            description.precision,
-        )
+        decoder = rules.decoder(setting)
+        search = description.threshold_search(rules.runner, decoder, description.tolerance)
         search.run(guessed_threshold)
         return round(search.level, 3)
 
