@@ -25,27 +25,36 @@ _BLOCK_VALUES = 1 << 15
 
 
 class BatchChain:
-    """A frame has the message that it has in the kernels, and on their channels the same noise."""
+    """Encodes, sends and decodes numbered frames.
+
+    A frame has the message that it has in the kernels, and on a built-in channel the same noise.
+    """
 
     def __init__(self, engine: Engine, channel: Channel, key: bytes) -> None:
         self._engine = engine
         self._code = engine.decoder.code
         self._channel = channel
         self._key = key
-        self._sender = engine_of(SCDecoder(self._code))
-        self._noise = known.noise() if (known := as_built_in(channel)) else None
+        self._sender = engine_of(SCDecoder(self._code))  # only its kernel's channel is used
+        built_in = as_built_in(channel)
+        self._noise = built_in.noise() if built_in else None
         self._uses_kernels = has_kernels()
 
     def simulate(
         self, frames: Frames, counted: int, abandon: bytearray | None
     ) -> tuple[BlockErrors, Steps] | None:
-        """As a kernel's."""
-        found, steps = [np.empty(0, dtype=BLOCK_ERROR)], [np.empty(0, np.uint16)]
+        """The block errors among the frames, and the steps that the first `counted` of them took.
+
+        Setting `abandon[0]` ends the call, which then gives None.
+        """
+        found = [np.empty(0, dtype=BLOCK_ERROR)]
+        steps = [np.empty(0, np.uint16)]
         size = max(_BATCH_VALUES // self._code.transmitted, 16)
         for start in range(0, len(frames), size):
             if abandon and abandon[0]:
                 return None
-            sent, llrs = self.transmit(batch := frames[start : start + size])
+            batch = frames[start : start + size]
+            sent, llrs = self.transmit(batch)
             decided, taken = self._engine.decode(llrs)
             found.append(self._errors(batch, sent, llrs, decided))
             if taken is not None:
@@ -57,42 +66,55 @@ class BatchChain:
         if self._noise is None:
             return self._through_users_channel(frames)
         code = self._code
-        if self._uses_kernels and not code.matching:  # they give only the sums of the copies
+        # With rate matching, the kernels give the mother code's LLRs, and not the sent bits'.
+        if self._uses_kernels and not code.matching:
             return self._sender.kernel("float32").transmit(self._key, self._noise, frames)
         streams = Streams(self._key, frames)
-        messages, values = _messages(code, streams), streams.values(self._noise, code.transmitted).T
+        messages = _messages(code, streams)
+        values = streams.values(self._noise, code.transmitted).T  # the LLRs of the all-zero word
         if code.matching:
             values = values.take(np.argsort(by_position(code.matching)), axis=1)
         # Adding 0 clears the sign of an erasure, which would betray its bit.
         return messages, np.where(code.encode(messages), -values, values) + np.float32(0)
 
     def _errors(self, frames: Frames, sent: Bits, llrs: Floats, decided: Bits) -> BlockErrors:
-        code, flips = self._code, sent != decided
+        """A record for each frame whose decided message is not the sent one."""
+        code = self._code
+        flips = sent != decided
         wrong = np.unique(np.flatnonzero(flips) // code.dimension)
         errors = np.zeros(len(wrong), dtype=BLOCK_ERROR)
-        errors["frame"], errors["bit_errors"] = frames[wrong], flips[wrong].sum(axis=1)
+        errors["frame"] = frames[wrong]
+        errors["bit_errors"] = flips[wrong].sum(axis=1)
         if len(wrong) and own_attribute(self._channel, "has_exact_llrs", False):
-            change = code.encode(decided[wrong]).view(np.int8) - code.encode(sent[wrong]).view(
-                np.int8
-            )
-            errors["likelier"] = (change * llrs[wrong]).sum(axis=1, dtype=np.float64) <= 0
+            decided_words = code.encode(decided[wrong]).view(np.int8)
+            sent_words = code.encode(sent[wrong]).view(np.int8)
+            # ln P(y | sent word) − ln P(y | decided word)
+            lead = ((decided_words - sent_words) * llrs[wrong]).sum(axis=1, dtype=np.float64)
+            errors["likelier"] = lead <= 0
         return errors
 
     def _through_users_channel(self, frames: Frames) -> tuple[Bits, Floats]:
-        code, size = self._code, max(_BLOCK_VALUES // self._code.transmitted, 1)
-        blocks, places = np.unique(frames // size, return_inverse=True)
-        whole = np.add.outer(blocks * size, np.arange(size, dtype=np.uint64)).ravel()
-        messages = _messages(code, Streams(self._key, whole))
+        """Send the whole blocks that hold these frames, and pick the frames out of them.
+
+        Each block has a generator of its own, so a frame's noise does not depend on which other
+        frames are asked for.
+        """
+        code = self._code
+        size = max(_BLOCK_VALUES // code.transmitted, 1)
+        blocks, block_of_frame = np.unique(frames // size, return_inverse=True)
+        all_frames = np.add.outer(blocks * size, np.arange(size, dtype=np.uint64)).ravel()
+        messages = _messages(code, Streams(self._key, all_frames))
         codewords = code.encode(messages).reshape(len(blocks), size, code.transmitted)
         seed = int.from_bytes(self._key, "little")
         llrs = [
             self._received(words, np.random.default_rng([seed, block]))
             for words, block in zip(codewords, blocks.tolist(), strict=True)
         ]
-        rows = places * size + (frames % size).astype(np.int64)
+        rows = block_of_frame * size + (frames % size).astype(np.int64)
         return messages[rows], np.concatenate(llrs)[rows]
 
     def _received(self, codewords: Bits, rng: np.random.Generator) -> Floats:
+        """Call the user's channel, and check what it returns."""
         blamed = f"the channel {brief(name_of(self._channel))}"
         with blaming(blamed):  # signed, or 1 - 2 * codewords would wrap around
             llrs: Any = np.asarray(self._channel.transmit(codewords.view(np.int8), rng))

@@ -21,7 +21,7 @@ from polarlab.simulation.bounds import converse_estimate
 from polarlab.simulation.curves import CountedCurve
 from polarlab.simulation.ensemble_size import Match, smallest_matching_ensemble
 from polarlab.simulation.experiment import Experiment, frame_cost
-from polarlab.simulation.forecast import Workload
+from polarlab.simulation.forecast import Key, Workload
 from polarlab.simulation.grid import is_list
 from polarlab.simulation.methods import (
     DEFAULT_ERRORS,
@@ -51,6 +51,7 @@ from polarlab.simulation.thresholds import (
 
 # Each K starts from its neighbour's result. Chains of a fixed length run side by side.
 _CHAIN = 8
+# The default of `tolerance`. `__post_init__` puts the method's own in its place.
 _USUAL: Any = None
 # From here on, a forecast of a long run comes with advice.
 _LOW_BLER = 1e-4
@@ -165,16 +166,19 @@ class Campaign:
             require_awgn(self._family.name, "matching 5G")
         if self._grid and self.match_5g:
             raise InputError("matching 5G compares thresholds, so it takes no SNR grid")
+        self._require_distinct_labels()
+        if not any(series.payloads() for series in self.series):
+            raise InputError("the sweep holds no code; widen the range of K")
+        for series in self.series:
+            self._rehearse(series)
+
+    def _require_distinct_labels(self) -> None:
         names = [(series.label, series.design.transmitted) for series in self.series]
         for label, length in names:
             if names.count((label, length)) > 1:
                 raise InputError(
                     f"two series of length {length} have the same label, {brief(label)}"
                 )
-        if not any(series.payloads() for series in self.series):
-            raise InputError("the sweep holds no code; widen the range of K")
-        for series in self.series:
-            self._rehearse(series)
 
     def _rehearse(self, series: Series) -> None:
         """Find now what would otherwise fail hours into the run."""
@@ -182,9 +186,9 @@ class Campaign:
         if self.match_5g:
             baseline = baseline_series(series.design, payloads, "min-sum")
             warn_of_missing_baseline(baseline, payloads, "nothing is matched")
-            schemes_of(series)
+            schemes_of(series)  # refuses a user's decoder
         channel = self._family.at(self._family.value_at(0))
-        # A code that breaks ≼ has no ensemble.
+        # Try the first code, and the first that breaks ≼, since such a code has no ensemble.
         breaking = family_of(series.design).breaking_order(payloads, series.crc)
         for dimension in payloads[:1] + breaking[:1]:
             Experiment(series.build(dimension), channel, self.seed, self.precision)
@@ -239,7 +243,9 @@ class Campaign:
         channels: list[Channel] = []
         for name in (SNR, PROBABILITY):
             values = getattr(self, name)
-            for value in values if is_list(values) else [values]:
+            if not is_list(values):
+                values = [values]
+            for value in values:
                 self._family.require(name)
                 channels.append(self._family.at(value))
         return sorted(channels, key=level_of)
@@ -258,47 +264,35 @@ class Campaign:
         if runner is None:
             with Runner() as local:
                 return self.run(local, progress)
-        chains = [
-            (number, payloads[start : start + _CHAIN])
-            for number, payloads in enumerate(series.payloads() for series in self.series)
-            for start in range(0, len(payloads), _CHAIN)
-        ]
-        guesses = {(at, k): self._guess(self.series[at], k) for at, chain in chains for k in chain}
+        chains = self._chains()
+        guesses = {
+            (number, dimension): self._guess(self.series[number], dimension)
+            for number, dimensions in chains
+            for dimension in dimensions
+        }
         workload = Workload(guesses)
-        efforts = {key: cost * frames for key, (cost, frames) in guesses.items()}
-        done: dict[tuple[int, int], Result] = {}
-        out_of_reach: dict[tuple[int, int], OutOfReachError] = {}
+        done: dict[Key, Result] = {}
+        out_of_reach: dict[Key, OutOfReachError] = {}
         # A command's files name it once, but a script writes its own tables from the rows.
         origin = {} if is_command_running() else provenance()
-        total = sum(efforts.values())
-        spent = 0.0
         lock = threading.Lock()
         what = "curves" if self._grid else f"thresholds at BLER {self.bler:g}"
 
-        def in_order() -> Results[Result]:
-            """A curve may lie wholly past the reach of splitting."""
-            return Results(
-                done[key] for key in sorted(done) if done[key].threshold or done[key].points
-            )
-
         def measure(chain: tuple[int, list[int]]) -> None:
-            nonlocal spent
-            for key, result in self._chain(runner, *chain, workload):
+            number, dimensions = chain
+            for key, result in self._measure_chain(runner, number, dimensions, workload):
                 with lock:
                     workload.finish(key)
                     if isinstance(result, OutOfReachError):
                         out_of_reach[key] = result
                     else:
                         done[key] = replace(result, setting={**result.setting, **origin})
-                    spent += efforts[key]
                     ended = len(done) + len(out_of_reach)
                     work.doing = f"measuring {what}: {ended} of {len(guesses)} codes done"
                     if progress:
-                        share = 1.0 if ended == len(guesses) else spent / total
-                        progress(in_order(), share)
+                        share = 1.0 if ended == len(guesses) else workload.share_finished()
+                        progress(_in_order(done), share)
 
-        # Taking turns among the series makes an unfinished run, and its time left, representative.
-        chains.sort(key=lambda chain: chain[1][0] / self.series[chain[0]].design.length)
         with stage(f"measuring {what}: 0 of {len(guesses)} codes done") as work:
             if self._grid or self.bler < _LOW_BLER:
                 work.advice = self._method.advice(self._family.name)
@@ -306,9 +300,24 @@ class Campaign:
             runner.map(measure, chains)
         if out_of_reach:
             raise self._naming_all(out_of_reach)
-        return in_order()
+        return _in_order(done)
 
-    def _naming_all(self, errors: dict[tuple[int, int], OutOfReachError]) -> OutOfReachError:
+    def _chains(self) -> list[tuple[int, list[int]]]:
+        """The work in pieces, each a series' place in the list and some neighbouring K of it."""
+        chains = []
+        for number, series in enumerate(self.series):
+            payloads = series.payloads()
+            for start in range(0, len(payloads), _CHAIN):
+                chains.append((number, payloads[start : start + _CHAIN]))
+
+        def first_rate(chain: tuple[int, list[int]]) -> float:
+            number, dimensions = chain
+            return dimensions[0] / self.series[number].design.length
+
+        # Taking turns among the series makes an unfinished run, and its time left, representative.
+        return sorted(chains, key=first_rate)
+
+    def _naming_all(self, errors: dict[Key, OutOfReachError]) -> OutOfReachError:
         """The first code's error, followed by the names of the others."""
         first, *others = sorted(errors)
         if not others:
@@ -321,12 +330,12 @@ class Campaign:
         cost = frame_cost(series.design.length, passes_of(series))
         if self._grid:
             return cost, self._method.frames_for_curve()
-        size = (series.design.transmitted, dimension)
-        return cost, self._method.frames_for_threshold(*size, self.bler, self.tolerance)
+        sent = series.design.transmitted
+        return cost, self._method.frames_for_threshold(sent, dimension, self.bler, self.tolerance)
 
-    def _chain(
+    def _measure_chain(
         self, runner: Runner, number: int, dimensions: list[int], workload: Workload
-    ) -> Iterator[tuple[tuple[int, int], Result | OutOfReachError]]:
+    ) -> Iterator[tuple[Key, Result | OutOfReachError]]:
         """Measure neighbouring K in turn, each from the last one's gap to the meta-converse."""
         series = self.series[number]
         gap = TYPICAL_GAP_DB
@@ -336,11 +345,13 @@ class Campaign:
             setting = {**decoder.description(), "seed": self.seed}
             setting |= design_facts(decoder.code, series.source)
             if self._grid:
-                workload.started[key] = curve = self._curve(runner, decoder)
+                curve = self._curve(runner, decoder)
+                workload.started[key] = curve
                 yield key, Result(series.label, setting, points=tuple(curve.run()))
                 continue
             bound = converse_estimate(decoder.code.transmitted, dimension, self.bler)
-            workload.started[key] = search = self._search(runner, decoder)
+            search = self._search(runner, decoder)
+            workload.started[key] = search
             try:
                 found = search.run(bound + gap)
             except OutOfReachError as error:
@@ -351,8 +362,9 @@ class Campaign:
             yield key, Result(series.label, setting, found, match=match)
 
     def _search(self, runner: Runner, decoder: Decoder) -> ThresholdSearch | SplitSearch:
-        settings = (self.bler, self.tolerance, self.seed, self.precision)
-        return self._method.threshold(runner, decoder, self._family, *settings)
+        return self._method.threshold(
+            runner, decoder, self._family, self.bler, self.tolerance, self.seed, self.precision
+        )
 
     def _curve(self, runner: Runner, decoder: Decoder) -> CountedCurve | SplitCurve:
         """Up the grid, as far as errors are still seen."""
@@ -360,6 +372,7 @@ class Campaign:
         return self._method.curve(runner, grid, floor=0)
 
     def _match(self, runner: Runner, series: Series, dimension: int) -> Match | None:
+        """The smallest ensemble that does as well as 5G, if that is asked for and applies."""
         code = series.code(dimension)
         if not self.match_5g or series.is_baseline or not code.follows_partial_order:
             return None
@@ -377,3 +390,9 @@ class Campaign:
             self.seed,
             self.precision,
         )
+
+
+def _in_order(done: dict[Key, Result]) -> Results[Result]:
+    """By series and K. A curve that lies wholly past the reach of splitting is left out."""
+    results = [done[key] for key in sorted(done)]
+    return Results(result for result in results if result.threshold or result.points)

@@ -24,10 +24,14 @@ USUAL_DECODERS = (
 
 def usual_decoders(code: PolarCode, source: CodeSequence | None = None) -> list[str]:
     """Those that apply to the code, and differ on it; and its sequence's own."""
-    has_members = code.follows_partial_order and code.sc_classes > 1
-    own = [DecoderSettings().name_for(code, source)] if source and source.decoder else []
-    names = (parse_decoder(name).fitted(code) for name in (*USUAL_DECODERS, *own))
-    return list(dict.fromkeys(str(name) for name in names if has_members or not name.permutations))
+    names = list(USUAL_DECODERS)
+    if source and source.decoder:
+        names.append(DecoderSettings().name_for(code, source))
+    decoders = [parse_decoder(name).fitted(code) for name in names]
+    has_ensembles = code.follows_partial_order and code.sc_classes > 1
+    if not has_ensembles:
+        decoders = [decoder for decoder in decoders if not decoder.permutations]
+    return list(dict.fromkeys(map(str, decoders)))
 
 
 def only_code(series: Sequence[Series]) -> PolarCode:
@@ -37,7 +41,8 @@ def only_code(series: Sequence[Series]) -> PolarCode:
         raise InputError(
             f"costs compare at one N and K, but there are {len(sizes)}; give one `dimension`"
         )
-    return series[0].code(sizes.pop()[1])
+    _, dimension = sizes.pop()
+    return series[0].code(dimension)
 
 
 def beside_5g(series: Sequence[Series], rule: str) -> list[Series]:
@@ -48,13 +53,12 @@ def beside_5g(series: Sequence[Series], rule: str) -> list[Series]:
         message = f"5G has no ({code.transmitted}, {code.dimension}) code, so it is left out"
         warnings.warn(message, PolarlabWarning, stacklevel=2)
         return list(series)
-    is_5g = code == codes.code(code.dimension)
-    known = [each.build(code.dimension).name for each in series] if is_5g else []
-    lists = [name for size in _SIZES if (name := f"scl-{size}") not in known]
-    return [
-        *series,
-        *(
-            Series(f"{BASELINE}, {n}", codes, DecoderSettings(n, rule), [code.dimension])
-            for n in lists
-        ),
+    lists = [f"scl-{size}" for size in _SIZES]
+    if code == codes.code(code.dimension):
+        present = {each.build(code.dimension).name for each in series}
+        lists = [name for name in lists if name not in present]
+    added = [
+        Series(f"{BASELINE}, {name}", codes, DecoderSettings(name, rule), [code.dimension])
+        for name in lists
     ]
+    return [*series, *added]

@@ -15,11 +15,15 @@ from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import rate_loss_db
 
+_TINY_RATE = 1e-30  # keeps a forecast from dividing by 0
+
 
 class CountedCurve:
-    """A point for each experiment, in their order. With a `floor`, it ends at the first point
-    whose block error rate is no higher. `points` holds the counts so far. It goes on from those
-    of the `known` points that are its own."""
+    """A point for each experiment, in their order. `points` holds the counts so far.
+
+    With a `floor`, it ends at the first point whose block error rate is no higher. An experiment
+    that has a point among the `known` ones goes on from there.
+    """
 
     def __init__(
         self,
@@ -30,7 +34,7 @@ class CountedCurve:
         floor: float | None = None,
         known: Sequence[Point] = (),
     ) -> None:
-        self._known = {(point.fingerprint, point.noises, point.precision): point for point in known}
+        self._known = {_experiment_key(point): point for point in known}
         self.points: list[Point] = []
         self._runner = runner
         self._experiments = experiments
@@ -41,7 +45,7 @@ class CountedCurve:
 
     def run(self, progress: Callable[[Point], None] | None = None) -> list[Point]:
         def keep(point: Point) -> None:
-            self.points[self._finished :] = [point]
+            self.points[self._finished :] = [point]  # in place of its earlier counts
             if progress:
                 progress(point)
 
@@ -57,7 +61,7 @@ class CountedCurve:
 
     def _start(self, experiment: Experiment) -> Point:
         empty = experiment.empty_point()
-        return self._known.get((empty.fingerprint, empty.noises, empty.precision), empty)
+        return self._known.get(_experiment_key(empty), empty)
 
     def run_staged(self, progress: Callable[[Point], None] | None = None) -> list[Point]:
         """Run as a piece of work of its own, which says how far it is."""
@@ -77,23 +81,33 @@ class CountedCurve:
         return sum(point.frames for point in list(self.points))
 
     def frames_left(self) -> float:
-        """Extend the curve from the last point so far."""
+        """A guess, from a curve of the typical slope through the last point so far."""
         from polarlab.simulation.crossing import observed_margin, rate_at
         from polarlab.simulation.forecast import typical_slope
 
-        finished, points = self._finished, list(self.points)
-        if not points:
-            return len(self._experiments) * min(10 * (self._errors or math.inf), self._max_frames)
-        total = 0.0
+        # Another thread is counting, so take both once.
+        finished = self._finished
+        points = list(self.points)
+        errors = self._errors or math.inf
+        if not points:  # suppose that one frame in ten fails
+            return len(self._experiments) * min(10 * errors, self._max_frames)
         levels = [level_of(experiment.channel) for experiment in self._experiments]
-        margin = observed_margin(points[-1])
-        slope = typical_slope(points[-1].transmitted, points[-1].dimension, margin)
+        last_level = levels[len(points) - 1]
+        last_margin = observed_margin(points[-1])
+        slope = typical_slope(points[-1].transmitted, points[-1].dimension, last_margin)
+        needed = 0.0
         for level in levels[finished:]:
-            rate = max(rate_at(margin + slope * (level - levels[len(points) - 1])), 1e-30)
-            total += min((self._errors or math.inf) / rate, self._max_frames)
+            rate = max(rate_at(last_margin + slope * (level - last_level)), _TINY_RATE)
+            needed += min(errors / rate, self._max_frames)
             if self._floor is not None and rate <= max(self._floor, 1 / self._max_frames):
                 break
-        return max(total - sum(point.frames for point in points[finished:]), 0)
+        already_counted = sum(point.frames for point in points[finished:])
+        return max(needed - already_counted, 0)
+
+
+def _experiment_key(point: Point) -> tuple[object, ...]:
+    """Points share it if they count the same frames under the same decoder."""
+    return point.fingerprint, point.noises, point.precision
 
 
 def advice_for(channel: str) -> str:

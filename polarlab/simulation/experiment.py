@@ -49,7 +49,8 @@ class Segment:
 
     def cut(self, start: int, stop: int, max_errors: int | None = None) -> "Segment":
         """Keep the frames from `start` up to `stop`, and none past error number `max_errors`."""
-        start, stop = max(start, self.start), min(stop, self.stop)
+        start = max(start, self.start)
+        stop = min(stop, self.stop)
         errors = self.errors[self.errors["frame"] >= start]
         if max_errors is not None and len(errors) >= max_errors:
             stop = min(stop, int(errors["frame"][max_errors - 1]) + 1)
@@ -87,16 +88,21 @@ class Experiment:
         self.channel = channel
         self.parameter_name, self.parameter = parameter_of(channel)
         self.seed = whole_number("seed", seed, 0, 2**63 - 1)
-        series = f"{self.seed} {'common' if common_noise else repr(self.parameter)}"
-        if name_of(channel) != DEFAULT_CHANNEL:
-            series += f" {name_of(channel)}"
-        self.key = bytes.fromhex(digest(series.encode()))
+        self.key = self._noise_key(common_noise)
         self.wanted_precision = precision
-        self.precision, self.noise = _lanes(self.engine, channel, precision)
+        self.precision, self.noise = _precision_and_noise(self.engine, channel, precision)
         self._batches = None if self.noise else BatchChain(self.engine, channel, self.key)
+
+    def _noise_key(self, common_noise: bool) -> bytes:
+        """The key of the random streams, which selects the series of frames."""
+        words = [str(self.seed), "common" if common_noise else repr(self.parameter)]
+        if name_of(self.channel) != DEFAULT_CHANNEL:
+            words.append(name_of(self.channel))
+        return bytes.fromhex(digest(" ".join(words).encode()))
 
     @property
     def is_fused(self) -> bool:
+        """Whether encoder, channel and decoder all run in one kernel."""
         return self._batches is None
 
     @property
@@ -135,7 +141,9 @@ class Experiment:
         }
 
     def empty_point(self) -> Point:
-        code, takes_snr = self.decoder.code, self.parameter_name == SNR
+        """A point of no frames, which says what is measured."""
+        code = self.decoder.code
+        takes_snr = self.parameter_name == SNR
         varying = ("seed", "noise", "precision", self.parameter_name)
         facts = {name: fact for name, fact in self.description.items() if name not in varying}
         return Point(
@@ -162,10 +170,14 @@ class Experiment:
         return found[0]
 
     def run(self, start: int, stop: int, abandon: bytearray | None = None) -> Segment | None:
-        """Setting `abandon[0]` ends the call, which then gives None."""
-        began, frames = time.perf_counter(), np.arange(start, stop, dtype=np.uint64)
+        """Simulate these frames. Setting `abandon[0]` ends the call, which then gives None."""
+        began = time.perf_counter()
+        frames = np.arange(start, stop, dtype=np.uint64)
         found = self._simulate(frames, max(COUNTED_FRAMES - start, 0), abandon)
-        return found and Segment(start, stop, found[0], time.perf_counter() - began, found[1])
+        if found is None:
+            return None
+        errors, steps = found
+        return Segment(start, stop, errors, time.perf_counter() - began, steps)
 
     def _simulate(
         self, frames: Frames, counted: int, abandon: bytearray | None
@@ -181,27 +193,34 @@ class Experiment:
 
 
 def frame_cost(length: int, passes: float) -> float:
-    """Roughly the relative time that simulating one frame takes."""
+    """Roughly the relative time for one frame. Encoder and channel take about two passes of SC."""
     return length * (2 + passes)
 
 
-def _lanes(engine: Engine, channel: Channel, wanted: str) -> tuple[str, Noise | None]:
-    """The precision, and the noise for the fused kernel if that can run."""
-    decoder = engine.decoder
-    known = as_built_in(channel) if engine.has_kernel else None
-    integers = known.integer_noise(decoder.code.transmitted) if known else None
-    if known is None:
-        obstacle = "it exists only in the kernels, which this decoder or channel does not run in"
-    elif decoder.rule == "exact":
-        obstacle = "the exact rule needs floats"
-    elif integers is None:
-        obstacle = (
-            f"at {size_label(decoder.code)} and this noise its range would force coarse steps"
-        )
-    elif integers.law is Law.TWO_LEVEL and engine.has_allowance:
-        obstacle = "the stopping rule needs finer steps than this channel's ±1"
-    elif wanted != "float32":
-        return "int16", replace(integers, unit=known.noise().deviation / integers.deviation)
-    if wanted == "int16":
+def _precision_and_noise(engine: Engine, channel: Channel, wanted: str) -> tuple[str, Noise | None]:
+    """The precision to run in, and the noise for the fused kernel if that can run."""
+    fused = as_built_in(channel) if engine.has_kernel else None
+    integers = fused.integer_noise(engine.decoder.code.transmitted) if fused else None
+    obstacle = _obstacle_to_int16(engine, fused is not None, integers)
+    if obstacle and wanted == "int16":
         raise InputError(f"int16 cannot be used: {obstacle}; use `precision='float32'`")
-    return "float32", known.noise() if known else None
+    if fused is None:
+        return "float32", None
+    if obstacle or wanted == "float32":
+        return "float32", fused.noise()
+    assert integers
+    return "int16", replace(integers, unit=fused.noise().deviation / integers.deviation)
+
+
+def _obstacle_to_int16(engine: Engine, is_fused: bool, integers: Noise | None) -> str:
+    """Why int16 cannot be used, or nothing if it can. `integers` is the channel's noise in it."""
+    if not is_fused:
+        return "it exists only in the kernels, which this decoder or channel does not run in"
+    if engine.decoder.rule == "exact":
+        return "the exact rule needs floats"
+    if integers is None:
+        size = size_label(engine.decoder.code)
+        return f"at {size} and this noise its range would force coarse steps"
+    if integers.law is Law.TWO_LEVEL and engine.has_allowance:
+        return "the stopping rule needs finer steps than this channel's ±1"
+    return ""

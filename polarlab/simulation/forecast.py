@@ -6,10 +6,14 @@ from typing import Protocol
 
 from polarlab.simulation.crossing import margin
 
+# A series' place in its campaign, and a K.
 Key = tuple[int, int]
 
+# Rough figures for a threshold's search: the errors that it spends on finding the region, the
+# fewest that it then counts at the crossing, and the factor that its anchor adds to those.
 _PROBING_ERRORS = 50
 _FEWEST_ERRORS = 60
+_WITH_ANCHOR = 1.3
 
 
 class Measurement(Protocol):
@@ -27,33 +31,44 @@ def typical_slope(length: int, dimension: int, at_margin: float) -> float:
 
 
 def threshold_frames(length: int, dimension: int, bler: float, tolerance: float) -> float:
+    """The frames that a threshold takes. n errors fix ln BLER to within 1.96 / √n."""
     goal = margin(bler)
-    steepness = typical_slope(length, dimension, goal) * (goal + 0.3)  # of ln BLER, for each dB
-    errors = max((1.96 / (tolerance * steepness)) ** 2, _FEWEST_ERRORS)
-    return (1.3 * errors + _PROBING_ERRORS) / bler
+    # ln BLER falls by about `goal + 0.3` for each unit of Q⁻¹(BLER).
+    log_fall_per_db = typical_slope(length, dimension, goal) * (goal + 0.3)
+    errors = max((1.96 / (tolerance * log_fall_per_db)) ** 2, _FEWEST_ERRORS)
+    return (_WITH_ANCHOR * errors + _PROBING_ERRORS) / bler
 
 
 class Workload:
-    """Many measurements, each with the cost of a frame and a guess of its frames. The guesses of
-    those that wait are scaled by how the others have turned out."""
+    """The cost that many measurements have left. `guesses` has, for each, the cost of a frame and
+    a guess of its frames. Another thread may ask while they run."""
 
     def __init__(self, guesses: Mapping[Key, tuple[float, float]]) -> None:
         self.started: dict[Key, Measurement] = {}
-        self._guesses = guesses
-        self._total = sum(cost * frames for cost, frames in guesses.values())
-        self._finished = (0.0, 0.0)  # their cost as guessed, and as it turned out
+        self._frame_costs = {key: cost for key, (cost, _) in guesses.items()}
+        self._guessed_costs = {key: cost * frames for key, (cost, frames) in guesses.items()}
+        self._guessed_total = sum(self._guessed_costs.values())
+        self._finished_as_guessed = 0.0
+        self._finished_as_spent = 0.0
 
     def finish(self, key: Key) -> None:
         """Let go of a measurement, whose decoder may be large."""
-        (cost, frames), (guessed, done) = self._guesses[key], self._finished
-        spent = self.started.pop(key).frames_done()
-        self._finished = (guessed + cost * frames, done + cost * spent)
+        frames = self.started.pop(key).frames_done()
+        self._finished_as_guessed += self._guessed_costs[key]
+        self._finished_as_spent += self._frame_costs[key] * frames
+
+    def share_finished(self) -> float:
+        return self._finished_as_guessed / self._guessed_total
 
     def cost_left(self) -> float:
-        (guessed, done), left = self._finished, 0.0
+        """The guesses for those that wait are scaled by how the others have turned out."""
+        guessed = self._finished_as_guessed
+        spent = self._finished_as_spent
+        left = 0.0
         for key, measurement in list(self.started.items()):
-            cost, frames = self._guesses[key]
-            guessed += cost * frames
-            done += cost * measurement.frames_done()
-            left += cost * measurement.frames_left()
-        return left + (self._total - guessed) * ((done + left) / guessed if guessed else 1)
+            guessed += self._guessed_costs[key]
+            spent += self._frame_costs[key] * measurement.frames_done()
+            left += self._frame_costs[key] * measurement.frames_left()
+        waiting = self._guessed_total - guessed
+        correction = (spent + left) / guessed if guessed else 1
+        return left + waiting * correction

@@ -13,9 +13,10 @@ Values = float | Iterable[float] | None
 
 
 def is_list(value: object) -> bool:
-    return (
-        isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
-    )
+    """Whether it holds several values. Text does not, nor does a numpy array of no dimensions."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return False
+    return getattr(value, "ndim", 1) > 0
 
 
 def channels_of(
@@ -25,7 +26,11 @@ def channels_of(
     ebn0_db: Values = None,
     probability: Values = None,
 ) -> list[Channel]:
-    """Finished channels, or a kind of channel at each value of the one parameter that is given."""
+    """The channels to simulate.
+
+    `channel` is either one or more channels with their parameters set, or a kind of channel. A
+    kind is taken at each value of the one parameter that is given.
+    """
     named = {SNR: esn0_db, "ebn0_db": ebn0_db, PROBABILITY: probability}
     given = {name: _listed(values) for name, values in named.items() if values is not None}
     if isinstance(channel, Channel) or is_list(channel):

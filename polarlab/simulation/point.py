@@ -18,7 +18,7 @@ from polarlab.simulation.snr import rate_loss_db
 CONFIDENCE = 0.95
 FEWEST_ML_ERRORS = 10  # fewer are only noise
 
-_NEAR_ML_SHARE = 0.9
+_NEAR_ML_SHARE = 0.9  # with this share of ML errors, no decoder can do much better
 _COUNTS = ("frames", "block_errors", "bit_errors", "squared_bit_errors", "seconds")
 _OPTIONAL_COUNTS = ("ml_errors", "undetected_errors")  # None where they were not measured
 _SETTINGS = (
@@ -39,14 +39,18 @@ _COLUMNS = (
 
 def _derived(compute: Callable[["Point"], object]) -> Any:
     """A property that counts as a field, because pandas gives a dataclass only those columns."""
-    return field(default=property(compute, lambda *_: None), compare=False, kw_only=True)
+
+    def ignore(point: "Point", value: object) -> None:
+        """The dataclass's `__init__` assigns to every field, so the property needs a setter."""
+
+    return field(default=property(compute, ignore), compare=False, kw_only=True)
 
 
 def _ebn0_db(point: "Point") -> float | None:
     if point.esn0_db is None:
         return None
     loss = rate_loss_db(point.transmitted / point.bits_per_symbol, point.dimension)
-    return round(point.esn0_db + loss, 8) + 0.0
+    return round(point.esn0_db + loss, 8) + 0.0  # adding 0 turns −0 into 0
 
 
 def _share(events: int, trials: int) -> float:
@@ -62,7 +66,11 @@ def _ml_low(point: "Point") -> float | None:
 
 
 def _is_near_ml(point: "Point") -> bool:
-    """Where most frames fail, any decoder's word is likelier than the sent one."""
+    """Whether nearly all errors are ones that ML decoding would make too.
+
+    That says nothing where most frames fail, since any decoder's word is then likelier than the
+    sent one.
+    """
     if point.ml_errors is None:
         return False
     needed = max(FEWEST_ML_ERRORS, _NEAR_ML_SHARE * point.block_errors)
@@ -81,13 +89,17 @@ def _provenance_of_sum(first: "Point", second: "Point") -> dict[str, object] | N
 
 
 def _ber_interval(point: "Point") -> tuple[float, float]:
-    """Bit errors come in bursts, so count only as many trials as their variance is worth."""
+    """The interval of the bit error rate.
+
+    Bit errors come in bursts, so the bits are not independent trials. The interval is that of as
+    many independent trials as would give the variance that is seen from frame to frame.
+    """
     bits = point.frames * point.dimension
-    spread = point.squared_bit_errors - point.bit_errors**2 / max(point.frames, 1)
-    if spread <= 0:
+    squared_deviations = point.squared_bit_errors - point.bit_errors**2 / max(point.frames, 1)
+    if squared_deviations <= 0:
         trials = float(point.frames)
     else:
-        trials = min(bits, bits**2 * point.ber * (1 - point.ber) / spread)
+        trials = min(bits, bits**2 * point.ber * (1 - point.ber) / squared_deviations)
     return binomial_interval(trials * point.bit_errors / max(bits, 1), trials)
 
 
@@ -170,8 +182,8 @@ class Point:
     ml_bound: float | None = _derived(_ml_bound)
     ml_low: float | None = _derived(_ml_low)
     near_ml: bool = _derived(_is_near_ml)
-    mean_operations: float | None = _derived(lambda p: p.work and p.work.mean_operations)
-    worst_operations: int | None = _derived(lambda p: p.work and p.work.worst_operations)
+    mean_operations: float | None = _derived(lambda p: p.work.mean_operations if p.work else None)
+    worst_operations: int | None = _derived(lambda p: p.work.worst_operations if p.work else None)
     mean_passes: float | None = _derived(lambda p: _mean_steps(p, PASSES))
     mean_iterations: float | None = _derived(lambda p: _mean_steps(p, ITERATIONS))
 
@@ -192,14 +204,7 @@ class Point:
     def __add__(self, other: "Point") -> "Point":
         if not isinstance(other, Point):
             return NotImplemented
-        if self.fingerprint and other.fingerprint and self.fingerprint != other.fingerprint:
-            another = "of another" if self.subject == other.subject else "of"
-            raise InputError(
-                "only points of the same code, decoder, ensemble and channel add up, but one is "
-                f"of {self.subject}, and the other {another} {other.subject}"
-            )
-        if any(getattr(self, name) != getattr(other, name) for name in _SETTINGS):
-            raise InputError("only points of the same code, channel, SNR and precision add up")
+        self._require_same_subject(other)
         if not (self.frames and other.frames):
             return self if self.frames else other
         self._require_independent(other)
@@ -243,7 +248,8 @@ class Point:
         """The columns of JSON and CSV output."""
         names = ["esn0_db", "ebn0_db"] if self.probability is None else ["probability"]
         row = {name: getattr(self, name) for name in names + _COLUMNS.split()}
-        row |= self.work.as_dict() if self.work else {}
+        if self.work:
+            row |= self.work.as_dict()
         if self.undetected_errors is not None:
             row["undetected_errors"] = self.undetected_errors
         return row
@@ -258,9 +264,21 @@ class Point:
         """Like dataclasses.replace, which would compute every interval."""
         return Point(**{**vars(self), **changes})
 
+    def _require_same_subject(self, other: "Point") -> None:
+        if self.fingerprint and other.fingerprint and self.fingerprint != other.fingerprint:
+            another = "of another" if self.subject == other.subject else "of"
+            raise InputError(
+                "only points of the same code, decoder, ensemble and channel add up, but one is "
+                f"of {self.subject}, and the other {another} {other.subject}"
+            )
+        if any(getattr(self, name) != getattr(other, name) for name in _SETTINGS):
+            raise InputError("only points of the same code, channel, SNR and precision add up")
+
     def _require_independent(self, other: "Point") -> None:
-        is_twin = self is other or (self == other and self.seconds == other.seconds > 0)
-        if is_twin or set(self.noises) & set(other.noises):
+        # Two runs may well give equal counts, but not in exactly the same time.
+        is_copy = self == other and self.seconds > 0 and self.seconds == other.seconds
+        share_frames = bool(set(self.noises) & set(other.noises))
+        if self is other or is_copy or share_frames:
             raise InputError(
                 "both points count the same frames, so their sum would overstate what is known; "
                 "measure one with another seed"

@@ -1,5 +1,6 @@
 """What a curve's points say beyond their rates, in words."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -19,20 +20,26 @@ def near_ml_remark(curve: Sequence[Rate]) -> str:
         return ""
     ml_errors = sum(point.ml_errors for point in near if point.ml_errors is not None)
     share = ml_errors / sum(point.block_errors for point in near)
-    rates = " to ".join(dict.fromkeys(f"{pick(p.bler for p in near):.1e}" for pick in (max, min)))
+    highest = f"{max(point.bler for point in near):.1e}"
+    lowest = f"{min(point.bler for point in near):.1e}"
+    rates = highest if highest == lowest else f"{highest} to {lowest}"
     said = f"{share:.0%} of the errors are ML errors"
-    if all(point.near_ml or point.bler >= 0.5 or not point.block_errors for point in points):
+    # A point without errors, or at which most frames fail, speaks neither for nor against it.
+    telling = [point for point in points if point.block_errors and point.bler < 0.5]
+    if all(point.near_ml for point in telling):
         return f"{said}, so at BLER {rates} this is the code's ML curve"
     return f"{len(near)} of {len(points)} points, at BLER {rates}, are as good as ML: there {said}"
 
 
 def ml_limits(point: Point) -> str:
+    """The limits between which ML decoding's error rate lies, if the point is near it."""
     return f"{point.ml_low:.2e}..{point.bler_high:.2e}" if point.near_ml else "-"
 
 
 def work_cells(work: Work) -> list[str]:
     """The mean steps, the steps within which those shares of frames end, and the operations."""
-    totals = list(accumulate(work.counts))
-    steps = (1 + sum(total < share * totals[-1] for total in totals) for share in _SHARES.values())
-    operations = (f"{count:.0f}" for count in (work.mean_operations, work.worst_operations))
+    ended_within = list(accumulate(work.counts))  # the frames that took at most 1, 2, … steps
+    frames = ended_within[-1]
+    steps = [1 + bisect_left(ended_within, share * frames) for share in _SHARES.values()]
+    operations = [f"{count:.0f}" for count in (work.mean_operations, work.worst_operations)]
     return [f"{work.mean_steps:.2f}", *map(str, steps), *operations]

@@ -36,8 +36,10 @@ MAX_FRAMES = 2**62
 
 _BATCH = 32  # the most frames that a kernel decodes at once
 _LARGEST_SEGMENT = 1 << 17  # bounds memory when every frame fails
-_BATCH_PATIENCE = 8
-_MEMORY_SECONDS = 10
+_FIRST_SEGMENT_BITS = 1 << 16  # short, since nothing is known of the speed yet
+_NUMPY_STRETCH = 8  # segments outside the kernels take so much longer: numpy gains from size
+_TASKS_A_WORKER = 2  # one runs and one waits, so that no worker idles
+_MEMORY_SECONDS = 10  # forecasts go by the speed over about this long
 _NOMINAL_SECONDS = 1e-9  # for a unit of cost, until a segment has been timed
 
 T = TypeVar("T")
@@ -77,9 +79,10 @@ class Runner:
         if scheduler is not None and workers is not None:
             raise InputError("`workers` counts local threads; with `scheduler`, leave it out")
         self.cancel = cancel or threading.Event()
-        self._speeds: dict[tuple[object, ...], float] = {}
+        self._speeds: dict[tuple[object, ...], float] = {}  # frames a second, by `_speed_key`
         self._has_told_of_versions = False
-        self._recent = (0.0, 0.0)  # the cost of the latest segments, and their seconds
+        self._recent_cost = 0.0
+        self._recent_seconds = 0.0
         self._pool = Threads(workers) if scheduler is None else Cluster(scheduler)
         try:
             self._store = None if store is None else Store(store)
@@ -110,9 +113,8 @@ class Runner:
         `resume` holds the counts of the experiment's first frames, which are then skipped.
         """
         point = resume or experiment.empty_point()
-        with closing(
-            self._counted(experiment, point.frames, point.block_errors, errors, max_frames)
-        ) as segments:
+        segments = self._counted(experiment, point.frames, point.block_errors, errors, max_frames)
+        with closing(segments):
             for segment in segments:
                 frames = segment.stop - segment.start
                 point = point.extended(frames, segment.errors, segment.seconds, segment.steps)
@@ -134,27 +136,31 @@ class Runner:
         """Yield the numbered populations' climbs in order: from the store, or else new ones."""
         from polarlab.simulation.splitting.climb import Climb
 
-        store, abandon = self._store_for(ascent.experiment), bytearray(1)
+        store = self._store_for(ascent.experiment)
+        abandon = bytearray(1)
+        waiting = deque(numbers)
         pending: deque[tuple[int, Climb | futures.Future[Any]]] = deque()
 
-        def begun(number: int) -> Climb | futures.Future[Any]:
+        def stored_or_submitted(number: int) -> Climb | futures.Future[Any]:
             text = store.climb(ascent.description, number) if store else None
-            known = Climb.from_text(text).cut(ascent.top, ascent.floor) if text else None
-            return known or self._pool.submit(ascent, number, number + 1, abandon)
+            if text and (stored := Climb.from_text(text).cut(ascent.top, ascent.floor)):
+                return stored
+            return self._pool.submit(ascent, number, number + 1, abandon)
 
-        waiting = deque(numbers)
         try:
             while waiting or pending:
                 check_cancel(self.cancel)
-                while waiting and len(pending) < 2 * max(self._pool.workers, 1):
-                    pending.append((waiting[0], begun(waiting.popleft())))
-                number, work = pending[0]
-                climb: Climb = work if isinstance(work, Climb) else self._result(work)
-                pending.popleft()
-                if not isinstance(work, Climb):
-                    self._note_time(ascent.experiment.cost * climb.decodings, climb.seconds)
-                    if store:
-                        store.add_climb(ascent.description, number, climb.as_text())
+                while waiting and len(pending) < self._most_pending:
+                    number = waiting.popleft()
+                    pending.append((number, stored_or_submitted(number)))
+                number, work = pending.popleft()
+                if isinstance(work, Climb):
+                    yield work
+                    continue
+                climb: Climb = self._result(work)
+                self._note_time(ascent.experiment.cost * climb.decodings, climb.seconds)
+                if store:
+                    store.add_climb(ascent.description, number, climb.as_text())
                 yield climb
         finally:
             abandon[0] = 1
@@ -164,8 +170,17 @@ class Runner:
 
     def seconds_for(self, cost: float) -> float | None:
         """Guess how long frames of that total `Experiment.cost` take. None without workers."""
-        (done, seconds), workers = self._recent, self._pool.workers
-        return cost * (seconds / done if done else _NOMINAL_SECONDS) / workers if workers else None
+        workers = self._pool.workers
+        if not workers:
+            return None
+        if not self._recent_cost:
+            return cost * _NOMINAL_SECONDS / workers
+        return cost * (self._recent_seconds / self._recent_cost) / workers
+
+    @property
+    def _most_pending(self) -> int:
+        """How many tasks to keep submitted. A cluster may have no workers yet."""
+        return _TASKS_A_WORKER * max(self._pool.workers, 1)
 
     def _counted(
         self, experiment: Experiment, frames: int, found: int, errors: int | None, max_frames: int
@@ -202,56 +217,64 @@ class Runner:
     def _all_segments(
         self, experiment: Experiment, start: int, limit: int, horizon: Callable[[], int]
     ) -> Generator[Segment, None, None]:
-        """Yield consecutive segments: the stored ones, then new ones timed by the wall clock."""
+        """Yield consecutive segments of frames: the stored ones, and then new ones.
+
+        `limit` is the frame at which to end, and `horizon` guesses the frame at which the caller
+        will have enough.
+        """
         store = self._store_for(experiment)
-        for segment in store.segments(experiment, start) if store else ():
-            check_cancel(self.cancel)
-            start = segment.stop
-            yield segment
-        pending: deque[futures.Future[Any]] = deque()
-        abandon = bytearray(1)
-        kind: tuple[object, ...] = (
-            experiment.decoder.name,
-            experiment.decoder.rule,
-            experiment.cost,
-        )
-        kind += (experiment.precision, type(experiment.channel))
-        clock = time.perf_counter()
-        try:
-            while True:
-                workers = max(self._pool.workers, 1)
-                while (
-                    start < limit
-                    and len(pending) < 2 * workers
-                    and not (pending and start >= horizon())
-                ):
-                    # Segments shrink towards the end, so that the workers finish together.
-                    wanted = (horizon() - start) // (2 * workers)
-                    stop = min(start + self._share(kind, experiment, wanted), limit)
-                    pending.append(self._pool.submit(experiment, start, stop, abandon))
-                    start = stop
-                result = self._result(pending.popleft())
-                self._note_speed(kind, experiment.cost, result)
-                before, clock = clock, time.perf_counter()
-                segment = replace(result, seconds=clock - before)
+        if store:
+            for segment in store.segments(experiment, start):
+                check_cancel(self.cancel)
+                start = segment.stop
+                yield segment
+        with closing(self._new_segments(experiment, start, limit, horizon)) as segments:
+            for segment in segments:
                 if store:
                     store.add(experiment, segment)
                 yield segment
+
+    def _new_segments(
+        self, experiment: Experiment, start: int, limit: int, horizon: Callable[[], int]
+    ) -> Generator[Segment, None, None]:
+        """Keep the workers busy, and yield their segments in order, timed by the wall clock."""
+        pending: deque[futures.Future[Any]] = deque()
+        abandon = bytearray(1)
+        last_arrival = time.perf_counter()
+        try:
+            while True:
+                while start < limit and len(pending) < self._most_pending:
+                    if pending and start >= horizon():
+                        break  # what is under way will probably do
+                    # Segments shrink towards the end, so that the workers finish together.
+                    wanted = (horizon() - start) // self._most_pending
+                    stop = min(start + self._segment_size(experiment, wanted), limit)
+                    pending.append(self._pool.submit(experiment, start, stop, abandon))
+                    start = stop
+                segment = self._result(pending.popleft())
+                self._note_speed(experiment, segment)
+                now = time.perf_counter()
+                seconds = now - last_arrival
+                last_arrival = now
+                yield replace(segment, seconds=seconds)
         finally:
             abandon[0] = 1
             for future in pending:
                 future.cancel()
 
-    def _note_speed(self, kind: tuple[object, ...], cost: float, segment: Segment) -> None:
+    def _note_speed(self, experiment: Experiment, segment: Segment) -> None:
         frames = segment.stop - segment.start
-        self._speeds[kind] = frames / max(segment.seconds, 1e-6)
-        self._note_time(frames * cost, segment.seconds)
+        self._speeds[_speed_key(experiment)] = frames / max(segment.seconds, 1e-6)
+        self._note_time(frames * experiment.cost, segment.seconds)
 
     def _note_time(self, cost: float, seconds: float) -> None:
+        """Add finished work to the recent totals, in which older work fades."""
         kept = math.exp(-seconds / (_MEMORY_SECONDS * max(self._pool.workers, 1)))
-        self._recent = (kept * self._recent[0] + cost, kept * self._recent[1] + seconds)
+        self._recent_cost = kept * self._recent_cost + cost
+        self._recent_seconds = kept * self._recent_seconds + seconds
 
     def _store_for(self, experiment: Experiment) -> Store | None:
+        """The store, if there is one and it may keep this experiment's counts."""
         if self._store and not experiment.is_cacheable and not self._has_told_of_versions:
             self._has_told_of_versions = True
             logging.getLogger("polarlab").warning(
@@ -260,15 +283,19 @@ class Runner:
             )
         return self._store if experiment.is_cacheable else None
 
-    def _share(self, kind: tuple[object, ...], experiment: Experiment, wanted: int) -> int:
-        """Size a segment. Python code may be very slow, and gains from larger batches."""
-        if kind in self._speeds:
-            speed = self._speeds[kind] * (1 if experiment.is_fused else _BATCH_PATIENCE)
+    def _segment_size(self, experiment: Experiment, wanted: int) -> int:
+        """Whole batches of frames: about `wanted`, within the time that suits the pool."""
+        speed = self._speeds.get(_speed_key(experiment))
+        if speed is not None:
+            if not experiment.is_fused:
+                speed *= _NUMPY_STRETCH
             fewest, most = (int(speed * seconds) for seconds in self._pool.segment_seconds)
-            share = min(max(wanted, fewest), most, _LARGEST_SEGMENT)
+            frames = min(max(wanted, fewest), most, _LARGEST_SEGMENT)
+        elif experiment.is_fused:
+            frames = _FIRST_SEGMENT_BITS // experiment.decoder.code.length
         else:
-            share = (1 << 16) // experiment.decoder.code.length if experiment.is_fused else 0
-        return share + _BATCH - share % _BATCH
+            frames = 0  # Python code may be very slow, so it starts with one batch
+        return (frames // _BATCH + 1) * _BATCH
 
     def _result(self, future: futures.Future[Any]) -> Any:
         """Wait for a piece of work, which runs again if it is lost with its workers."""
@@ -296,3 +323,9 @@ class Runner:
                 return error
             except TimeoutError:
                 self._pool.check()
+
+
+def _speed_key(experiment: Experiment) -> tuple[object, ...]:
+    """Experiments that share it run at about the same speed."""
+    decoder, channel = experiment.decoder, experiment.channel
+    return decoder.name, decoder.rule, experiment.cost, experiment.precision, type(channel)

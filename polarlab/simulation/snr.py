@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 
 from polarlab.channels.base import checked_snr
@@ -53,18 +54,23 @@ def parse_probabilities(text: str) -> list[float]:
 
 
 def _parse(text: str, checked: Callable[[float], float], noun: str, forms: str) -> list[float]:
+    """Read numbers and ranges, without repeats. `noun` and `forms` are for the error message."""
+
     def unreadable(item: str) -> InputError:
         return InputError(f"{noun} {brief(item)} is not a number, {forms}")
 
     values: list[float] = []
     for item in text.replace("−", "-").replace(",", " ").split():
         try:
+            # As decimal fractions, three steps of 0.1 end exactly at 0.3.
             numbers = [Fraction(str(float(word))) for word in item.split(":")]
         except ValueError:
             raise unreadable(item) from None
         if len(numbers) > 3:
             raise unreadable(item)
-        values += map(checked, map(float, numbers if len(numbers) == 1 else _span(item, numbers)))
+        if len(numbers) > 1:
+            numbers = _expanded_range(item, numbers)
+        values += [checked(float(number)) for number in numbers]
     if not values:
         raise unreadable(text)
     if len(values) > MAX_POINTS:
@@ -72,23 +78,46 @@ def _parse(text: str, checked: Callable[[float], float], noun: str, forms: str) 
     return list(dict.fromkeys(values))
 
 
-def _span(text: str, numbers: list[Fraction]) -> list[Fraction]:
-    start, second, third = (*numbers, Fraction(1))[:3]
-    readings = [(second, third), (third, second)][: len(numbers) - 1]
-    fits = [
-        ((stop - start) % step == 0, (stop - start) // step + 1, step)
-        for stop, step in readings
-        if step > 0 and stop >= start
-    ]
-    if not fits:
+@dataclass(frozen=True)
+class _Range:
+    start: Fraction
+    stop: Fraction
+    step: Fraction
+
+    @property
+    def rises(self) -> bool:
+        return self.step > 0 and self.stop >= self.start
+
+    @property
+    def count(self) -> int:
+        return (self.stop - self.start) // self.step + 1
+
+    def plausibility(self) -> tuple[bool, bool, int, Fraction]:
+        """A range is likelier meant if it has several values, then if it ends exactly on its stop,
+        and then the more values it has."""
+        ends_on_stop = (self.stop - self.start) % self.step == 0
+        return self.count > 1, ends_on_stop, self.count, self.step
+
+
+def _expanded_range(text: str, numbers: list[Fraction]) -> list[Fraction]:
+    """The values of START:STOP, START:STOP:STEP or START:STEP:STOP."""
+    if len(numbers) == 2:
+        start, stop = numbers
+        readings = [_Range(start, stop, step=Fraction(1))]
+    else:
+        start, second, third = numbers
+        readings = [_Range(start, stop=second, step=third), _Range(start, stop=third, step=second)]
+    rising = [reading for reading in readings if reading.rises]
+    if not rising:
         raise InputError(f"the range {brief(text)} must rise, as in 0:3:0.5")
-    _, count, step = max(fits, key=lambda fit: (fit[1] > 1, fit))
-    if step != third and third > 0 and second - start >= third:
+    chosen = max(rising, key=_Range.plausibility)
+    usual = readings[0]
+    if chosen != usual and usual.rises and usual.count > 1:
         warnings.warn(
             f"read the range {text} as START:STEP:STOP, which fits better",
             PolarlabWarning,
             stacklevel=3,
         )
-    if count > MAX_POINTS:
+    if chosen.count > MAX_POINTS:
         raise InputError(f"the range {brief(text)} is past the limit of {MAX_POINTS} values")
-    return [start + step * place for place in range(count)]
+    return [start + chosen.step * place for place in range(chosen.count)]

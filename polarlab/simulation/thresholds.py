@@ -33,14 +33,15 @@ from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import checked_counted_bler, rate_loss_db
 from polarlab.simulation.splitting.estimate import Estimate
 
-WORK_FRAMES = 10_000
+WORK_FRAMES = 10_000  # at the threshold, for a decoder's mean passes or iterations
 TYPICAL_GAP_DB = 0.8  # from the meta-converse to a good code
 
-_PROBE_ERRORS = 15
-_FEWEST_ERRORS = 50
+_PROBE_ERRORS = 15  # enough to tell roughly what the error rate at a level is
+_FEWEST_ERRORS = 50  # near the crossing, before a fit is trusted
 _ANCHOR_MARGIN = 0.65  # a factor of about 7 in the error rate
-_CLOSE_MARGIN = 0.2
-_GRID_DB = 0.001
+_LEAST_MARGIN_FOR_WORSE_ANCHOR = 1.2  # below it, that anchor's error rate would near 1/2
+_CLOSE_MARGIN = 0.2  # margins that differ by less count as about the same
+_GRID_DB = 0.001  # levels are rounded to this, so that a store finds them again
 # A near anchor gives a noisy slope, and a search tends to stop when that is too steep. Fits at
 # 95% then hold the truth in as few as 93% of runs, which this makes up for.
 _CAUTIOUS_CONFIDENCE = 0.98
@@ -118,30 +119,34 @@ class Threshold:
 
     @property
     def _doubt(self) -> str:
-        return next((each.doubt for each in self.estimates if each.esn0_db == self.esn0_db), "")
+        """Why splitting has not converged at the target; otherwise empty."""
+        for estimate in self.estimates:
+            if estimate.esn0_db == self.esn0_db:
+                return estimate.doubt
+        return ""
 
     def as_dict(self) -> dict[str, object]:
         """The columns of JSON and CSV output."""
+        row: dict[str, object] = {"bler": self.bler}
         if self.probability is None:
-            found = {n: round(getattr(self, n), 4) for n in ("esn0_db", "low", "high", "ebn0_db")}
+            for name in ("esn0_db", "low", "high", "ebn0_db"):
+                row[name] = round(getattr(self, name), 4)
         else:
-            found = dict(
-                zip(("probability", "low", "high"), map(float, self._texts(5)), strict=True)
-            )
+            probability, low, high = map(float, self._texts(5))
+            row |= {"probability": probability, "low": low, "high": high}
         if self.estimates:
             last = self.estimates[-1]
-            found |= {"method": last.method, "converged": self.converged, "doubt": self._doubt}
-            found |= {"decodings": last.decodings, "populations": last.populations}
+            row |= {"method": last.method, "converged": self.converged, "doubt": self._doubt}
+            row |= {"decodings": last.decodings, "populations": last.populations}
         else:
-            found["frames"] = sum(point.frames for point in self.points)
-            found["block_errors"] = sum(point.block_errors for point in self.points)
-        return {
-            "bler": self.bler,
-            **found,
-            "precision": "+".join(sorted({p.precision for p in self.estimates or self.points})),
-            "channel": self.points[0].channel,
-            **(work.as_dict() if (work := self.work) else {}),
-        }
+            row["frames"] = sum(point.frames for point in self.points)
+            row["block_errors"] = sum(point.block_errors for point in self.points)
+        precisions = {each.precision for each in self.estimates or self.points}
+        row["precision"] = "+".join(sorted(precisions))
+        row["channel"] = self.points[0].channel
+        if self.work:
+            row |= self.work.as_dict()
+        return row
 
     def rows(self) -> list[dict[str, object]]:
         """The same as one row of a table, with what was measured."""
@@ -158,6 +163,7 @@ class Threshold:
         return f"{probability} ({low} to {high})"
 
     def _texts(self, digits: int) -> list[str]:
+        """The probability and the ends of its interval, with enough digits to tell them apart."""
         values = (self.parameter, self.low, self.high)
         return [probability_text(value, values, digits) for value in values]
 
@@ -183,12 +189,17 @@ def _shapes_of(family: ChannelFamily) -> tuple[Shape, ...]:
 
 
 class ThresholdSearch:
-    """Each step depends only on the counts so far, so one seed always takes the same path.
+    """Finds where a decoder's error rate crosses a target, by counting errors.
 
-    It works on the levels of a `ChannelFamily`, in dB, whatever the channel's parameter is. Most
-    frames go to the guess of the crossing, and the rest to an anchor, which fixes the slope.
+    A *level* is a channel's quality in dB, whatever its parameter is (see `ChannelFamily`). A
+    *margin* is Q⁻¹(BLER), which rises almost in a straight line with the level. Most frames go to
+    the *guess*, the level at which the crossing is expected. The rest go to the *anchor*, a level
+    some way off, which fixes the slope of that line.
+
     Where the curve's shape is not known, the anchor closes in as the errors grow in number, so
     that the slope becomes the one at the crossing whatever the shape.
+
+    Each step depends only on the counts so far, so one seed always takes the same path.
     """
 
     def __init__(
@@ -213,7 +224,7 @@ class ThresholdSearch:
         self._points: dict[float, Point] = {}
         self._subject = f"{decoder}{channel_suffix(family.name)}"
         code = decoder.code
-        self._expected = threshold_frames(
+        self._expected_frames = threshold_frames(
             code.transmitted, code.dimension, self._bler, self._tolerance
         )
         self._shapes = _shapes_of(family)
@@ -225,7 +236,10 @@ class ThresholdSearch:
         return sum(point.frames for point in list(self._points.values()))
 
     def frames_left(self) -> float:
-        return 0 if self._is_done else max(self._expected - self.frames_done(), self._expected / 10)
+        """A guess. A search that has outrun its forecast is given a tenth of that again."""
+        if self._is_done:
+            return 0
+        return max(self._expected_frames - self.frames_done(), self._expected_frames / 10)
 
     def run_staged(self, start: float | None = None) -> Threshold:
         """Run as a piece of work of its own, which says how far it is."""
@@ -243,53 +257,82 @@ class ThresholdSearch:
     def run(
         self, start: float | None = None, progress: Callable[[Threshold], None] | None = None
     ) -> Threshold:
-        tolerance, code = self._tolerance, self._decoder.code
-        if start is None:
-            # Other channels need no less than AWGN, and a start that is too low costs little.
-            start = converse_estimate(code.transmitted, code.dimension, self._bler) + TYPICAL_GAP_DB
-        guess = self._locate(margin(self._bler), round(start, 9))
-        self._require_crossing()
+        """Count in rounds, from the level `start`, until the interval is within the tolerance."""
+        guess = self._first_guess(start)
         anchor_goal, far_anchor = self._first_anchor(guess)
-        near_errors, was_in_doubt = 0, False
+        near_errors = 0  # those that the frames at the guesses should have given so far
+        last_fit_failed = False
         while True:
-            step = max(_PROBE_ERRORS, near_errors // 4)
-            near_errors += step
-            if self._is_shape_known or was_in_doubt:
+            new_errors = max(_PROBE_ERRORS, near_errors // 4)
+            near_errors += new_errors
+            if self._is_shape_known or last_fit_failed:
                 anchor = far_anchor
             else:
                 anchor = _closer_anchor(guess, far_anchor, near_errors)
-            self._extend(anchor, math.ceil(step / self._anchor_rate(anchor_goal)))
-            self._extend(guess, math.ceil(step / self._bler))
+            frames_at_guess = math.ceil(new_errors / self._bler)
+            self._extend(anchor, math.ceil(new_errors / self._anchor_rate(anchor_goal)))
+            self._extend(guess, frames_at_guess)
             self._require_crossing()
-            reach = 1.25 * abs(guess - anchor) + 2 * _GRID_DB
-            nearby = {at: point for at, point in self._points.items() if abs(at - guess) <= reach}
-            crossing = cautious_crossing(nearby, self._bler, self._shapes, self._confidence)
+
+            reach = 1.25 * abs(guess - anchor) + 2 * _GRID_DB  # a little past the anchor
+            crossing = self._fit_around(guess, reach)
             if crossing is None:
                 if near_errors >= _AMPLE_ERRORS:
-                    self._look_for_floor(guess, math.ceil(step / self._bler))
-                if anchor == far_anchor:
+                    self._look_for_floor(guess, frames_at_guess)
+                if anchor == far_anchor:  # a slope shows better from further off
                     outwards = math.copysign(reach / 4, anchor_goal - margin(self._bler))
                     far_anchor = self._locate(anchor_goal, anchor + outwards)
-                was_in_doubt = True
+                last_fit_failed = True
                 continue
-            self.level = self._within_limits(crossing.level)
-            limit = self._limit_near(crossing)
-            if limit is None:
-                self.estimate = self._threshold(crossing)
-                if progress:
-                    progress(self.estimate)
-            is_settled = self._is_centred(crossing, guess) and near_errors >= _FEWEST_ERRORS
-            if was_in_doubt and not self._is_shape_known:
-                is_settled = False  # the slope came from too far off
-            if is_settled and crossing.uncertainty <= tolerance:
+
+            self._publish(crossing, progress)
+            # After a failed fit the anchor was the far one, which suits only a known shape.
+            is_slope_usable = self._is_shape_known or not last_fit_failed
+            if is_slope_usable and self._is_settled(crossing, guess, near_errors):
+                limit = self._limit_near(crossing)
                 if limit is None:
                     return self._finished(crossing)
                 if near_errors >= _AMPLE_ERRORS:
                     raise self._too_near(limit)
-            lacking = max((crossing.uncertainty / tolerance) ** 2, _FEWEST_ERRORS / near_errors, 1)
-            self._expected = self.frames_done() + (lacking - 0.8) * near_errors / self._bler
+            self._update_forecast(crossing, near_errors)
             guess = min(max(self.level, guess - reach / 2), guess + reach / 2)
-            was_in_doubt = False
+            last_fit_failed = False
+
+    def _first_guess(self, start: float | None) -> float:
+        if start is None:
+            # Other channels need no less than AWGN, and a start that is too low costs little.
+            code = self._decoder.code
+            start = converse_estimate(code.transmitted, code.dimension, self._bler) + TYPICAL_GAP_DB
+        guess = self._locate(margin(self._bler), round(start, 9))
+        self._require_crossing()
+        return guess
+
+    def _fit_around(self, guess: float, reach: float) -> Crossing | None:
+        """Fit the counts within `reach` dB of the guess. None if they show no clear slope."""
+        nearby = {at: point for at, point in self._points.items() if abs(at - guess) <= reach}
+        return cautious_crossing(nearby, self._bler, self._shapes, self._confidence)
+
+    def _publish(self, crossing: Crossing, progress: Callable[[Threshold], None] | None) -> None:
+        """Set `level`; and `estimate`, unless the crossing may lie past the channel's limits."""
+        self.level = self._within_limits(crossing.level)
+        if self._limit_near(crossing) is None:
+            self.estimate = self._threshold(crossing)
+            if progress:
+                progress(self.estimate)
+
+    def _is_settled(self, crossing: Crossing, guess: float, near_errors: int) -> bool:
+        return (
+            self._is_centred(crossing, guess)
+            and near_errors >= _FEWEST_ERRORS
+            and crossing.uncertainty <= self._tolerance
+        )
+
+    def _update_forecast(self, crossing: Crossing, near_errors: int) -> None:
+        """The interval shrinks with the square root of the errors."""
+        for_tolerance = (crossing.uncertainty / self._tolerance) ** 2
+        growth = max(for_tolerance, _FEWEST_ERRORS / near_errors, 1)
+        further_errors = (growth - 0.8) * near_errors  # a fifth more, for the last round
+        self._expected_frames = self.frames_done() + further_errors / self._bler
 
     def _first_anchor(self, guess: float) -> tuple[float, float]:
         """The anchor's margin and its level.
@@ -298,7 +341,7 @@ class ThresholdSearch:
         limit is in the way, the other side may have more room.
         """
         goal = margin(self._bler)
-        usual = -_ANCHOR_MARGIN if goal > 1.2 else _ANCHOR_MARGIN
+        usual = -_ANCHOR_MARGIN if goal > _LEAST_MARGIN_FOR_WORSE_ANCHOR else _ANCHOR_MARGIN
         at_limits = []
         for anchor_goal in (goal + usual, goal - usual):
             anchor = self._locate(anchor_goal, guess)
@@ -323,47 +366,68 @@ class ThresholdSearch:
 
     def _finished(self, crossing: Crossing) -> Threshold:
         work = self._threshold(crossing).work
-        if work and work.step:  # it changes fast with the level
+        if work and work.step:  # varying work changes fast with the level, so count it there
             self._extend(crossing.level, WORK_FRAMES)
-        self.estimate, self._is_done = self._threshold(crossing), True
+        self.estimate = self._threshold(crossing)
+        self._is_done = True
         return self.estimate
 
     def _threshold(self, crossing: Crossing) -> Threshold:
-        value, *ends = map(self._family.value_at, (crossing.level, crossing.low, crossing.high))
-        esn0_db, probability = (value, None) if self._family.takes_snr else (None, value)
-        points = tuple(self._points.values())
+        value = self._family.value_at(crossing.level)
+        ends = [self._family.value_at(level) for level in (crossing.low, crossing.high)]
         return Threshold(
-            esn0_db, min(ends), max(ends), crossing.slope, self._bler, points, probability
+            esn0_db=value if self._family.takes_snr else None,
+            probability=None if self._family.takes_snr else value,
+            low=min(ends),  # a probability falls as the level rises
+            high=max(ends),
+            slope=crossing.slope,
+            bler=self._bler,
+            points=tuple(self._points.values()),
         )
 
     def _locate(self, goal: float, level: float) -> float:
-        """Probe until a level has about the margin `goal`, or is the channel's limit."""
-        stride = 0.2 * (128 / self._decoder.code.dimension) ** 0.25
+        """Probe, from `level` on, until a level has about the margin `goal`.
+
+        It takes ever longer strides until it has passed the goal, and then interpolates. It ends at
+        the channel's limit if that comes first.
+        """
+        lowest, highest = self._family.levels
+        stride = 0.2 * (128 / self._decoder.code.dimension) ** 0.25  # in dB; long codes are steep
         frames = math.ceil(_PROBE_ERRORS / rate_at(goal))
         while True:
             level = self._on_grid(level)
-            miss = observed_margin(self._measure(level, _PROBE_ERRORS, frames)) - goal
-            if abs(miss) <= _CLOSE_MARGIN:
+            excess = observed_margin(self._measure(level, _PROBE_ERRORS, frames)) - goal
+            if abs(excess) <= _CLOSE_MARGIN:
                 return level
-            # The nearest level on the side that we must move to, whose margin is past the goal.
-            beyond = [
-                other
-                for other, point in self._points.items()
-                if (other - level) * miss < 0 and (observed_margin(point) - goal) * miss < 0
-            ]
-            if not beyond:
-                if level == self._family.levels[miss < 0]:
+            other = self._nearest_past_goal(goal, level, excess)
+            if other is None:
+                limit_ahead = highest if excess < 0 else lowest
+                if level == limit_ahead:
                     return level
-                level -= math.copysign(stride * min(max(abs(miss) / 0.3, 1), 3), miss)
+                strides = min(max(abs(excess) / 0.3, 1), 3)  # more, the further off it is
+                level -= math.copysign(stride * strides, excess)
                 stride *= 1.4
-                continue
-            other = min(beyond, key=lambda other: abs(other - level))
-            if abs(other - level) < 5 * _GRID_DB:
+            elif abs(other - level) < 5 * _GRID_DB:
                 return level
-            share = miss / (miss + goal - observed_margin(self._points[other]))
-            level += min(max(share, 0.2), 0.8) * (other - level)
+            else:
+                share = excess / (excess + goal - observed_margin(self._points[other]))
+                # Probes are noisy, so keep clear of both ends.
+                level += min(max(share, 0.2), 0.8) * (other - level)
+
+    def _nearest_past_goal(self, goal: float, level: float, excess: float) -> float | None:
+        """Of the levels so far, the nearest that has the goal between it and `level`.
+
+        `excess` is the margin at `level`, less the goal.
+        """
+        margins = {other: observed_margin(point) for other, point in self._points.items()}
+        if excess > 0:
+            past = [other for other in margins if other < level and margins[other] < goal]
+        else:
+            past = [other for other in margins if other > level and margins[other] > goal]
+        return min(past, key=lambda other: abs(other - level), default=None)
 
     def _extend(self, level: float, frames: int) -> None:
+        """Count so many further frames at a level."""
         level = self._on_grid(level)
         known = self._points.get(level)
         self._measure(level, None, frames + (known.frames if known else 0))
@@ -378,7 +442,7 @@ class ThresholdSearch:
         return self._runner.measure(experiment, errors, frames, keep, self._points.get(level))
 
     def _on_grid(self, level: float) -> float:
-        return round(self._within_limits(level), 3) + 0.0
+        return round(self._within_limits(level), 3) + 0.0  # adding 0 turns −0 into 0
 
     def _within_limits(self, level: float) -> float:
         lowest, highest = self._family.levels
@@ -439,8 +503,11 @@ class ThresholdSearch:
 
 
 def _closer_anchor(guess: float, far_anchor: float, near_errors: int) -> float:
-    """The distance falls with the cube root of the errors and the noise with their square root,
-    so the slope gets both more local and more certain."""
+    """An anchor between the guess and the far one.
+
+    Its distance falls with the cube root of the errors and the noise with their square root, so
+    the slope gets both more local and more certain.
+    """
     if near_errors <= _FEWEST_ERRORS:
         return far_anchor
     return guess + (far_anchor - guess) * math.cbrt(_FEWEST_ERRORS / near_errors)

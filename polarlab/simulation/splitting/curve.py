@@ -11,10 +11,12 @@ from polarlab.progress import stage
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.splitting.estimate import (
+    FEWEST_COUNTED_ERRORS,
     Estimate,
     counted_estimate,
     disagreement,
     log_half_width,
+    needed_growth,
 )
 from polarlab.simulation.splitting.events import lightest_words_bound
 from polarlab.simulation.splitting.populations import HIGHEST_DB, Populations
@@ -27,6 +29,7 @@ _PAST_THE_FLOOR = 150  # about a step of a grid, so that the last point lies bel
 class SplitCurve:
     """As `CountedCurve`, with an estimate for each experiment.
 
+    Points below the SNR at which the populations start are counted, and the rest are split.
     `tolerance` is the half-width of every interval as a share of its rate, and `max_frames` ends
     the populations' decodings. Without a `floor`, it is an error if no point is within reach.
     """
@@ -43,10 +46,13 @@ class SplitCurve:
             require_awgn(name_of(experiment.channel), "splitting")
         first = experiments[0]
         self._populations = Populations(runner, first.decoder, first.seed, first.wanted_precision)
-        self._runner, self._experiments, self._floor = runner, experiments, floor
-        self._tolerance, self._max_frames = tolerance, whole_number("max frames", max_frames, 1)
+        self._runner = runner
+        self._experiments = experiments
+        self._floor = floor
+        self._tolerance = tolerance
+        self._max_frames = whole_number("max frames", max_frames, 1)
         self._counted: dict[float, Estimate] = {}
-        self._deep: list[float] = []
+        self._split_snrs: list[float] = []
 
     @property
     def points(self) -> list[Estimate]:
@@ -56,8 +62,10 @@ class SplitCurve:
 
     @property
     def _reached(self) -> list[float]:
-        populations = self._populations
-        return [snr for snr in self._deep if populations.has_estimates and snr <= populations.top]
+        """The SNRs at which the populations give an estimate so far."""
+        if not self._populations.has_estimates:
+            return []
+        return [snr for snr in self._split_snrs if snr <= self._populations.top]
 
     def run(self, progress: Callable[[Estimate], None] | None = None) -> list[Estimate]:
         populations = self._populations
@@ -71,12 +79,14 @@ class SplitCurve:
             if experiment.parameter < populations.start.parameter:
                 self._count(experiment)
                 tell()
-        self._deep = sorted({each.parameter for each in self._experiments} - set(self._counted))
-        if self._deep:
+        snrs = {experiment.parameter for experiment in self._experiments}
+        self._split_snrs = sorted(snrs - set(self._counted))
+        if self._split_snrs:
+            top = self._split_snrs[-1]
             floor = self._floor / _PAST_THE_FLOOR if self._floor else LOWEST_BLER
-            populations.gather(self._deep[-1], floor, self._shortfall, self._max_frames, tell)
+            populations.gather(top, floor, self._growth_needed, self._max_frames, tell)
             populations.check_by_counting(self._reached)
-        if not self._floor and self._reached != self._deep:
+        if not self._floor and self._reached != self._split_snrs:
             self._report_limit()
         return self.points
 
@@ -100,8 +110,10 @@ class SplitCurve:
         return self._populations.decodings_left()
 
     def _count(self, experiment: Experiment) -> None:
+        # n errors fix the log of a rate to within a little over 2 / √n.
         errors = math.ceil((2.2 / math.log1p(self._tolerance)) ** 2)
-        point = self._runner.measure(experiment, max(errors, 10), self._max_frames)
+        errors = max(errors, FEWEST_COUNTED_ERRORS)
+        point = self._runner.measure(experiment, errors, self._max_frames)
         bound = lightest_words_bound(experiment.decoder.code, experiment.parameter)
         self._counted[experiment.parameter] = counted_estimate(point, bound)
 
@@ -114,7 +126,8 @@ class SplitCurve:
             raise InputError(limit)
         warnings.warn(f"{limit}; the points past that are left out", PolarlabWarning, stacklevel=2)
 
-    def _shortfall(self) -> float:
+    def _growth_needed(self) -> float:
         samples = [self._populations.rates_at(snr) for snr in self._reached]
-        widest = max(map(log_half_width, samples), default=0) / math.log1p(self._tolerance)
-        return max(widest**2, 2 if any(map(disagreement, samples)) else 0)
+        widest = max(map(log_half_width, samples), default=0)
+        is_in_doubt = any(disagreement(rates) for rates in samples)
+        return needed_growth(widest / math.log1p(self._tolerance), is_in_doubt)

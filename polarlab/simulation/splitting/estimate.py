@@ -12,10 +12,14 @@ from polarlab.simulation.point import CONFIDENCE, Point
 MONTE_CARLO = "monte-carlo"
 SPLITTING = "splitting"
 FEWEST_POPULATIONS = 8
+FEWEST_COUNTED_ERRORS = 10
 MOST_DECODINGS = 10**9
 
 _SYSTEMATIC = 0.01  # from interpolating between rungs, and from rounding in integer lanes
 _BOUND_SLACK = 0.9  # a tight bound would otherwise fail one interval in forty
+_FEWEST_EFFECTIVE = 6  # populations that must carry an estimate, and at least a quarter of all
+_IMPLAUSIBLE = 1e-4  # a count with a smaller chance than this contradicts an estimate
+_LARGEST_EXPONENT = 700  # `math.exp` overflows soon after
 _COLUMNS = (
     "esn0_db ebn0_db bler bler_low bler_high converged decodings method populations lower_bound "
     "doubt precision seconds channel"
@@ -101,7 +105,8 @@ class Estimate:
 
     def __str__(self) -> str:
         rate = f"BLER {self.bler:.2e} ({self.bler_low:.1e} to {self.bler_high:.1e})"
-        return f"{self.esn0_db:.2f} dB, {rate}" + ("" if self.converged else ", not converged")
+        text = f"{self.esn0_db:.2f} dB, {rate}"
+        return text if self.converged else f"{text}, not converged"
 
     def __repr__(self) -> str:
         return f"<Estimate {self}, {self.decodings:,} decodings>"
@@ -114,25 +119,40 @@ Rate = Point | Estimate
 
 
 def counted_estimate(point: Point, bound: float) -> Estimate:
-    doubt = "" if point.block_errors >= 10 else "it rests on fewer than ten errors"
-    rates = (point.bler, point.bler_low, point.bler_high)
-    return _estimate(point, rates, point.frames, 0, bound, doubt, point.seconds)
+    """A plain count as an estimate. `bound` is a lower bound on any decoder's error rate."""
+    has_enough = point.block_errors >= FEWEST_COUNTED_ERRORS
+    return _estimate(
+        point,
+        (point.bler, point.bler_low, point.bler_high),
+        decodings=point.frames,
+        populations=0,
+        bound=bound,
+        doubt="" if has_enough else "it rests on fewer than ten errors",
+        seconds=point.seconds,
+    )
 
 
 def pooled_estimate(
     subject: Point, rates: Sequence[float], bound: float, decodings: int, seconds: float
 ) -> Estimate:
-    """Pool the populations' rates for an empty point that says what was measured, and where."""
-    mean, factor = sum(rates) / len(rates), math.exp(min(log_half_width(rates), 700))
-    ends = (mean / factor, min(mean * factor, 1.0))
-    doubt = disagreement(rates)
-    if ends[1] < _BOUND_SLACK * bound:
+    """The mean of the populations' rates. `subject` is an empty point that says what was measured,
+    and where. `bound` is a lower bound on any decoder's error rate."""
+    mean = sum(rates) / len(rates)
+    factor = math.exp(min(log_half_width(rates), _LARGEST_EXPONENT))
+    low = mean / factor
+    high = min(mean * factor, 1.0)
+    if high < _BOUND_SLACK * bound:
         doubt = f"it lies below {bound:.1e}, which the lightest words alone cost"
-    return _estimate(subject, (mean, *ends), decodings, len(rates), bound, doubt, seconds)
+    else:
+        doubt = disagreement(rates)
+    return _estimate(subject, (mean, low, high), decodings, len(rates), bound, doubt, seconds)
 
 
 def log_half_width(rates: Sequence[float]) -> float:
-    """Student's interval for the log of the mean, which suits the rates' long upper tail."""
+    """The half-width of Student's interval for the log of the mean.
+
+    A log suits the rates' long upper tail.
+    """
     from scipy.special import stdtrit
 
     count, total = len(rates), sum(rates)
@@ -144,22 +164,38 @@ def log_half_width(rates: Sequence[float]) -> float:
 
 
 def disagreement(rates: Sequence[float]) -> str:
-    """Where a few populations carry the mean, more such are likely to be still unseen."""
+    """Why these rates cannot be trusted yet, or nothing if they can.
+
+    Where a few populations carry the mean, more such are likely to be still unseen.
+    """
     if len(rates) < FEWEST_POPULATIONS:
         return f"it has {len(rates)} of the {FEWEST_POPULATIONS} populations that it takes to tell"
     shares = [rate / sum(rates) for rate in rates]
-    effective = 1 / sum(share**2 for share in shares)
-    if effective < max(6, len(rates) / 4):
+    effective = 1 / sum(share**2 for share in shares)  # the effective sample size
+    if effective < max(_FEWEST_EFFECTIVE, len(rates) / 4):
         return f"the populations disagree: {effective:.0f} of {len(rates)} carry the estimate"
     return ""
+
+
+def needed_growth(relative_width: float, is_in_doubt: bool) -> float:
+    """The populations that are needed, as a multiple of those at hand.
+
+    `relative_width` is the interval's width over the wanted one. It shrinks with the square root of
+    the populations. While they disagree, their number at least doubles.
+    """
+    growth = relative_width**2
+    return max(growth, 2) if is_in_doubt else growth
 
 
 def contradicts(count: Point, rates: Sequence[float]) -> bool:
     """Whether so many errors are very unlikely even at the upper end of the rates' interval."""
     from scipy.special import gammainc
 
+    if not count.block_errors:
+        return False
     expected = count.frames * sum(rates) / len(rates) * math.exp(log_half_width(rates))
-    return bool(count.block_errors and gammainc(count.block_errors, expected) < 1e-4)
+    chance = gammainc(count.block_errors, expected)  # of at least so many, by Poisson's law
+    return bool(chance < _IMPLAUSIBLE)
 
 
 def _estimate(
@@ -171,19 +207,27 @@ def _estimate(
     doubt: str,
     seconds: float,
 ) -> Estimate:
+    """`point` says what was measured. `rates` are the estimate and the ends of its interval."""
     assert point.ebn0_db is not None
-    where = (point.length, point.dimension, point.parameter, point.ebn0_db)
-    effort = (decodings, SPLITTING if populations else MONTE_CARLO, populations)
-    subject = (point.subject, point.fingerprint, point.code_digest)
+    bler, low, high = rates
     return Estimate(
-        *where,
-        *rates,
-        not doubt,
-        *effort,
-        bound,
-        doubt,
-        point.precision,
-        seconds,
-        *subject,
-        point.transmitted,
+        length=point.length,
+        dimension=point.dimension,
+        transmitted=point.transmitted,
+        esn0_db=point.parameter,
+        ebn0_db=point.ebn0_db,
+        bler=bler,
+        bler_low=low,
+        bler_high=high,
+        converged=not doubt,
+        doubt=doubt,
+        decodings=decodings,
+        method=SPLITTING if populations else MONTE_CARLO,
+        populations=populations,
+        lower_bound=bound,
+        precision=point.precision,
+        seconds=seconds,
+        subject=point.subject,
+        fingerprint=point.fingerprint,
+        code_digest=point.code_digest,
     )

@@ -29,8 +29,13 @@ MAX_LENGTH = 4096
 HIGHEST_DB = 30  # uncoded bits are far below any floor by then
 TYPICAL_DECODINGS = 2_500_000
 
+_START_TOLERANCE_DB = 0.2  # the start need not be exact
+_FEWEST_FOR_AN_INTERVAL = 3
+# A check by plain counting ends at either of these.
 _CHECKED_FRAMES = 250_000
-# Up to this SNR a metric in true LLRs grows, and would outgrow the integers that fit at the start.
+_CHECKED_ERRORS = 20
+# A path metric in true LLRs grows with the SNR up to here. A climb that starts lower would outgrow
+# the integers that fit at its start, so it runs in floats.
 _HEAVIEST_DB = -7.5
 
 
@@ -40,14 +45,23 @@ def require_length(length: int) -> None:
 
 
 class Populations:
-    """Every decision rests on the climbs so far, in the order of their numbers. So a seed gives
-    the same on any workers, and a store resumes it."""
+    """The climbs of one decoder.
+
+    A population is a set of failing frames. Its *climb* follows them from the SNR of `start` to
+    ever higher ones, and gives one estimate of the error rate at each. Independent climbs give a
+    mean with an interval.
+
+    Every decision rests on the climbs so far, in the order of their numbers. So a seed gives the
+    same on any workers, and a store resumes it.
+    """
 
     def __init__(self, runner: Runner, decoder: Decoder, seed: int, precision: str) -> None:
         require_length(decoder.code.length)
         self.climbs: list[Climb] = []
-        self._runner, self._decoder = runner, decoder
-        self._seed, self._precision = seed, precision
+        self._runner = runner
+        self._decoder = decoder
+        self._seed = seed
+        self._precision = precision
         self._wanted = FEWEST_POPULATIONS
         self._checks: list[Point] = []
 
@@ -57,8 +71,7 @@ class Populations:
 
     @property
     def has_estimates(self) -> bool:
-        """Fewer climbs give no usable interval."""
-        return len(self.climbs) >= 3
+        return len(self.climbs) >= _FEWEST_FOR_AN_INTERVAL
 
     def decodings_left(self) -> float:
         count = len(self.climbs)
@@ -72,7 +85,7 @@ class Populations:
             self._decoder,
             ChannelFamily(),
             START_BLER,
-            0.2,
+            _START_TOLERANCE_DB,
             self._seed,
             self._precision,
         )
@@ -99,13 +112,17 @@ class Populations:
         self,
         top: float,
         floor: float,
-        shortfall: Callable[[], float],
+        growth_needed: Callable[[], float],
         budget: int,
         progress: Callable[[], None],
     ) -> None:
-        """Climb to the SNR `top` or the rate `floor` in rounds. End when `shortfall`, the
-        populations needed over those at hand, is at most 1, or when the decodings pass `budget`."""
-        self.climbs, self._wanted = [], FEWEST_POPULATIONS
+        """Start afresh, and add climbs to the SNR `top` or the rate `floor`, in rounds.
+
+        `growth_needed` gives the populations that are needed, as a multiple of those at hand. It
+        ends when that is at most 1, or when the decodings pass `budget`.
+        """
+        self.climbs = []
+        self._wanted = FEWEST_POPULATIONS
         ascent = Ascent(self.start, min(top, HIGHEST_DB), floor)
         while True:
             numbers = range(len(self.climbs), self._wanted)
@@ -115,33 +132,47 @@ class Populations:
                     progress()
                     if self.decodings >= budget and self.has_estimates:
                         self._wanted = len(self.climbs)
-                        self._tell_of_budget(budget, shortfall())
+                        if growth_needed() > 1:
+                            self._warn_of_budget(budget)
                         return
-            if (lacking := shortfall()) <= 1:
+            growth = growth_needed()
+            if growth <= 1:
                 return
-            self._wanted = math.ceil(len(self.climbs) * min(max(1.1 * lacking, 1.25), 4))
+            # Aim a little past the need, in rounds that are neither tiny nor rash.
+            growth = min(max(1.1 * growth, 1.25), 4)
+            self._wanted = math.ceil(len(self.climbs) * growth)
             ascent = Ascent(self.start, self.top)
 
     def check_by_counting(self, snrs: Sequence[float]) -> None:
-        """A user's decoder may have a fault that no population meets at the start, such as an
-        overflow. Plain frames show one that is common: at the last SNR, and fewer at the others."""
-        for esn0_db in () if self.start.is_fused else snrs:
-            frames = _CHECKED_FRAMES // (1 if esn0_db == snrs[-1] else len(snrs) - 1) + 1
-            self._checks.append(self._runner.measure(self.experiment(esn0_db), 20, frames))
+        """Count plain frames at these SNRs, unless the decoder runs in the kernels.
 
-    def _tell_of_budget(self, budget: int, lacking: float) -> None:
-        if lacking > 1:
-            warnings.warn(
-                f"{self._decoder} reached the limit of {budget:,} decodings before its `tolerance`",
-                PolarlabWarning,
-                stacklevel=2,
-            )
+        A user's decoder may have a fault that no population meets at the start, such as an
+        overflow. Plain frames show one that is common. The last SNR gets as many frames as the
+        others together.
+        """
+        if self.start.is_fused:
+            return
+        for esn0_db in snrs:
+            if esn0_db == snrs[-1]:
+                frames = _CHECKED_FRAMES + 1
+            else:
+                frames = _CHECKED_FRAMES // (len(snrs) - 1) + 1
+            count = self._runner.measure(self.experiment(esn0_db), _CHECKED_ERRORS, frames)
+            self._checks.append(count)
+
+    def _warn_of_budget(self, budget: int) -> None:
+        warnings.warn(
+            f"{self._decoder} reached the limit of {budget:,} decodings before its `tolerance`",
+            PolarlabWarning,
+            stacklevel=2,
+        )
 
     def rates_at(self, esn0_db: float) -> Sequence[float]:
         return [climb.rate_at(esn0_db) for climb in self.climbs]
 
     def estimate_at(self, esn0_db: float) -> Estimate:
-        parts = [climb.cut(esn0_db, 0) or climb for climb in self.climbs]
+        # An estimate is charged only for the work up to its own SNR.
+        parts = [climb.cut(esn0_db, floor=0) or climb for climb in self.climbs]
         checks = [point for point in self._checks if point.parameter <= esn0_db]
         estimate = pooled_estimate(
             self.start.empty_point()._with(esn0_db=esn0_db),

@@ -12,7 +12,12 @@ from polarlab.simulation.experiment import frame_cost
 from polarlab.simulation.point import Point
 from polarlab.simulation.runner import Runner
 from polarlab.simulation.snr import checked_bler
-from polarlab.simulation.splitting.estimate import MOST_DECODINGS, disagreement, log_half_width
+from polarlab.simulation.splitting.estimate import (
+    MOST_DECODINGS,
+    disagreement,
+    log_half_width,
+    needed_growth,
+)
 from polarlab.simulation.splitting.populations import HIGHEST_DB, Populations
 from polarlab.simulation.thresholds import WORK_FRAMES, Threshold, checked_tolerance
 
@@ -43,23 +48,32 @@ class SplitSearch:
     ) -> None:
         self.level = math.nan
         self._populations = Populations(runner, decoder, seed, precision)
-        self._runner, self._decoder = runner, decoder
-        self._bler, self._tolerance = checked_target(bler), checked_tolerance(tolerance)
+        self._runner = runner
+        self._decoder = decoder
+        self._bler = checked_target(bler)
+        self._tolerance = checked_tolerance(tolerance)
         self._points: tuple[Point, ...] = ()
 
     @property
     def estimate(self) -> Threshold | None:
         """What the populations so far give, if their mean crosses the target."""
         populations = self._populations
-        if not (populations.has_estimates and (found := self._crossing())):
+        crossing = self._crossing() if populations.has_estimates else None
+        if crossing is None:
             return None
-        level, steepness = found
-        reach = log_half_width(populations.rates_at(level)) / steepness
+        level, steepness = crossing
+        half_width = log_half_width(populations.rates_at(level)) / steepness
+        # From the slope of ln BLER to that of Q⁻¹(BLER), by the Gaussian density.
         goal = margin(self._bler)
         slope = steepness * self._bler * math.sqrt(2 * math.pi) * math.exp(goal**2 / 2)
         levels = sorted({level, *populations.levels})
         return Threshold(
-            *(level, level - reach, level + reach, slope, self._bler, self._points),
+            esn0_db=level,
+            low=level - half_width,
+            high=level + half_width,
+            slope=slope,
+            bler=self._bler,
+            points=self._points,
             estimates=tuple(map(populations.estimate_at, levels)),
         )
 
@@ -78,26 +92,36 @@ class SplitSearch:
 
     def run(self, start: float | None = None) -> Threshold:
         """It needs no guess to `start` from, and takes none, so that a store serves any target."""
-        populations, floor = self._populations, self._bler
-        self._points = populations.find_start()
-        while not (populations.climbs and (found := self._crossing())):
-            if populations.climbs and populations.top >= HIGHEST_DB:
-                raise OutOfReachError(
-                    f"{self._decoder} does not reach BLER {self._bler:g} by Es/N0 = {HIGHEST_DB} dB"
-                )
-            floor /= _OVERSHOOT
-            populations.gather(HIGHEST_DB, floor, self._shortfall, MOST_DECODINGS, lambda: None)
-        self.level, work = found[0], self._points[0].work
-        populations.check_by_counting([self.level])
-        if work and work.step:  # it changes fast with the level
-            there = populations.experiment(round(self.level, 3))
+        self._points = self._populations.find_start()
+        self.level = self._climb_past_target()
+        self._populations.check_by_counting([self.level])
+        work = self._points[0].work
+        if work and work.step:  # varying work changes fast with the level, so count it there
+            there = self._populations.experiment(round(self.level, 3))
             self._points += (self._runner.measure(there, None, WORK_FRAMES),)
         estimate = self.estimate
         assert estimate
         return estimate
 
+    def _climb_past_target(self) -> float:
+        """Go ever lower until the populations' mean crosses the target, and return that SNR."""
+        populations = self._populations
+        floor = self._bler
+        while True:
+            floor /= _OVERSHOOT
+            populations.gather(
+                HIGHEST_DB, floor, self._growth_needed, MOST_DECODINGS, progress=lambda: None
+            )
+            if crossing := self._crossing():
+                level, _ = crossing
+                return level
+            if populations.top >= HIGHEST_DB:
+                raise OutOfReachError(
+                    f"{self._decoder} does not reach BLER {self._bler:g} by Es/N0 = {HIGHEST_DB} dB"
+                )
+
     def _crossing(self) -> tuple[float, float] | None:
-        """The SNR, and the fall of ln BLER for each dB there."""
+        """The SNR at which the mean crosses the target, and the fall of ln BLER a dB there."""
         from scipy.optimize import brentq
 
         def excess(level: float) -> float:
@@ -110,9 +134,11 @@ class SplitSearch:
                 return level, (excess(low) - excess(high)) / (high - low)
         return None
 
-    def _shortfall(self) -> float:
-        if not (found := self._crossing()):
-            return 0
-        rates = self._populations.rates_at(found[0])
-        width = log_half_width(rates) / found[1] / self._tolerance
-        return max(width**2, 2 if disagreement(rates) else 0)
+    def _growth_needed(self) -> float:
+        crossing = self._crossing()
+        if crossing is None:
+            return 0  # more populations would not help; they must go lower
+        level, steepness = crossing
+        rates = self._populations.rates_at(level)
+        half_width_db = log_half_width(rates) / steepness
+        return needed_growth(half_width_db / self._tolerance, bool(disagreement(rates)))
