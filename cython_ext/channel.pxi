@@ -52,7 +52,7 @@ cdef inline void draw_noise(const Channel* channel, Stream* stream, floats* nois
         draw_two_level(channel, stream, noise)
 
 
-cdef void draw_inputs(const Plan* plan, Stream* streams, mask* inputs) noexcept nogil:
+cdef void draw_inputs(const Plan* plan, Stream* streams, mask* state, mask* inputs) noexcept nogil:
     """Draw packed u. The number of draws does not depend on K."""
     cdef Py_ssize_t chunk
     cdef words even = all_words(0), odd = all_words(0)
@@ -64,6 +64,8 @@ cdef void draw_inputs(const Plan* plan, Stream* streams, mask* inputs) noexcept 
         even = even >> 16
         odd = odd >> 16
     append_crc(plan, inputs)
+    if plan.state_words:
+        set_dynamic_bits(plan, state, inputs)
 
 
 cdef inline llrs receive(floats even, floats odd) noexcept nogil:

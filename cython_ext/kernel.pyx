@@ -6,15 +6,18 @@ from libc.stdlib cimport free, malloc
 include "simd.pxi"
 include "plan.pxi"
 include "packed.pxi"
+include "dynamic.pxi"
 include "random.pxi"
 include "channel.pxi"
 include "rules.pxi"
 include "sc.pxi"
 include "scl.pxi"
+include "long_list.pxi"
 include "lists.pxi"
 include "bp.pxi"
 include "ensemble.pxi"
 include "sequential.pxi"
+include "adaptive.pxi"
 include "monte_carlo.pxi"
 include "splitting.pxi"
 
@@ -31,6 +34,26 @@ cdef void require_positions(bytes data, Py_ssize_t length) except *:
     for i in range(whole_rows(data, 2)):
         if positions[i] >= length:
             raise ValueError(f"position {positions[i]} is outside the code")
+
+
+cdef void adopt_segments(
+    Plan* plan, bytes segments, bytes slots, bytes input_feeds, bytes word_feeds
+) except *:
+    cdef Py_ssize_t i, length = plan.length
+    if plan.method == PROPAGATION:
+        raise ValueError("belief propagation takes no dynamic frozen bits")
+    plan.state_words = whole_rows(input_feeds, 2 * length)
+    if (len(segments), len(slots), len(word_feeds)) != (2 * length, 2 * length, len(input_feeds)):
+        raise ValueError("the segments do not fit the length")
+    plan.segments = segments
+    plan.slots = <const uint16_t*><const char*>slots
+    plan.input_feeds = <const uint16_t*><const char*>input_feeds
+    plan.word_feeds = <const uint16_t*><const char*>word_feeds
+    for i in range(length):
+        if plan.segments[length + i] & IS_SPLIT:
+            raise ValueError("a leaf cannot be split")
+        if plan.slots[i] != NO_SLOT and plan.slots[i] >= CHUNK * plan.state_words:
+            raise ValueError(f"slot {plan.slots[i]} is outside the state")
 
 
 cdef Channel channel_of(bytes key, tuple noise) except *:
@@ -64,16 +87,20 @@ cdef class Kernel:
         Py_ssize_t size,
         float stopping,
         bint exact,
+        bytes message_equations not None = b"",
+        tuple dynamic = None,
     ):
         cdef Py_ssize_t i, length = len(information)
         if not 2 <= length <= 65536 or length & (length - 1):
             raise ValueError("the length must be a power of two from 2 to 65536")
         cdef Py_ssize_t members = whole_rows(permutations, 2 * length)
-        cdef bint is_list = method == LIST or method == PERMUTED_LIST
-        if not SC <= method <= SEQUENTIAL or members > 1024:
+        cdef bint is_list = method in (LIST, PERMUTED_LIST, ADAPTIVE_LIST)
+        if not SC <= method <= ADAPTIVE_LIST or members > 1024:
             raise ValueError("the method is unknown, or it has more than 1024 members")
-        if is_list and not 1 <= size <= MAX_LIST_SIZE:
-            raise ValueError("a list has 1 to 64 paths")
+        if is_list and not 1 <= size <= (SHORT_LIST if method == PERMUTED_LIST else MAX_LIST_SIZE):
+            raise ValueError("a list has 1 to 1024 paths, or up to 64 with permuted ones")
+        if method == ADAPTIVE_LIST and members:
+            raise ValueError("an adaptive list takes no permutations")
         if (method == PERMUTED_LIST and not 1 <= members <= size) or (
             method == SEQUENTIAL and not members
         ):
@@ -84,6 +111,7 @@ cdef class Kernel:
             raise ValueError("the exact rule needs float lanes")
         cdef bytes kinds = node_kinds(information)
         self.tables = (kinds, payload, checks, check_positions, permutations, member_checks, copies)
+        self.tables += (message_equations, dynamic)
         self.plan.length = length
         self.plan.chunks = max(length // CHUNK, 1)
         self.plan.kinds = kinds
@@ -96,7 +124,15 @@ cdef class Kernel:
         self.plan.permutations = <const uint16_t*><const char*>permutations
         self.plan.member_checks = <const uint16_t*><const char*>member_checks
         self.plan.size = size
-        self.plan.width = (size + GROUP - 1) // GROUP if is_list else 1
+        self.plan.width = width_for(size) if is_list else 1
+        if method == SEQUENTIAL:
+            self.plan.stages = members
+        elif method == ADAPTIVE_LIST:
+            self.plan.stages = (<object>(size - 1)).bit_length() + 1
+        self.plan.message_count = whole_rows(message_equations, 2 * self.plan.chunks)
+        self.plan.message_equations = <const uint16_t*><const char*>message_equations
+        if dynamic is not None:
+            adopt_segments(&self.plan, dynamic[0], dynamic[1], dynamic[2], dynamic[3])
         self.plan.stopping = stopping
         self.plan.exact = exact
         if (len(payload), len(check_positions), len(member_checks)) != (

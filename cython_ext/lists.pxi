@@ -75,13 +75,14 @@ cdef llrs decode_turns(
 ) noexcept nogil:
     """Turn k decodes lane k of every group."""
     cdef Paths paths
-    cdef mask[18 * MAX_WIDTH] origin  # a row for each level of the deepest tree
+    cdef mask[MAX_DEPTH * MAX_WIDTH] origin
     cdef Py_ssize_t turn, part, i, width, length = plan.length
     cdef bint is_permuted = plan.method == PERMUTED_LIST, moved
     cdef mask route, this_turn, winner, starts = all_masks(<int>plan.members if is_permuted else 1)
     cdef mask[MAX_WIDTH] members
     cdef llrs metric, metrics = all_llrs(0)
-    paths.kinds = plan.kinds
+    paths.plan, paths.kinds = plan, plan.kinds
+    paths.state, paths.coset = work.state, work.coset
     paths.width = plan.width
     width = width_of(tag, &paths)
     for part in range(width):
@@ -103,7 +104,11 @@ cdef llrs decode_turns(
             paths.metric[part] = blend(
                 path_numbers(part) < starts, all_llrs(0), all_llrs(LLR_LIMIT)
             )
-        moved = list_node(rule, tag, &paths, 1, length, work.tree, work.bits, origin)
+        if plan.state_words:
+            clear_rows(paths.state, plan.state_words * width)
+            moved = dynamic_list_node(rule, tag, &paths, 1, length, work.tree, work.bits, origin)
+        else:
+            moved = list_node(rule, tag, &paths, 1, length, work.tree, work.bits, origin)
 
         for part in range(width):
             members[part] = all_masks(<int>member) + smaller(
@@ -128,6 +133,8 @@ cdef inline llrs decode_list(
 ) noexcept nogil:
     """Leave the winners' packed words in work.found, and in `authors` the members whose
     permutations they are under. Return their metrics."""
+    if plan.size > SHORT_LIST:
+        return decode_long_list(rule, plan, work, member)
     if plan.width == 1:
         return decode_turns(rule, <Narrow*>NULL, plan, work, member, authors)
     return decode_turns(rule, <Wide*>NULL, plan, work, member, authors)

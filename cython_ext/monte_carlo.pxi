@@ -1,9 +1,5 @@
 # The loops over frames: decoding given LLRs, and the whole simulation chain.
 
-cdef extern from *:
-    int count_ones "__builtin_popcount"(unsigned int) nogil
-
-
 cdef struct BlockError:
     uint32_t place  # in the list of frames
     uint32_t bit_errors
@@ -29,6 +25,9 @@ cdef inline void decide_with(
     if plan.method == SEQUENTIAL:
         try_members(rule, plan, work, work.first_member, end)
         return
+    if plan.method == ADAPTIVE_LIST:
+        try_lists(rule, plan, work, work.first_member, end)
+        return
     if plan.method == PERMUTED_LIST:
         decode_permuted_list(rule, plan, work)
     elif plan.members:
@@ -45,7 +44,7 @@ cdef inline void decide_with(
 
 
 cdef void decide(const Plan* plan, Workspace* work, Py_ssize_t end) noexcept nogil:
-    """Turn work.channel into work.decided. A sequential decoder pauses before member `end`."""
+    """Turn work.channel into work.decided. One with stages pauses before stage `end`."""
     if work.first_member == 0:
         work.standing.steps = all_masks(0)
     work.standing.live = lane_numbers() < all_masks(<int>work.frames)
@@ -107,7 +106,7 @@ cdef inline void send_batch(
 ) noexcept nogil:
     cdef Stream[2] streams
     open_streams(channel.key, numbers, work.frames, streams)
-    draw_inputs(plan, streams, work.sent)
+    draw_inputs(plan, streams, work.state, work.sent)
     transmit(plan, channel, streams, work)
 
 
@@ -117,6 +116,21 @@ cdef inline mask wrong_lanes(const Plan* plan, const Workspace* work) noexcept n
     for chunk in range(plan.chunks):
         wrong = wrong | ((work.sent[chunk] ^ work.decided[chunk]) & all_masks(plan.payload[chunk]))
     return ~(wrong == all_masks(0))
+
+
+cdef uint32_t wrong_bits(const Plan* plan, const mask* flips, Py_ssize_t lane) noexcept nogil:
+    """Count the message's wrong bits, from the wrong bits of packed u."""
+    cdef Py_ssize_t chunk, bit
+    cdef uint32_t terms, total = 0
+    if plan.message_count == 0:
+        for chunk in range(plan.chunks):
+            total += count_ones(flips[chunk][lane] & plan.payload[chunk])
+    for bit in range(plan.message_count):
+        terms = 0
+        for chunk in range(plan.chunks):
+            terms ^= flips[chunk][lane] & plan.message_equations[bit * plan.chunks + chunk]
+        total += count_ones(terms) & 1
+    return total
 
 
 cdef void record_errors(
@@ -135,7 +149,8 @@ cdef void record_errors(
     for lane in range(work.frames):
         numbers[lane] = output.numbers[work.places[lane]]
     open_streams(output.channel.key, numbers, work.frames, streams)
-    draw_inputs(plan, streams, work.found)  # which leaves the streams where their noise begins
+    # This leaves the streams where their noise begins.
+    draw_inputs(plan, streams, work.state, work.found)
     for chunk in range(plan.chunks):
         work.found[chunk] = work.sent[chunk] ^ work.decided[chunk]
     transform(plan.chunks, work.found, work.spare)
@@ -152,6 +167,4 @@ cdef void record_errors(
         error.likelier = error.undetected and (
             lead < 0 or (lead == 0 and output.channel.law == TWO_LEVEL)
         )
-        error.bit_errors = 0
-        for chunk in range(plan.chunks):
-            error.bit_errors += count_ones(work.found[chunk][lane] & plan.payload[chunk])
+        error.bit_errors = wrong_bits(plan, work.found, lane)

@@ -25,12 +25,22 @@ cdef enum Method:  # as in polarlab.decoding.algorithm
     PERMUTED_LIST
     PROPAGATION
     SEQUENTIAL
+    ADAPTIVE_LIST
+
+cdef enum SegmentFlag:  # as in polarlab.decoding.segments
+    IS_SPLIT = 1
+    HAS_COSET = 2
+    FEEDS_STATE = 4
 
 cdef enum:
     CHUNK = 16  # bits of a word that one lane holds when packed
     PAGE = 4096
-    MAX_LIST_SIZE = 64
-    MAX_WIDTH = 16  # vectors that the longest list of float paths fills
+    MAX_LIST_SIZE = 1024
+    SHORT_LIST = 64  # the most paths of scl.pxi; longer lists are long_list.pxi's
+    MAX_WIDTH = 16  # vectors that a short list of float paths may fill
+    MAX_PARTS = 256  # and that a long one may
+    MAX_DEPTH = 18  # levels of the deepest tree, and one to spare
+    NO_SLOT = 0xFFFF  # a bit that is not dynamic
     MAX_QUEUES = 32
     KNOWN = 0xFFFF  # in place of the copies of a shortened position
 
@@ -45,7 +55,15 @@ cdef struct Plan:
     Py_ssize_t check_count
     const uint16_t* checks  # a packed parity equation for each CRC bit, that bit included
     const uint16_t* check_positions
+    Py_ssize_t message_count  # 0 unless a precoder stands between the message and u
+    const uint16_t* message_equations  # each bit of the message as a packed sum of u
+    Py_ssize_t state_words  # 0 without dynamic frozen bits, whose tables are the next four
+    const uint8_t* segments  # a heap, as `kinds` is
+    const uint16_t* slots
+    const uint16_t* input_feeds
+    const uint16_t* word_feeds
     int method
+    Py_ssize_t stages  # between which frames may queue: members in turn, or ever longer lists
     Py_ssize_t members  # 0 without permutations
     const uint16_t* permutations
     const uint16_t* member_checks  # `checks` as each member sees them, unless it runs SC
@@ -79,6 +97,9 @@ cdef struct Workspace:
     mask* spare  # packed, as are the next two
     mask* found
     mask* errors
+    mask* state  # of the dynamic frozen bits
+    mask* coset
+    mask* paths  # a long list's metrics and routes
     # The rest belongs to the frames, and moves with them.
     Py_ssize_t frames
     uint32_t[LANES] places  # in the caller's list
@@ -95,7 +116,7 @@ cdef class Scratch:
 
     cdef Workspace work
     cdef Workspace[MAX_QUEUES] queues
-    cdef void* blocks[12 + 4 * MAX_QUEUES]
+    cdef void* blocks[16 + 4 * MAX_QUEUES]
     cdef Py_ssize_t count
     cdef bytearray stop
 
@@ -125,29 +146,54 @@ cdef class Scratch:
 
 cdef inline Py_ssize_t member_of_next_queue(const Plan* plan, Py_ssize_t member) noexcept nogil:
     """Few frames get far, so the later queues lie further apart."""
-    return min(member + 1 + member // 4, plan.members)
+    return min(member + 1 + member // 4, plan.stages)
+
+
+cdef inline Py_ssize_t width_for(Py_ssize_t paths) noexcept nogil:
+    """The vectors that hold one value for each path."""
+    if paths > SHORT_LIST:
+        return (paths + LANES - 1) // LANES
+    return (paths + GROUP - 1) // GROUP
+
+
+cdef inline Py_ssize_t long_list_rows(Py_ssize_t width) noexcept nogil:
+    """Metrics, rivals, pairs of two, codes with a margin, and the origins at each level."""
+    return (5 + MAX_DEPTH) * width + 2
 
 
 cdef Scratch scratch_for(const Plan* plan, bytearray stop, float unit):
     cdef Scratch scratch = Scratch()
     cdef Workspace* work = &scratch.work
-    cdef Py_ssize_t place, rows = plan.length * plan.width, levels = 1
-    cdef bint is_list = plan.method == LIST or plan.method == PERMUTED_LIST
+    cdef Py_ssize_t place, levels = 1, width = plan.width, trees = 1
+    cdef bint is_list = plan.method in (LIST, PERMUTED_LIST, ADAPTIVE_LIST)
+    cdef bint is_long = is_list and plan.size > SHORT_LIST
+    if is_long and plan.method == ADAPTIVE_LIST:
+        width = max(width, width_for(SHORT_LIST))
+    if plan.method == PROPAGATION:
+        trees = 3
+    elif is_list or plan.state_words:  # these copy the root's LLRs
+        trees = 2
+    cdef Py_ssize_t rows = plan.length * width
     scratch.stop = stop or bytearray(1)
     work.stop = <char*>scratch.stop
     work.unit = unit
     scratch.make_room_for_frames(plan, work)
-    work.tree = <llrs*>scratch.rows(rows * (3 if plan.method == PROPAGATION else 1 + is_list))
-    work.bits = <mask*>scratch.rows(rows)
+    work.tree = <llrs*>scratch.rows(trees * rows)
+    work.bits = <mask*>scratch.rows(2 * rows if is_long else rows)
     work.best = <mask*>scratch.rows(plan.length)
     work.spare = <mask*>scratch.rows(plan.chunks)
     work.found = <mask*>scratch.rows(plan.chunks)
+    if plan.state_words:
+        work.state = <mask*>scratch.rows(2 * plan.state_words * width)
+        work.coset = <mask*>scratch.rows(rows)
+    if is_long:
+        work.paths = <mask*>scratch.rows(long_list_rows(width))
     if plan.method == PROPAGATION:
         while 1 << levels <= plan.length:
             levels += 1
         work.returns = <llrs*>scratch.rows(levels * rows)
-    for place in range(MAX_QUEUES if plan.method == SEQUENTIAL else 0):
-        if member_of_next_queue(plan, work.first_member) == plan.members:
+    for place in range(MAX_QUEUES if plan.stages else 0):
+        if member_of_next_queue(plan, work.first_member) == plan.stages:
             break
         scratch.queues[place] = work[0]
         scratch.queues[place].first_member = member_of_next_queue(plan, work.first_member)

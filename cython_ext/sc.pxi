@@ -245,12 +245,61 @@ cdef llrs decode_packed(
     )
 
 
+cdef llrs decode_dynamic_node(
+    Rule* rule,
+    Watch* watch,
+    const Plan* plan,
+    Workspace* work,
+    Py_ssize_t node,
+    Py_ssize_t size,
+    llrs* values,
+    mask* bits,
+) noexcept nogil:
+    """Like decode_node, above and at the segments of a code with dynamic frozen bits."""
+    cdef Py_ssize_t i, half = size // 2
+    cdef llrs* child = values + size
+    cdef llrs cost, later
+    if not plan.segments[node] & IS_SPLIT:
+        if plan.segments[node] & HAS_COSET:
+            enter_segment(plan, node, size, work.state, values, work.coset, 1)
+        cost = decode_child(rule, watch, plan.kinds, node, size, consecutive(values), child, bits)
+        leave_segment(plan, node, size, work.state, bits, work.coset, 1)
+        return cost
+    if plan.kinds[2 * node] == FROZEN:  # it only adds to the cost, as in add_halves
+        for i in range(half):
+            child[i] = check_update(<MinSum*>NULL, values[i], values[half + i])
+    else:
+        for i in range(half):
+            child[i] = check_update(rule, values[i], values[half + i])
+    cost = decode_dynamic_node(rule, watch, plan, work, 2 * node, half, child, bits)
+    for i in range(half):
+        child[i] = variable_update(values[i], values[half + i], bits[i])
+    later = decode_dynamic_node(rule, watch, plan, work, 2 * node + 1, half, child, bits + half)
+    for i in range(half):
+        bits[i] = bits[i] ^ bits[half + i]
+    return add(cost, later)
+
+
+cdef inline llrs decode_root(
+    Rule* rule, Watch* watch, const Plan* plan, Workspace* work, Source source
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef llrs cost
+    if plan.state_words == 0:
+        return decode_large(
+            rule, watch, plan.kinds, 1, plan.length, source, work.tree, work.bits, work.found
+        )
+    for i in range(plan.length):
+        work.tree[i] = row(source, i)
+    clear_rows(work.state, plan.state_words)
+    cost = decode_dynamic_node(rule, watch, plan, work, 1, plan.length, work.tree, work.bits)
+    pack(plan.length, work.bits, 1, work.found)
+    return cost
+
+
 cdef llrs decode_sc(Rule* rule, Watch* watch, const Plan* plan, Workspace* work) noexcept nogil:
     """Leave the packed codeword in work.found."""
-    cdef Consecutive source = consecutive(work.channel)
-    return decode_large(
-        rule, watch, plan.kinds, 1, plan.length, source, work.tree, work.bits, work.found
-    )
+    return decode_root(rule, watch, plan, work, consecutive(work.channel))
 
 
 cdef llrs decode_permuted_sc(
@@ -259,6 +308,4 @@ cdef llrs decode_permuted_sc(
     cdef Permuted source
     source.rows = work.channel
     source.order = plan.permutations + member * plan.length
-    return decode_large(
-        rule, watch, plan.kinds, 1, plan.length, source, work.tree, work.bits, work.found
-    )
+    return decode_root(rule, watch, plan, work, source)

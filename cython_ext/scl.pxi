@@ -1,4 +1,4 @@
-# List decoding with paths across lanes. A group of lanes holds GROUP paths of one frame, and a
+# Short lists, with paths across lanes. A group of lanes holds GROUP paths of one frame, and a
 # row is `width` vectors. Paths are never copied: a node reports which path each survivor came
 # from, and its parent reads through that map. Every shortcut here gives the list that bit-by-bit
 # decoding would give.
@@ -19,7 +19,10 @@ ctypedef fused Lanes:
 
 
 cdef struct Paths:
+    const Plan* plan
     const uint8_t* kinds
+    mask* state  # of the dynamic frozen bits
+    mask* coset
     Py_ssize_t width
     llrs[MAX_WIDTH] metric  # LLR_LIMIT where a lane holds no path
     llrs[MAX_WIDTH] ceiling  # −1 in the lanes past the list size, so that they are never refilled
@@ -67,7 +70,7 @@ cdef inline llrs worst_metric(const Paths* paths, Py_ssize_t width) noexcept nog
 
 
 cdef inline mask first_path_with(llrs value, const llrs* values, Py_ssize_t width) noexcept nogil:
-    cdef mask result = all_masks(MAX_LIST_SIZE)
+    cdef mask result = all_masks(SHORT_LIST)
     cdef Py_ssize_t part
     for part in range(width - 1, -1, -1):
         result = blend(values[part] == value, path_numbers(part), result)
@@ -166,6 +169,69 @@ cdef inline llrs frozen_cost(Rule* rule, llrs value) noexcept nogil:
         return add(disagreement(value), shared_cost(rule, value))
 
 
+cdef inline void right_values(
+    Width* tag,
+    Paths* paths,
+    Py_ssize_t half,
+    llrs* values,
+    const mask* bits,
+    const mask* origin,
+    bint left_moved,
+) noexcept nogil:
+    """Write the right child's LLRs behind `values`, for the paths that the left one has kept."""
+    cdef Py_ssize_t width = width_of(tag, paths)
+    cdef Py_ssize_t part, i, span = half * width
+    cdef llrs* child = values + 2 * span
+    cdef mask[1] narrow_route  # a local stays in a register
+    cdef mask* routes = <mask*>narrow_route if Width is Narrow else <mask*>paths.routes
+    if not left_moved:
+        for i in range(span):
+            child[i] = variable_update(values[i], values[span + i], bits[i])
+        return
+    plan_routes(origin, width, routes)
+    for i in range(half):
+        for part in range(width):
+            child[i * width + part] = variable_update(
+                as_llrs(gather(values + i * width, routes, part, width)),
+                as_llrs(gather(values + span + i * width, routes, part, width)),
+                bits[i * width + part],
+            )
+
+
+cdef inline bint join_children(
+    Width* tag,
+    Paths* paths,
+    Py_ssize_t half,
+    mask* bits,
+    mask* origin,
+    bint left_moved,
+    bint right_moved,
+) noexcept nogil:
+    """Make the node's word and origins from its children's, and say if paths moved."""
+    cdef Py_ssize_t width = width_of(tag, paths)
+    cdef Py_ssize_t part, i, span = half * width
+    cdef mask[1] narrow_route
+    cdef mask[MAX_WIDTH] moved_row
+    cdef mask* routes = <mask*>narrow_route if Width is Narrow else <mask*>paths.routes
+    if not right_moved:
+        for i in range(span):
+            bits[i] = bits[i] ^ bits[span + i]
+        return left_moved
+    plan_routes(origin + width, width, routes)
+    for i in range(half):
+        for part in range(width):
+            moved_row[part] = gather(bits + i * width, routes, part, width)
+        for part in range(width):
+            bits[i * width + part] = moved_row[part] ^ bits[span + i * width + part]
+    for part in range(width):
+        moved_row[part] = (
+            gather(origin, routes, part, width) if left_moved else origin[width + part]
+        )
+    for part in range(width):
+        origin[part] = moved_row[part]
+    return True
+
+
 cdef bint list_node(
     Rule* rule,
     Width* tag,
@@ -184,11 +250,8 @@ cdef bint list_node(
     cdef Py_ssize_t part, i, at, half = size // 2, span = size // 2 * width
     cdef llrs* child = values + size * width
     cdef uint8_t kind = paths.kinds[node]
-    cdef bint left_moved = False
+    cdef bint left_moved, right_moved
     cdef llrs metric
-    cdef mask[1] narrow_route  # a local stays in a register
-    cdef mask[MAX_WIDTH] moved_row
-    cdef mask* routes = <mask*>narrow_route if Width is Narrow else <mask*>paths.routes
 
     if kind == FROZEN:
         for i in range(size):
@@ -214,41 +277,69 @@ cdef bint list_node(
                 )
                 child[at] = add(values[at], values[span + at])
             paths.metric[part] = metric
-        left_moved = list_node(rule, tag, paths, 2 * node + 1, half, child, bits + span, origin)
+        right_moved = list_node(rule, tag, paths, 2 * node + 1, half, child, bits + span, origin)
         for at in range(span):
             bits[at] = bits[span + at]
-        return left_moved
+        return right_moved
 
     for at in range(span):
         child[at] = check_update(rule, values[at], values[span + at])
     left_moved = list_node(rule, tag, paths, 2 * node, half, child, bits, origin)
-    if left_moved:
-        plan_routes(origin, width, routes)
-        for i in range(half):
-            for part in range(width):
-                child[i * width + part] = variable_update(
-                    as_llrs(gather(values + i * width, routes, part, width)),
-                    as_llrs(gather(values + span + i * width, routes, part, width)),
-                    bits[i * width + part],
-                )
-    else:
-        for at in range(span):
-            child[at] = variable_update(values[at], values[span + at], bits[at])
+    right_values(tag, paths, half, values, bits, origin, left_moved)
+    right_moved = list_node(
+        rule, tag, paths, 2 * node + 1, half, child, bits + span, origin + width
+    )
+    return join_children(tag, paths, half, bits, origin, left_moved, right_moved)
 
-    if not list_node(rule, tag, paths, 2 * node + 1, half, child, bits + span, origin + width):
+
+cdef inline void route_in_place(
+    mask* rows, Py_ssize_t count, const mask* routes, Py_ssize_t width
+) noexcept nogil:
+    cdef mask[MAX_WIDTH] moved_row
+    cdef Py_ssize_t i, part
+    for i in range(count):
+        for part in range(width):
+            moved_row[part] = gather(rows + i * width, routes, part, width)
+        for part in range(width):
+            rows[i * width + part] = moved_row[part]
+
+
+cdef bint dynamic_list_node(
+    Rule* rule,
+    Width* tag,
+    Paths* paths,
+    Py_ssize_t node,
+    Py_ssize_t size,
+    llrs* values,
+    mask* bits,
+    mask* origin,
+) noexcept nogil:
+    """Like list_node, above and at the segments of a code with dynamic frozen bits."""
+    cdef const Plan* plan = paths.plan
+    cdef Py_ssize_t width = width_of(tag, paths)
+    cdef Py_ssize_t part, at, half = size // 2, span = size // 2 * width
+    cdef llrs* child = values + size * width
+    cdef bint has_coset = plan.segments[node] & HAS_COSET
+    cdef bint moved, right_moved
+    if plan.segments[node] & IS_SPLIT:
         for at in range(span):
-            bits[at] = bits[at] ^ bits[span + at]
-        return left_moved
-    plan_routes(origin + width, width, routes)
-    for i in range(half):
-        for part in range(width):
-            moved_row[part] = gather(bits + i * width, routes, part, width)
-        for part in range(width):
-            bits[i * width + part] = moved_row[part] ^ bits[span + i * width + part]
-    for part in range(width):
-        moved_row[part] = (
-            gather(origin, routes, part, width) if left_moved else origin[width + part]
+            child[at] = check_update(rule, values[at], values[span + at])
+        moved = dynamic_list_node(rule, tag, paths, 2 * node, half, child, bits, origin)
+        right_values(tag, paths, half, values, bits, origin, moved)
+        right_moved = dynamic_list_node(
+            rule, tag, paths, 2 * node + 1, half, child, bits + span, origin + width
         )
+        return join_children(tag, paths, half, bits, origin, moved, right_moved)
+
+    for part in range(width if has_coset else 0):
+        enter_segment(
+            plan, node, size, paths.state + part, values + part, paths.coset + part, width
+        )
+    moved = list_node(rule, tag, paths, node, size, values, bits, origin)
+    if moved:
+        plan_routes(origin, width, paths.routes)
+        route_in_place(paths.state, plan.state_words, paths.routes, width)
+        route_in_place(paths.coset, size if has_coset else 0, paths.routes, width)
     for part in range(width):
-        origin[part] = moved_row[part]
-    return True
+        leave_segment(plan, node, size, paths.state + part, bits + part, paths.coset + part, width)
+    return moved

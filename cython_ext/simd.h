@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 
 // A build for two processors at once compiles every module for both, and NEON has one width.
 #if defined(__aarch64__)
@@ -117,6 +118,57 @@ INLINE mask permute(mask a, mask from) {
 #else
     return shuffle(a, route_from(from));
 #endif
+}
+
+// Lane k takes lane from[k] of a and b side by side. A number past those gives any lane.
+INLINE mask permute_two(mask a, mask b, mask from) {
+#if VECTOR_BYTES == 64
+    return (mask)(LANE_BITS == 32 ? _mm512_permutex2var_epi32((native)a, (native)from, (native)b)
+                                  : _mm512_permutex2var_epi16((native)a, (native)from, (native)b));
+#else
+    mask lanes = from & (mask_lane)(LANES - 1);
+    return blend(from < (mask_lane)LANES, permute(a, lanes), permute(b, lanes));
+#endif
+}
+
+// Bit k tells whether lane k of a is below that of b.
+INLINE uint32_t lanes_below(mask a, mask b) {
+#if defined(__aarch64__)
+    mask bits = (mask)(a < b) & ((mask_lane)1 - mask{}) << lane_numbers();
+    return LANE_BITS == 32 ? vaddvq_u32((uint32x4_t)bits) : vaddvq_u16((uint16x8_t)bits);
+#elif VECTOR_BYTES == 64
+    return LANE_BITS == 32 ? _mm512_cmplt_epi32_mask((native)a, (native)b)
+                           : _mm512_cmplt_epi16_mask((native)a, (native)b);
+#elif LANE_BITS == 32
+    return X86(movemask_ps)((floats)(a < b));
+#elif VECTOR_BYTES == 32
+    native below = (native)(a < b);
+    return _mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(below), _mm256_extracti128_si256(below, 1)));
+#else
+    return _mm_movemask_epi8(_mm_packs_epi16((native)(a < b), native{}));
+#endif
+}
+
+// For four paths, whose two extensions are marked in the two halves of the row's number: the codes
+// 2 * path + extension of the marked ones, ascending.
+struct CodeTable {
+    mask_lane rows[256][8] = {};
+    constexpr CodeTable() {
+        for (int marks = 0; marks < 256; marks++)
+            for (int code = 0, count = 0; code < 8; code++)
+                if (marks >> (code / 2 + 4 * (code % 2)) & 1) rows[marks][count++] = (mask_lane)code;
+    }
+};
+static constexpr CodeTable CODE_TABLE;
+
+// Write eight codes for the paths from `path` on, and return how many of them count.
+INLINE int append_codes(mask_lane* codes, uint32_t first, uint32_t second, long path) {
+    mask_lane row __attribute__((vector_size(8 * sizeof(mask_lane))));
+    uint32_t marks = (first & 15) | (second & 15) << 4;
+    std::memcpy(&row, CODE_TABLE.rows[marks], sizeof row);
+    row += (mask_lane)(2 * path);
+    std::memcpy(codes, &row, sizeof row);
+    return __builtin_popcount(marks);
 }
 
 INLINE floats all_floats(float value) { return value - floats{}; }

@@ -67,6 +67,11 @@ cdef extern from "simd.h" nogil:
     mask lane_numbers()
     mask lane_in_group()
     mask permute(mask, mask)
+    mask permute_two(mask, mask, mask)
+    uint32_t lanes_below(mask, mask)
+    int append_codes(mask_lane*, uint32_t, uint32_t, Py_ssize_t)
+    int count_ones "__builtin_popcount"(unsigned int)
+    int leading_zeros "__builtin_clz"(unsigned int)
 
     floats all_floats(float)
     words all_words(uint32_t)

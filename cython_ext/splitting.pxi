@@ -39,7 +39,7 @@ cdef void send_proposals(
     cdef const floats* copy = state
     cdef llrs* rows = work.channel
     cdef const mask* word = work.spare
-    draw_inputs(plan, streams, work.sent)
+    draw_inputs(plan, streams, work.state, work.sent)
     transform(plan.chunks, work.sent, work.spare)
     for half in range(HALVES):
         adopts[half] = lanes_of_half(taken, half)
@@ -98,7 +98,7 @@ cdef void wander_batch(
         if work.stop[0]:
             return
         send_proposals(plan, moves[step], streams, work, taken, state)
-        decide(plan, work, plan.members)
+        decide(plan, work, plan.stages)
         taken = wrong_lanes(plan, work)
         changed = changed | taken
         for i in range(plan.chunks):

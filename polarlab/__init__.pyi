@@ -19,6 +19,7 @@ from .codes.polar_code import PolarCode as PolarCode
 from .codes.sequence import CodeSequence as CodeSequence
 from .codes.surviving import SurvivingGroup as SurvivingGroup
 from .codes.surviving import symmetric_lengths as symmetric_lengths
+from .decoding.adaptive import AdaptiveSCLDecoder as AdaptiveSCLDecoder
 from .decoding.base import Decoder as Decoder
 from .decoding.bp import BPDecoder as BPDecoder
 from .decoding.custom import CustomDecoder as CustomDecoder

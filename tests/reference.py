@@ -83,12 +83,25 @@ def sc(llrs, information, rule="min-sum"):
     return np.hstack([u1, u2]), np.hstack([x1 ^ x2, x2]), np.minimum(weakest1, weakest2)
 
 
+def taps_of(code):
+    return [int(tap) for tap in format(int(code.precoder or "1", 8), "b")]
+
+
+def carried_bits(code, inputs):
+    """The bits of the information set; behind a precoder, those that went into it."""
+    taps, carried = taps_of(code), np.zeros_like(inputs)
+    for i in code.information_set:
+        memory = sum(tap * carried[..., i - k] for k, tap in enumerate(taps) if 0 < k <= i)
+        carried[..., i] = (inputs[..., i] + memory) % 2
+    return carried[..., list(code.information_set)]
+
+
 def payload(code, inputs):
-    return inputs[..., list(code.information_set[: code.dimension])]
+    return carried_bits(code, inputs)[..., : code.dimension]
 
 
 def passes_crc(code, inputs):
-    bits = inputs[list(code.information_set)].tolist()
+    bits = carried_bits(code, inputs).tolist()
     return (
         not code.crc
         or crc_remainder(bits[: code.dimension], code.crc.polynomial) == bits[code.dimension :]
@@ -201,24 +214,30 @@ def list_paths(llrs, code, list_size, rule="min-sum", members=None):
     best first, the closest call made, and the operations."""
     members = np.array([np.arange(code.length)] if members is None else members)
     metrics, closest, operations = np.zeros(len(members)), np.inf, 0
+    decided = np.zeros((len(members), 0), dtype=int)  # each path's inputs so far
 
     def cost(values):
         return np.logaddexp(0, -values) if rule == "exact" else np.maximum(-values, 0)
 
     def descend(values, information):
-        nonlocal metrics, closest, operations
+        nonlocal metrics, closest, operations, decided
         count = len(values)
         if len(information) == 1:
-            options = [metrics + cost(values[:, 0]), metrics + cost(-values[:, 0])]
-            options = np.concatenate(options[: 1 + information[0]])
+            if information[0]:
+                bits = np.repeat([0, 1], count)
+            else:
+                bits = decided[:, list(code.dynamic.get(decided.shape[1], ()))].sum(axis=1) % 2
+            parents = np.arange(len(bits)) % count
+            options = metrics[parents] + cost((1 - 2 * bits) * values[parents, 0])
             ranked = np.argsort(options, kind="stable")
             operations += count
             if len(ranked) > list_size:
                 closest = min(closest, options[ranked[list_size]] - options[ranked[list_size - 1]])
-                operations += len(ranked) * (len(ranked) - 1).bit_length()
+                operations += len(ranked) + min(list_size, len(ranked) - list_size)
             kept = ranked[:list_size]
             metrics = options[kept]
-            return (kept // count)[:, None], kept % count
+            decided = np.column_stack([decided[parents[kept]], bits[kept]])
+            return bits[kept, None], parents[kept]
         half = len(information) // 2
         x1, first = descend(RULES[rule](values[:, :half], values[:, half:]), information[:half])
         values = values[first]

@@ -31,3 +31,17 @@ def saved(writer, *arguments, **options):
     """The bytes of a file that a function writes."""
     writer(stream := io.BytesIO(), *arguments, **options)
     return stream.getvalue()
+
+
+@st.composite
+def dynamic_codes(draw, largest_bits=5, most_information=32):
+    """Codes on any information set, with random constraints or a precoder, and maybe a CRC."""
+    length = 1 << draw(st.integers(2, largest_bits))
+    most = min(most_information, length - 1)
+    information = sorted(draw(st.sets(st.integers(0, length - 1), min_size=1, max_size=most)))
+    crc = draw(st.sampled_from([None, "x^2+x+1"])) if len(information) > 3 else None
+    code = pl.PolarCode(length, information, crc)
+    if draw(st.booleans()):
+        return code.with_precoder(draw(st.sampled_from(["3", "13", "133", "3211"])))
+    earlier = {index: st.sets(st.integers(0, index - 1)) for index in code.frozen_set if index}
+    return code.with_dynamic(draw(st.fixed_dictionaries({}, optional=earlier)))

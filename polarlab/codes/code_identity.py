@@ -7,6 +7,7 @@ import numpy as np
 
 from polarlab.codes.crc import CRC, degree_of
 from polarlab.codes.matching import RateMatching, matching_facts
+from polarlab.codes.precoder import Precoder
 from polarlab.identity import digest
 
 
@@ -21,6 +22,8 @@ class CodeIdentity:
     information_set: tuple[int, ...]
     crc: CRC | None
     matching: RateMatching | None
+    dynamic: tuple[tuple[int, int], ...] = ()  # the items of `Sums`
+    precoder: Precoder | None = None
 
     def store_key(self) -> dict[str, object]:
         """The code's part of an experiment's key."""
@@ -30,6 +33,7 @@ class CodeIdentity:
             "information_set": self._information_digest,
             "crc": str(self.crc or "none"),
             **matching_facts(self.matching),
+            **self._pretransform(),
         }
 
     @cached_property
@@ -38,6 +42,8 @@ class CodeIdentity:
         text = f"{self._information_digest} {self.crc}"
         if self.matching:
             text += f" {matching_facts(self.matching)}"
+        if pretransform := self._pretransform():
+            text += f" {pretransform}"
         return digest(text.encode())
 
     def digest_with(self, decoder_facts: dict[str, object]) -> str:
@@ -45,7 +51,18 @@ class CodeIdentity:
         parts: list[object] = [self.information_set, self.length, self.crc, decoder_facts]
         if self.matching:
             parts.append(self.matching)
+        if pretransform := self._pretransform():
+            parts.append(pretransform)
         return digest(repr(tuple(parts)).encode())
+
+    def _pretransform(self) -> dict[str, str]:
+        facts = {}
+        if self.dynamic:
+            text = " ".join(f"{position}={terms:x}" for position, terms in self.dynamic)
+            facts["dynamic"] = digest(text.encode())
+        if self.precoder:
+            facts["precoder"] = str(self.precoder)
+        return facts
 
     @cached_property
     def _information_digest(self) -> str:

@@ -1,11 +1,12 @@
 """Linear constraints on the encoder's input u: bits that are sums of other bits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polarlab.codes.binary import matrix_of
 from polarlab.codes.crc import CRC, degree_of
 
 
@@ -13,7 +14,7 @@ from polarlab.codes.crc import CRC, degree_of
 class Constraints:
     """Constraint c says that u[positions[c]] is the sum over GF(2) of the bits marked in terms[c].
 
-    `terms` has the shape (C, N), and marks only positions before that of its constraint.
+    `terms` has the shape (C, N), and marks only information positions before its constraint's.
     """
 
     positions: tuple[int, ...]
@@ -21,6 +22,11 @@ class Constraints:
 
     def __post_init__(self) -> None:
         self.terms.flags.writeable = False
+
+    @staticmethod
+    def from_rows(rows: Mapping[int, int], length: int) -> "Constraints":
+        """From each position's terms, as a row of `binary.py`."""
+        return Constraints(tuple(rows), matrix_of(list(rows.values()), length))
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -51,3 +57,20 @@ def crc_constraints(length: int, information_set: Sequence[int], crc: CRC | None
     if crc:
         terms[:, list(payload)] = crc.parity_matrix(len(payload)).T
     return Constraints(checks, terms)
+
+
+def precoded_checks(checks: Constraints, carried: Mapping[int, int]) -> Constraints:
+    """Turn checks on a precoder's input v into checks on u.
+
+    `carried` has each information bit of v as a sum of bits of u.
+    """
+    sums: dict[int, int] = {}
+    for position, equation in zip(checks.positions, checks.equations(), strict=True):
+        row = 1 << position  # which cancels u at this position, and leaves its terms
+        for term in np.flatnonzero(equation).tolist():
+            row ^= carried[term]
+        for earlier, its_terms in sums.items():
+            if row >> earlier & 1:
+                row ^= 1 << earlier ^ its_terms
+        sums[position] = row
+    return Constraints.from_rows(sums, checks.terms.shape[1])

@@ -47,6 +47,10 @@ class Encoder:
     def codewords(self, messages: Bits) -> Bits:
         return self._unpacked(self._transformed(self._placed(self.with_checks(messages))))
 
+    def inputs(self, messages: Bits) -> Bits:
+        """The words u: messages and checks on the information set, and 0 elsewhere."""
+        return self._unpacked(self._placed(self.with_checks(messages)))
+
     def systematic_codewords(self, messages: Bits) -> Bits:
         """For a code that follows ≼ one round is enough, and for any other at most n + 1."""
         wanted = self._placed(messages)

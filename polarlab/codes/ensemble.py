@@ -174,7 +174,7 @@ def checked_automorphisms(code: PolarCode, permutations: ArrayLike) -> NDArray[n
         for member, row in enumerate(work.over(table)):
             if not np.array_equal(np.sort(row), np.arange(code.length)):
                 raise InputError(f"row {member} is not a permutation of 0..{code.length - 1}")
-            if polar_transform(probes[:, row])[:, ~code.information_mask].any():
+            if not _are_inputs_of(code, polar_transform(probes[:, row])):
                 raise InputError(f"permutation {member} is not an automorphism of the {code} code")
             if code.matching and (code.matching.copies[row] != code.matching.copies).any():
                 raise InputError(f"permutation {member} does not keep {code.matching}")
@@ -184,4 +184,18 @@ def checked_automorphisms(code: PolarCode, permutations: ArrayLike) -> NDArray[n
 def _probe_words(code: PolarCode) -> NDArray[np.uint8]:
     """128 random codewords, one a bit plane. A non-automorphism keeps all with chance 2^-128."""
     inputs = np.random.default_rng(0).integers(256, size=(_PROBE_BYTES, code.length), dtype="u1")
-    return polar_transform(inputs * code.information_mask)
+    inputs *= code.information_mask
+    return polar_transform(inputs | _frozen_values(code, inputs))
+
+
+def _frozen_values(code: PolarCode, inputs: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """What the frozen bits must be beside these information bits, in each bit plane."""
+    values = np.zeros_like(inputs)
+    for position, terms in code.dynamic.items():
+        values[:, position] = np.bitwise_xor.reduce(inputs[:, terms], axis=1)
+    return values
+
+
+def _are_inputs_of(code: PolarCode, inputs: NDArray[np.uint8]) -> bool:
+    is_frozen = ~code.information_mask
+    return np.array_equal(inputs[:, is_frozen], _frozen_values(code, inputs)[:, is_frozen])

@@ -1,5 +1,6 @@
 """The facts of a code, for the terminal, JSON, tables and the window alike."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -42,7 +43,7 @@ class Fact:
 
     key: str
     label: str
-    value: int | float | str | list[int] | None
+    value: int | float | str | list[int] | dict[str, list[int]] | None
     text: str
 
 
@@ -63,6 +64,10 @@ class Code(Protocol):
     def matching(self) -> RateMatching | None: ...
     @property
     def follows_partial_order(self) -> bool: ...
+    @property
+    def dynamic(self) -> Mapping[int, tuple[int, ...]]: ...
+    @property
+    def precoder(self) -> str | None: ...
     def with_crc(self, crc: None) -> "Code": ...
 
 
@@ -71,6 +76,10 @@ def code_facts(code: Code) -> list[Fact]:
     labels = {**_LABELS, "transmitted": "Sent bits E"}
     if code.matching:
         labels["matching"] = "Rate matching"
+    if code.precoder:
+        labels["precoder"] = "Precoder, octal"
+    if code.dynamic:
+        labels["dynamic"] = "Dynamic frozen bits"
     return [_fact(code, key, label) for key, label in labels.items()]
 
 
@@ -83,7 +92,31 @@ def defining_facts(code: Code) -> dict[str, object]:
         **matching_facts(code.matching),
         "crc": str(code.crc or "none"),
         "information_set": list(code.information_set),
+        **pretransform_facts(code),
     }
+
+
+def pretransform_facts(code: Code) -> dict[str, object]:
+    """The keys `precoder` and `dynamic`, where the code has them."""
+    facts: dict[str, object] = {}
+    if code.precoder:
+        facts["precoder"] = code.precoder
+    if code.dynamic:
+        facts["dynamic"] = _as_json(code.dynamic)
+    return facts
+
+
+def dynamic_text(dynamic: Mapping[int, tuple[int, ...]]) -> str:
+    """As `--dynamic` takes it.
+
+    >>> dynamic_text({20: (11,), 48: (23, 27)})
+    '20=11,48=23+27'
+    """
+    return ",".join(f"{index}={'+'.join(map(str, terms))}" for index, terms in dynamic.items())
+
+
+def _as_json(dynamic: Mapping[int, tuple[int, ...]]) -> dict[str, list[int]]:
+    return {str(index): list(terms) for index, terms in dynamic.items()}
 
 
 def catalogue_cells(code: Code) -> list[str]:
@@ -97,6 +130,8 @@ def fact_row(code: Code) -> dict[str, object]:
         fact.key: fact.text if isinstance(fact.value, list) else fact.value
         for fact in code_facts(code)
     }
+    if code.dynamic:
+        row["dynamic"] = dynamic_text(code.dynamic)
     return {**row, "information_set": index_set_label(code.information_set)}
 
 
@@ -109,6 +144,11 @@ def _fact(code: Code, key: str, label: str) -> Fact:
         return Fact(key, label, None, f"at most {value:,}")
     if key == "automorphism_count" and code.matching and not code.follows_partial_order:
         return Fact(key, label, None, f"at least {value:,}")
+    if key == "block_profile" and code.dynamic:  # that of the information set says nothing then
+        return Fact(key, label, None, "not applicable with dynamic frozen bits")
+    if key == "dynamic":
+        text = dynamic_text(value).replace(",", ", ")
+        return Fact(key, label, _as_json(value), text if len(text) <= 60 else str(len(value)))
     match value:
         case None:
             return Fact(key, label, None, "none")

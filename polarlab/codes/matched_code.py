@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab.codes.absorption import absorbed_profile
+from polarlab.codes.binary import null_space
 from polarlab.codes.blta import BLTA
 from polarlab.codes.crc import CRCLike
+from polarlab.codes.dynamic import DynamicLike
 from polarlab.codes.matching import RateMatching
-from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.polar_code import PolarCode, assembled, with_information
+from polarlab.codes.precoder import PrecoderLike
 from polarlab.codes.surviving import SurvivingGroup, surviving_group, within
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.order import relations
@@ -29,7 +32,8 @@ class MatchedCode(PolarCode):
     Parameters
     ----------
     mother : PolarCode
-        It must freeze the channels of the positions that are not sent.
+        It must freeze the channels of the positions that are not sent, the shortened ones to 0.
+        A precoder leaves those at 0.
     matching : RateMatching
 
     Examples
@@ -55,7 +59,10 @@ class MatchedCode(PolarCode):
                 f"channel {unsent[0]} carries information, but {matching} to E = "
                 f"{matching.transmitted} needs it frozen"
             )
+        mother = _zero_where_shortened(mother, matching)
         super().__init__(mother.length, mother.information_set, mother.crc)
+        self._sums = mother._sums
+        self._precoder = mother._precoder
         self._mother = mother
         self.matching = matching
 
@@ -118,6 +125,14 @@ class MatchedCode(PolarCode):
         """Keep the information set and replace the CRC, which changes K."""
         return self if crc == self.crc else MatchedCode(self._mother.with_crc(crc), self.matching)
 
+    def with_precoder(self, precoder: PrecoderLike) -> "MatchedCode":
+        """The PAC code on this information set. The shortened channels stay 0."""
+        return MatchedCode(self._mother.with_precoder(precoder), self.matching)
+
+    def with_dynamic(self, dynamic: DynamicLike) -> "MatchedCode":
+        """Replace the dynamic frozen bits and any precoder. None may be a shortened channel."""
+        return MatchedCode(self._mother.with_dynamic(dynamic), self.matching)
+
     def including(self, index: int, profile: ProfileLike | None = None) -> PolarCode:
         """Add `index` and everything above it that is sent."""
         return matched(self._mother.including(index, profile), self.matching)
@@ -144,18 +159,33 @@ class MatchedCode(PolarCode):
     def parity_check_matrix(self) -> NDArray[np.uint8]:
         """An (E − K, E) matrix H for which `H · x` is 0 exactly on the words that are sent."""
         if not self.matching.sends_each_once:
-            return _null_space(self.generator_matrix)
+            return null_space(self.generator_matrix)
         checks = super().parity_check_matrix.take(self.matching.positions, axis=1)
         return np.asarray(checks[checks.any(axis=1)])
 
     @cached_property
     def _ensemble_group(self) -> SurvivingGroup:
+        self._require_static()
         return surviving_group(self._mask, self.matching)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if type(self) is not MatchedCode:
             return self._reduced_subclass()
         return MatchedCode, (self._mother, self.matching)
+
+
+def _zero_where_shortened(mother: PolarCode, matching: RateMatching) -> PolarCode:
+    """A shortened position is 0 in every word only if the input of its channel is."""
+    clashes = [position for position in mother._sums if matching.shortened[position]]
+    if not clashes:
+        return mother
+    if mother._precoder is None:
+        raise InputError(
+            f"u{clashes[0]} is a dynamic frozen bit, but {matching} to E = {matching.transmitted} "
+            "needs it to be 0, or a bit that is not sent would not be known"
+        )
+    sums = {position: row for position, row in mother._sums.items() if position not in clashes}
+    return assembled(mother.length, mother.information_set, mother.crc, sums, mother._precoder)
 
 
 def matched(code: PolarCode, matching: RateMatching | None) -> PolarCode:
@@ -165,35 +195,21 @@ def matched(code: PolarCode, matching: RateMatching | None) -> PolarCode:
     kept: Mask = code.information_mask & (matching.copies > 0)
     if not kept.any():
         raise InputError(f"{matching} to E = {matching.transmitted} leaves the code no information")
-    return MatchedCode(PolarCode.from_mask(kept, code.crc), matching)
+    return MatchedCode(with_information(code, kept), matching)
 
 
 def unmatched(code: PolarCode) -> PolarCode:
-    """The plain code of the order that it comes from, without a CRC."""
-    return code.unshortened if isinstance(code, MatchedCode) else code.with_crc(None)
+    """The plain code of the order that it comes from, without a CRC or dynamic frozen bits."""
+    if isinstance(code, MatchedCode):
+        return code.unshortened
+    return PolarCode(code.length, code.information_set)
 
 
 def idle_bits(code: PolarCode) -> int:
     """The sent bits that are 0 in every word, since no row of the mother code reaches them."""
     is_reached = code.information_mask.copy()
+    is_reached[list(code.dynamic)] = True
     for bit in range(code.bits):
         halves = is_reached.reshape(-1, 2, 1 << bit)
         halves[:, 0] |= halves[:, 1]
     return int(code.matching.copies[~is_reached].sum()) if code.matching else 0
-
-
-def _null_space(rows: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """A basis of the words that are orthogonal to these independent rows, over GF(2)."""
-    reduced = rows.copy()
-    pivots = []
-    for place, row in enumerate(reduced):
-        pivot = int(row.argmax())
-        has_pivot = reduced[:, pivot] == 1
-        has_pivot[place] = False
-        reduced[has_pivot] ^= row
-        pivots.append(pivot)
-    others = np.setdiff1d(np.arange(reduced.shape[1]), pivots)
-    checks = np.zeros((len(others), reduced.shape[1]), dtype=np.uint8)
-    checks[np.arange(len(others)), others] = 1
-    checks[:, pivots] = reduced[:, others].T
-    return checks

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab.codes.encoder import Bits
-from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.binary import Bits, product
+from polarlab.codes.constraints import Constraints
+from polarlab.codes.polar_code import PolarCode, messages_of_inputs
 from polarlab.codes.transform import polar_transform, transposed_transform
 from polarlab.order.relations import Mask
 
@@ -30,6 +31,11 @@ class Member:
         """An automorphism keeps the frozen set."""
         return self.code.information_mask
 
+    @property
+    def dynamic_constraints(self) -> Constraints:
+        """An automorphism keeps these too."""
+        return self.code.dynamic_constraints
+
     def check_equations(self) -> Bits:
         """The code's checks as equations on the member's own u, of shape (C, N).
 
@@ -49,13 +55,12 @@ class Member:
 
 def messages_of(code: PolarCode, words: Bits) -> Bits:
     """The messages of mother codewords of shape (B, N)."""
-    return polar_transform(words).take(code.payload_positions, axis=1)
+    return messages_of_inputs(code, polar_transform(words))
 
 
 def passes_checks(code: PolarCode, words: Bits) -> Mask:
     """Which mother codewords of shape (B, N) pass the CRC."""
     if not code.checks:
         return np.ones(len(words), dtype=np.bool_)
-    inputs = polar_transform(words)
-    expected = code.append_crc(inputs.take(code.payload_positions, axis=1))[:, code.dimension :]
-    return np.asarray((inputs.take(code.checks.positions, axis=1) == expected).all(axis=1))
+    syndromes = product(polar_transform(words), code.checks.equations().T)
+    return np.asarray(~syndromes.any(axis=1))

@@ -7,7 +7,7 @@ describe another code than the user's.
 import numpy as np
 
 from polarlab.codes.matched_code import MatchedCode, matched
-from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.polar_code import PolarCode, assembled
 from polarlab.errors import InputError, blaming
 
 _ENCODING_METHODS = ("encode", "append_crc")
@@ -19,7 +19,8 @@ def own_encoding_method(code: PolarCode) -> str | None:
     is_patched = any(name in vars(code) for name in _ENCODING_METHODS)
     if type(code) in (PolarCode, MatchedCode) and not is_patched:
         return None
-    usual = matched(PolarCode(code.length, code.information_set, code.crc), code.matching)
+    mother = assembled(code.length, code.information_set, code.crc, code._sums, code._precoder)
+    usual = matched(mother, code.matching)
     shape = (_PROBE_MESSAGES, code.dimension)
     messages = np.random.default_rng(0).integers(2, size=shape, dtype=np.uint8)
     for name in _ENCODING_METHODS:

@@ -1,22 +1,34 @@
 """A single polar code."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polarlab.codes.absorption import absorbed_profile
+from polarlab.codes.binary import Bits, matrix_of, null_space, product
 from polarlab.codes.blta import BLTA
 from polarlab.codes.code_identity import CodeIdentity
-from polarlab.codes.constraints import Constraints, crc_constraints, split_for_crc
+from polarlab.codes.constraints import Constraints, crc_constraints, precoded_checks, split_for_crc
 from polarlab.codes.crc import CRC, CRCLike, parse_crc
+from polarlab.codes.dynamic import (
+    DynamicLike,
+    Sums,
+    as_mapping,
+    checked_matrix,
+    checked_sums,
+    constraints_of_span,
+    require_short,
+)
 from polarlab.codes.encoder import Encoder, as_bits
 from polarlab.codes.facts import code_facts
 from polarlab.codes.matching import RateMatching
+from polarlab.codes.precoder import Precoder, PrecoderLike, parse_precoder
 from polarlab.codes.surviving import SurvivingGroup
-from polarlab.codes.transform import transform_rows, transposed_transform
+from polarlab.codes.transform import polar_transform, transform_rows, transposed_transform
 from polarlab.display import html_table
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.order import relations
@@ -39,7 +51,8 @@ class PolarCode:
     """The code spanned by the rows of G_N in an information set, with an optional outer CRC.
 
     The payload fills the information set in ascending order, and the CRC takes the last
-    positions. Codes are immutable, and equal when length, information set and CRC are.
+    positions. A frozen input is 0 or, if it is dynamic, a sum of earlier inputs. Codes are
+    immutable, and equal when they encode alike by the same constraints.
 
     Parameters
     ----------
@@ -48,6 +61,9 @@ class PolarCode:
     information_set : list of int
         The positions of payload and CRC, from 0.
     crc : CRC, int or str, optional
+    dynamic : dict, optional
+        For a frozen index, the earlier indices whose sum it is: `{20: [11]}` sets u20 = u11.
+        Up to N = 4096.
 
     References
     ----------
@@ -61,16 +77,27 @@ class PolarCode:
     (4, 14)
     >>> code.encode([1, 0, 0, 0]).tolist()
     [1, 1, 1, 1, 0, 0, 0, 0]
+    >>> pl.PolarCode(8, [3, 5, 7], dynamic={6: [3]})
+    <PolarCode (8, 3) + 1 dynamic frozen bit>
     """
 
     matching: RateMatching | None = None
 
-    def __init__(self, length: int, information_set: Iterable[int], crc: CRCLike = None) -> None:
+    def __init__(
+        self,
+        length: int,
+        information_set: Iterable[int],
+        crc: CRCLike = None,
+        *,
+        dynamic: DynamicLike = None,
+    ) -> None:
         self._mask = index_mask(length, information_set)
         self._mask.flags.writeable = False
         self._indices = tuple(np.flatnonzero(self._mask).tolist())
         self._crc = parse_crc(crc)
         self._payload, _ = split_for_crc(self._indices, self._crc)
+        self._sums = checked_sums(self._mask, dynamic)
+        self._precoder: Precoder | None = None
         if not self._indices:
             raise InputError("the information set is empty, but K must be at least 1")
         if self._crc and self.dimension < 1:
@@ -92,6 +119,27 @@ class PolarCode:
         60
         """
         return cls.from_mask(relations.upward_closure(index_mask(length, generators)), crc)
+
+    @staticmethod
+    def from_generator_matrix(matrix: ArrayLike) -> "PolarCode":
+        """Express any binary linear code of length 2^n, up to 4096, by dynamic frozen bits.
+
+        It has the codewords that the rows span, in the given order of positions, on which the
+        error rate of SC and of a list depends much. Its own `generator_matrix` is another basis.
+
+        >>> dict(PolarCode.from_generator_matrix([[0, 1, 1, 0]]).dynamic)
+        {2: (1,)}
+        """
+        generator = checked_matrix(matrix, "generator")
+        information, sums = constraints_of_span(generator)
+        if not information:
+            raise InputError("the code holds only the all-zero word, but K must be at least 1")
+        return assembled(generator.shape[1], information, None, sums, None)
+
+    @staticmethod
+    def from_parity_check_matrix(matrix: ArrayLike) -> "PolarCode":
+        """As `from_generator_matrix`, for the words x with `H · x` = 0."""
+        return PolarCode.from_generator_matrix(null_space(checked_matrix(matrix, "parity-check")))
 
     @property
     def length(self) -> int:
@@ -134,18 +182,38 @@ class PolarCode:
 
     @property
     def payload_positions(self) -> tuple[int, ...]:
-        """Bit k of a message is input `payload_positions[k]` of the polar transform."""
+        """Bit k of a message is input `payload_positions[k]`: of the precoder, if there is one,
+        and otherwise of the polar transform."""
         return self._payload
 
     @cached_property
     def checks(self) -> Constraints:
         """The CRC as linear constraints on u, which a decoder tests once it has a whole word."""
-        return crc_constraints(self.length, self._indices, self._crc)
+        checks = crc_constraints(self.length, self._indices, self._crc)
+        return precoded_checks(checks, self._carried) if self._precoder else checks
+
+    @property
+    def dynamic(self) -> Mapping[int, tuple[int, ...]]:
+        """Each dynamic frozen index, with the information indices whose sum it is."""
+        return MappingProxyType(self._dynamic)
+
+    @cached_property
+    def dynamic_constraints(self) -> Constraints:
+        """The same as a matrix. A decoder uses each as soon as it reaches its bit."""
+        return Constraints.from_rows(self._sums, self.length)
+
+    @property
+    def precoder(self) -> str | None:
+        """That of a PAC code, in octal."""
+        return str(self._precoder) if self._precoder else None
 
     @cached_property
     def identity(self) -> CodeIdentity:
         """All that tells this code from others, for comparisons and for the store's keys."""
-        return CodeIdentity(self.length, self._indices, self._crc, self.matching)
+        sums = tuple(self._sums.items())
+        return CodeIdentity(
+            self.length, self._indices, self._crc, self.matching, sums, self._precoder
+        )
 
     @property
     def frozen_set(self) -> tuple[int, ...]:
@@ -163,7 +231,9 @@ class PolarCode:
 
     @property
     def follows_partial_order(self) -> bool:
-        return not self.violations
+        """Whether it breaks no cover of ≼ and has no dynamic frozen bit. The closed forms and the
+        automorphism group need that."""
+        return not self.violations and not self._sums
 
     @cached_property
     def block_profile(self) -> BlockProfile:
@@ -180,6 +250,7 @@ class PolarCode:
     def minimum_distance(self) -> int:
         """The weight of the lightest row, which is the distance for any information set."""
         self._require_no_crc()
+        self._require_static()
         return 1 << min(map(int.bit_count, self._indices))
 
     @property
@@ -214,17 +285,41 @@ class PolarCode:
 
     def with_crc(self, crc: CRCLike) -> "PolarCode":
         """Keep the information set and replace the CRC, which changes K."""
-        return PolarCode(self.length, self._indices, crc)
+        return assembled(self.length, self._indices, crc, self._sums, self._precoder)
+
+    def with_precoder(self, precoder: PrecoderLike) -> "PolarCode":
+        """The PAC code on this information set, up to N = 4096. None takes the precoder away.
+
+        `precoder` is octal with the first tap first, so "133" is 1 0 1 1 0 1 1; or a list of taps.
+        The message and its CRC are the precoder's input.
+
+        >>> PolarCode.from_generators(128, [15]).with_precoder("133")
+        <PolarCode (128, 64) + precoder 133>
+        """
+        parsed = parse_precoder(precoder)
+        if parsed is None and self._precoder is None:
+            return self
+        if self._sums and self._precoder is None:
+            raise InputError(
+                "a precoder sets every frozen bit, and so would replace the code's own dynamic "
+                "frozen bits; give only one of the two"
+            )
+        return _precoded(self._mask, self._crc, parsed)
+
+    def with_dynamic(self, dynamic: DynamicLike) -> "PolarCode":
+        """Keep the information set and the CRC, and replace the dynamic frozen bits and any
+        precoder. `with_dynamic(None)` is the plain code."""
+        return PolarCode(self.length, self._indices, self._crc, dynamic=dynamic)
 
     def including(self, index: int, profile: ProfileLike | None = None) -> "PolarCode":
         """Add `index` and everything above it, under ≼_s or by default under ≼."""
         added = relations.upward_closure(index_mask(self.length, [index]), profile)
-        return PolarCode.from_mask(self._mask | added, self._crc)
+        return with_information(self, self._mask | added)
 
     def freezing(self, index: int, profile: ProfileLike | None = None) -> "PolarCode":
         """Freeze `index` and everything below it, under ≼_s or by default under ≼."""
         removed = relations.downward_closure(index_mask(self.length, [index]), profile)
-        return PolarCode.from_mask(self._mask & ~removed, self._crc)
+        return with_information(self, self._mask & ~removed)
 
     def append_crc(self, messages: ArrayLike) -> NDArray[np.uint8]:
         """Map messages of shape (..., K) to the bits of the information set, the CRC's last."""
@@ -235,6 +330,8 @@ class PolarCode:
 
         They are uint8, in which `1 - 2 * codewords` wraps around; write `1.0 - 2.0 * codewords`.
         """
+        if self._sums or self._precoder:
+            return self._batched(messages, self.length, self._pretransformed_codewords)
         return self._batched(messages, self.length, self._encoder.codewords)
 
     def encode_systematic(self, messages: ArrayLike) -> NDArray[np.uint8]:
@@ -247,12 +344,19 @@ class PolarCode:
                 "systematic form there; use with_crc(None) to encode and to decode, and check "
                 "your own CRC afterwards"
             )
+        if self._sums or self._precoder:
+            raise NotApplicableError(
+                "not applicable: with dynamic frozen bits or a precoder, the code may have no "
+                "systematic form on its information set"
+            )
         return self._batched(messages, self.length, self._encoder.systematic_codewords)
 
     @property
     def generator_matrix(self) -> NDArray[np.uint8]:
         """The (K, N) matrix G for which `encode(m)` is `m · G` over GF(2)."""
         self._require_small(self.dimension, "generator")
+        if self._sums or self._precoder:
+            return self._pretransformed_codewords(np.eye(self.dimension, dtype=np.uint8))
         matrix = transform_rows(self._payload, self.length)
         check_rows = transform_rows(self.checks.positions, self.length)
         is_term = self.checks.terms[:, list(self._payload)].astype(bool)
@@ -268,9 +372,10 @@ class PolarCode:
         """
         self._require_small(self.length - self.dimension, "parity-check")
         frozen = list(self.frozen_set)
-        is_zero = np.zeros((len(frozen), self.length), dtype=np.uint8)
-        is_zero[np.arange(len(frozen)), frozen] = 1
-        return transposed_transform(np.concatenate([is_zero, self.checks.equations()]))
+        equations = np.zeros((len(frozen), self.length), dtype=np.uint8)
+        equations[np.searchsorted(frozen, list(self._sums))] = self.dynamic_constraints.terms
+        equations[np.arange(len(frozen)), frozen] = 1
+        return transposed_transform(np.concatenate([equations, self.checks.equations()]))
 
     @property
     def _ensemble_group(self) -> BLTA | SurvivingGroup:
@@ -285,7 +390,27 @@ class PolarCode:
 
     @cached_property
     def _encoder(self) -> Encoder:
-        return Encoder(self._mask, self._payload, self.checks)
+        """It fills the information set, ahead of any precoder and dynamic frozen bit."""
+        checks = crc_constraints(self.length, self._indices, self._crc)
+        return Encoder(self._mask, self._payload, checks)
+
+    @cached_property
+    def _dynamic(self) -> dict[int, tuple[int, ...]]:
+        return as_mapping(self._sums)
+
+    @cached_property
+    def _carried(self) -> Sums:
+        """The precoder's input on the information set, as sums of u."""
+        assert self._precoder
+        carried, _ = self._precoder.solved(self._mask)
+        return carried
+
+    def _pretransformed_codewords(self, messages: Bits) -> Bits:
+        inputs = self._encoder.inputs(messages)
+        if self._precoder:
+            inputs = self._precoder.convolved(inputs) & self._mask
+        inputs[:, list(self._sums)] = product(inputs, self.dynamic_constraints.terms.T)
+        return polar_transform(inputs)
 
     def _batched(
         self,
@@ -311,7 +436,12 @@ class PolarCode:
             result[start : start + size] = step(bits)
         return result.reshape(*array.shape[:-1], width)
 
+    def _require_static(self) -> None:
+        if self._sums:
+            raise NotApplicableError("not applicable with dynamic frozen bits")
+
     def _require_partial_order(self) -> None:
+        self._require_static()
         if self.violations:
             worse, better = self.violations[0]
             raise NotApplicableError(
@@ -337,6 +467,8 @@ class PolarCode:
     def __reduce__(self) -> tuple[Any, ...]:
         if type(self) is not PolarCode:
             return self._reduced_subclass()
+        if self._sums or self._precoder:
+            return assembled, (self.length, self._indices, self._crc, self._sums, self._precoder)
         return PolarCode, (self.length, self._indices, self._crc)
 
     def _reduced_subclass(self) -> tuple[Any, ...]:
@@ -353,5 +485,61 @@ class PolarCode:
         return html_table((str(self), ""), ((f.label, f.text) for f in code_facts(self)))
 
     def __str__(self) -> str:
-        size = f"({self.transmitted}, {self.dimension})"
-        return f"{size} + {self._crc.name}" if self._crc else size
+        parts = [f"({self.transmitted}, {self.dimension})"]
+        if self._crc:
+            parts.append(self._crc.name)
+        if self._precoder:
+            parts.append(f"precoder {self._precoder}")
+        elif len(self._sums) == 1:
+            parts.append("1 dynamic frozen bit")
+        elif self._sums:
+            parts.append(f"{len(self._sums)} dynamic frozen bits")
+        return " + ".join(parts)
+
+
+def assembled(
+    length: int,
+    information_set: Iterable[int],
+    crc: CRCLike,
+    sums: Sums,
+    precoder: Precoder | None,
+) -> PolarCode:
+    """A code from parts that are known to fit each other."""
+    code = PolarCode(length, information_set, crc)
+    code._sums = sums
+    code._precoder = precoder
+    return code
+
+
+def _precoded(information: Mask, crc: CRC | None, precoder: Precoder | None) -> PolarCode:
+    if precoder is None:
+        return PolarCode.from_mask(information, crc)
+    require_short(len(information))
+    _, sums = precoder.solved(information)
+    return assembled(len(information), np.flatnonzero(information).tolist(), crc, sums, precoder)
+
+
+def with_information(code: PolarCode, information: Mask) -> PolarCode:
+    """The mother code on another information set, with its CRC and its precoder.
+
+    A dynamic frozen bit stays if it is still frozen, and loses the terms that are frozen now.
+    """
+    if code._precoder:
+        return _precoded(information, code.crc, code._precoder)
+    kept = {index: terms for index, terms in code.dynamic.items() if not information[index]}
+    return PolarCode(code.length, np.flatnonzero(information).tolist(), code.crc, dynamic=kept)
+
+
+def message_equations(code: PolarCode) -> Bits | None:
+    """Behind a precoder, the (K, N) matrix whose product with u is the message."""
+    if code._precoder is None:
+        return None
+    return matrix_of([code._carried[position] for position in code.payload_positions], code.length)
+
+
+def messages_of_inputs(code: PolarCode, inputs: Bits) -> Bits:
+    """The messages of words u of shape (B, N). Only the payload's positions are read."""
+    equations = message_equations(code)
+    if equations is None:
+        return inputs.take(code.payload_positions, axis=1)
+    return product(inputs[:, : code.length], equations.T)

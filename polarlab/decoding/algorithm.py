@@ -13,6 +13,7 @@ class KernelMethod(IntEnum):
     PERMUTED_LIST = 2
     PROPAGATION = 3
     SEQUENTIAL = 4
+    ADAPTIVE_LIST = 5
 
 
 @dataclass(frozen=True)

@@ -126,11 +126,10 @@ class Decoder:
         code = defining_facts(self.code)
         facts = {key: code.pop(key) for key in ("length", "dimension", "crc")}
         facts |= {"decoder": self.name, "rule": self.rule, "ensemble": None}
-        information_set = code.pop("information_set")
-        facts |= code
+        facts |= {key: code.pop(key) for key in ("transmitted", "pattern") if key in code}
         if is_users(self):
             facts |= {"rule": None, "version": version_of(self)}
-        facts["information_set"] = information_set
+        facts |= code  # the long ones come last
         if self._permutations is not None:
             facts["members"] = [_member_numbers(row) for row in self._permutations]
         return facts

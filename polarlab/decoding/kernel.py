@@ -13,9 +13,10 @@ from polarlab.channels.noise import Noise
 from polarlab.codes.matched_code import MatchedCode
 from polarlab.codes.matching import RateMatching, by_position
 from polarlab.codes.member import Member
-from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.polar_code import PolarCode, message_equations, messages_of_inputs
 from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.plain import Outcome, Steps
+from polarlab.decoding.segments import segment_tables
 from polarlab.errors import InputError, PolarlabWarning, RunError
 
 PRECISIONS = ("float32", "int16")
@@ -32,6 +33,7 @@ BLOCK_ERROR = np.dtype(
 _RAW_ERROR = np.dtype([(name, "u4") for name in ("place", "bit_errors", "likelier", "undetected")])
 _CHUNK_BITS = 16
 _KNOWN = 0xFFFF
+_VARYING_WORK = (KernelMethod.PROPAGATION, KernelMethod.SEQUENTIAL, KernelMethod.ADAPTIVE_LIST)
 
 BlockErrors = NDArray[np.void]
 Wandered = tuple[NDArray[np.float32], NDArray[np.uint8], NDArray[np.uint32]]
@@ -64,11 +66,12 @@ class Kernel:
         self._length = code.length
         self._matching = code.matching
         self._lane = np.dtype(precision)
-        self._payload = np.array(code.payload_positions)
+        self._code = code
         method = algorithm.method
-        self._varies = method in (KernelMethod.PROPAGATION, KernelMethod.SEQUENTIAL)
+        self._varies = method in _VARYING_WORK
         payload_mask = np.zeros((1, code.length), dtype=np.uint8)
-        payload_mask[0, self._payload] = 1
+        payload_mask[0, list(code.payload_positions)] = 1
+        equations = message_equations(code)
         table = algorithm.permutations
         permutations = np.empty((0, code.length), np.int64) if table is None else table
         self._compiled = module.Kernel(
@@ -83,6 +86,8 @@ class Kernel:
             algorithm.size,
             -1 if algorithm.stopping is None else algorithm.stopping,
             exact,
+            b"" if equations is None else _packed(equations),
+            _dynamic_tables(code),
         )
 
     def decode(self, llrs: NDArray[Any], unit: float = 1) -> Outcome:
@@ -169,17 +174,22 @@ class Kernel:
 
     def _messages(self, packed: bytearray) -> NDArray[np.uint8]:
         inputs = np.unpackbits(np.frombuffer(packed, dtype=np.uint8), bitorder="little")
-        return inputs.reshape(-1, max(self._length, _CHUNK_BITS)).take(self._payload, axis=1)
+        return messages_of_inputs(self._code, inputs.reshape(-1, max(self._length, _CHUNK_BITS)))
 
 
 def _tree(code: PolarCode, algorithm: Algorithm) -> NDArray[np.bool_]:
     """SC decides a shortened bit for 0 even if it is free, and free bits leave larger nodes."""
-    if isinstance(code, MatchedCode) and algorithm.method in (
-        KernelMethod.SC,
-        KernelMethod.SEQUENTIAL,
-    ):
+    is_sc = algorithm.method in (KernelMethod.SC, KernelMethod.SEQUENTIAL)
+    if is_sc and isinstance(code, MatchedCode) and not code.dynamic_constraints:
         return code.unshortened.information_mask
     return code.information_mask
+
+
+def _dynamic_tables(code: PolarCode) -> tuple[bytes, ...] | None:
+    if not code.dynamic_constraints:
+        return None
+    tables = segment_tables(code.information_mask, code.dynamic_constraints)
+    return tuple(table.tobytes() for table in tables)
 
 
 def _copies(matching: RateMatching) -> bytes:

@@ -6,14 +6,47 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from polarlab.codes.encoder import Bits
+from polarlab.codes.binary import Bits, product
+from polarlab.codes.constraints import Constraints
 from polarlab.codes.member import messages_of, passes_checks
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.transform import polar_transform
 
 Floats = NDArray[Any]
 Steps = NDArray[np.uint16]
 # What was decided and, where the work varies, the passes or iterations of each frame.
 Outcome = tuple[Bits, Steps | None]
+
+
+class FrozenBits:
+    """The values of the frozen bits, as decoding goes on. Without dynamic ones they are all 0.
+
+    `shape` is (B,) for frames or (B, P) for their paths. Words have their positions last.
+    """
+
+    def __init__(self, constraints: Constraints, shape: tuple[int, ...]) -> None:
+        self._terms = constraints.terms
+        self._positions = np.array(constraints.positions, dtype=np.int64)
+        self._sums = np.zeros((*shape, len(constraints)), dtype=np.uint8)
+
+    def word(self, start: int, size: int) -> NDArray[np.bool_]:
+        """The codeword of the frozen node whose inputs begin at `start`."""
+        inputs = np.zeros((*self._sums.shape[:-1], size), dtype=np.uint8)
+        is_inside = (start <= self._positions) & (self._positions < start + size)
+        if not is_inside.any():
+            return inputs.view(np.bool_)
+        inputs[..., self._positions[is_inside] - start] = self._sums[..., is_inside]
+        return polar_transform(inputs).view(np.bool_)
+
+    def note(self, start: int, word: NDArray[np.bool_]) -> None:
+        """Take in the codeword that was decided for the free node at `start`."""
+        terms = self._terms[:, start : start + word.shape[-1]]
+        if terms.any():
+            self._sums ^= product(polar_transform(word.view(np.uint8)), terms.T)
+
+    def follow(self, parents: NDArray[np.int64]) -> None:
+        """Path p of each frame now continues path `parents[frame, p]`."""
+        self._sums = self._sums[np.arange(len(parents))[:, None], parents]
 
 
 def discrepancy(llrs: Floats, words: Bits) -> Floats:
@@ -44,14 +77,18 @@ class BestWords:
         return discrepancies, is_better
 
 
-def likeliest_message(code: PolarCode, llrs: Floats, candidates: Iterable[Bits]) -> Bits:
-    """The message of each frame's best codeword, among batches of shape (B, C, N)."""
+def likeliest_word(code: PolarCode, llrs: Floats, candidates: Iterable[Bits]) -> Bits:
+    """Each frame's best codeword, among batches of shape (B, C, N)."""
     best = BestWords(code, llrs)
     every_frame = np.arange(len(llrs))
     for batch in candidates:
         for words in batch.swapaxes(0, 1):
             best.offer(words, every_frame)
-    return messages_of(code, best.words)
+    return best.words
+
+
+def likeliest_message(code: PolarCode, llrs: Floats, candidates: Iterable[Bits]) -> Bits:
+    return messages_of(code, likeliest_word(code, llrs, candidates))
 
 
 def bit_update(upper: Floats, lower: Floats, decided: NDArray[np.bool_]) -> Floats:

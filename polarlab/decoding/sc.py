@@ -7,7 +7,7 @@ from polarlab.codes.member import Member
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.built_in import SingleDecoder
-from polarlab.decoding.plain import Floats, Outcome, bit_update, check_update
+from polarlab.decoding.plain import Floats, FrozenBits, Outcome, bit_update, check_update
 from polarlab.decoding.work import Work, sc_operations
 from polarlab.order.relations import Mask
 
@@ -47,23 +47,27 @@ class SCDecoder(SingleDecoder):
         return Work(sc_operations(self.code))
 
     def _candidates(self, llrs: Floats, member: Member) -> Outcome:
-        words = successive_cancellation(llrs, member.information_mask, self.rule)
+        words = successive_cancellation(llrs, member, self.rule)
         return words[:, None], None
 
 
-def successive_cancellation(llrs: Floats, information: Mask, rule: str) -> Bits:
+def successive_cancellation(llrs: Floats, member: Member, rule: str) -> Bits:
     """Codewords of shape (B, N)."""
+    frozen = FrozenBits(member.dynamic_constraints, (len(llrs),))
 
-    def descend(values: Floats, is_free: Mask) -> Mask:
+    def descend(values: Floats, start: int) -> Mask:
         """A node's codewords from its LLRs, both of shape (positions, B)."""
+        size = len(values)
+        is_free = member.information_mask[start : start + size]
         if not is_free.any():
-            return np.zeros(values.shape, np.bool_)
+            return frozen.word(start, size).T
         if is_free.all():
-            return values < 0
-        half = len(is_free) // 2
-        upper, lower = values[:half], values[half:]
-        first = descend(check_update(upper, lower, rule), is_free[:half])
-        second = descend(bit_update(upper, lower, first), is_free[half:])
+            word = values < 0
+            frozen.note(start, word.T)
+            return word
+        upper, lower = values[: size // 2], values[size // 2 :]
+        first = descend(check_update(upper, lower, rule), start)
+        second = descend(bit_update(upper, lower, first), start + size // 2)
         return np.concatenate([first ^ second, second])
 
-    return descend(np.ascontiguousarray(llrs.T), information).T.view(np.uint8)
+    return descend(np.ascontiguousarray(llrs.T), 0).T.view(np.uint8)

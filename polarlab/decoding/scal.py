@@ -3,16 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from polarlab.codes.member import Member
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.base import require_code
 from polarlab.decoding.built_in import BuiltInDecoder
 from polarlab.decoding.members import member_table
 from polarlab.decoding.plain import Floats, Outcome, likeliest_message
-from polarlab.decoding.scl import MAX_LIST_SIZE, list_of_codewords
+from polarlab.decoding.scl import list_of_codewords
 from polarlab.decoding.work import Work, list_operations
 from polarlab.errors import InputError, whole_number
 
+MAX_PERMUTED_PATHS = 64
 PASSES_A_PERMUTED_PATH = 4  # roughly a path's time, in passes of SC
 
 
@@ -55,7 +57,7 @@ class SCALDecoder(BuiltInDecoder):
         permutations: ArrayLike | None = None,
     ) -> None:
         require_code(code)
-        paths = whole_number("list size", list_size, 1, MAX_LIST_SIZE)
+        paths = whole_number("list size", list_size, 1, MAX_PERMUTED_PATHS)
         wanted = paths if ensemble_size is None else ensemble_size
         table, origin = member_table(code, wanted, seed, draw, permutations)
         if len(table) > paths:
@@ -90,7 +92,7 @@ class SCALDecoder(BuiltInDecoder):
 
     def _plain(self, llrs: Floats) -> Outcome:
         words, members = list_of_codewords(
-            llrs[:, self.permutations], self.code.information_mask, self.list_size, self.rule
+            llrs[:, self.permutations], Member.unpermuted(self.code), self.list_size, self.rule
         )
         restored = np.take_along_axis(words, np.argsort(self.permutations)[members], axis=2)
         return likeliest_message(self.code, llrs, [restored]), None

@@ -7,13 +7,16 @@ from polarlab.codes.encoder import Bits
 from polarlab.codes.member import Member
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.algorithm import Algorithm, KernelMethod
+from polarlab.decoding.base import require_code
 from polarlab.decoding.built_in import SingleDecoder
-from polarlab.decoding.plain import Floats, Outcome, bit_update, check_update
+from polarlab.decoding.plain import Floats, FrozenBits, Outcome, bit_update, check_update
 from polarlab.decoding.work import Work, list_operations
-from polarlab.errors import whole_number
+from polarlab.errors import InputError, whole_number
 from polarlab.order.relations import Mask
 
-MAX_LIST_SIZE = 64
+MAX_LIST_SIZE = 1024
+# Each thread needs some 20 bytes for each position of each path.
+MAX_LIST_ENTRIES = 1 << 22
 PASSES_A_PATH = 3  # roughly a path's time, in passes of SC
 
 
@@ -24,7 +27,7 @@ class SCLDecoder(SingleDecoder):
     ----------
     code : PolarCode
     list_size : int
-        The number of paths, from 1 to 64.
+        The number of paths, from 1 to 1024, and at most 2^22 / N.
     rule : {"min-sum", "exact"}
         The check-node update, and with it the path metric.
 
@@ -39,9 +42,7 @@ class SCLDecoder(SingleDecoder):
     """
 
     def __init__(self, code: PolarCode, list_size: int = 8, rule: str = "min-sum") -> None:
-        super().__init__(
-            code, rule, list_size=whole_number("list size", list_size, 1, MAX_LIST_SIZE)
-        )
+        super().__init__(code, rule, list_size=checked_list_size(code, list_size))
 
     @property
     def list_size(self) -> int:
@@ -61,47 +62,61 @@ class SCLDecoder(SingleDecoder):
 
     def _candidates(self, llrs: Floats, member: Member) -> Outcome:
         one_path = llrs[:, None]
-        words, _ = list_of_codewords(one_path, member.information_mask, self.list_size, self.rule)
+        words, _ = list_of_codewords(one_path, member, self.list_size, self.rule)
         return words, None
 
 
+def checked_list_size(code: PolarCode, list_size: object) -> int:
+    require_code(code)
+    paths = whole_number("list size", list_size, 1, MAX_LIST_SIZE)
+    if paths * code.length > MAX_LIST_ENTRIES:
+        most = MAX_LIST_ENTRIES // code.length
+        raise InputError(f"at N = {code.length} a list has at most {most} paths, not {paths}")
+    return paths
+
+
 def list_of_codewords(
-    llrs: Floats, information: Mask, list_size: int, rule: str
+    llrs: Floats, member: Member, list_size: int, rule: str
 ) -> tuple[Bits, NDArray[np.int64]]:
     """From the first paths' LLRs, of shape (B, P, N), to the survivors' codewords, of shape
     (B, at most L, N), and the first path that each came from."""
     frames = np.arange(len(llrs))[:, None]
     metrics = np.zeros(llrs.shape[:2])
+    frozen = FrozenBits(member.dynamic_constraints, metrics.shape)
 
     def penalty(values: Floats) -> Floats:
         """What deciding for 0 adds to a path's metric."""
         return np.asarray(np.logaddexp(0, -values) if rule == "exact" else np.maximum(-values, 0))
 
-    def fork(values: Floats) -> tuple[Mask, NDArray[np.int64]]:
+    def fork(values: Floats, position: int) -> tuple[Mask, NDArray[np.int64]]:
         """Try both values of a free bit on every path, and keep the best paths."""
         nonlocal metrics
         paths = values.shape[1]
         zeros_then_ones = np.hstack([metrics + penalty(values), metrics + penalty(-values)])
         kept = np.argsort(zeros_then_ones, axis=1, kind="stable")[:, :list_size]
         metrics = zeros_then_ones[frames, kept]
-        return (kept >= paths)[..., None], kept % paths
+        bits, parents = (kept >= paths)[..., None], kept % paths
+        frozen.follow(parents)
+        frozen.note(position, bits)
+        return bits, parents
 
-    def descend(values: Floats, is_free: Mask) -> tuple[Mask, NDArray[np.int64]]:
+    def descend(values: Floats, start: int) -> tuple[Mask, NDArray[np.int64]]:
         """Each survivor's codeword in a node, and the path that it was when it entered."""
         nonlocal metrics
-        if not is_free.any():
-            metrics = metrics + penalty(values).sum(axis=2)
+        size = values.shape[2]
+        if not member.information_mask[start : start + size].any():
+            word = frozen.word(start, size)
+            metrics = metrics + penalty(np.where(word, -values, values)).sum(axis=2)
             unchanged = np.broadcast_to(np.arange(values.shape[1]), metrics.shape)
-            return np.zeros(values.shape, np.bool_), unchanged
-        if len(is_free) == 1:
-            return fork(values[..., 0])
-        half = len(is_free) // 2
+            return word, unchanged
+        if size == 1:
+            return fork(values[..., 0], start)
         upper, lower = np.split(values, 2, axis=2)
-        first, first_parents = descend(check_update(upper, lower, rule), is_free[:half])
+        first, first_parents = descend(check_update(upper, lower, rule), start)
         upper, lower = np.split(values[frames, first_parents], 2, axis=2)
-        second, second_parents = descend(bit_update(upper, lower, first), is_free[half:])
+        second, second_parents = descend(bit_update(upper, lower, first), start + size // 2)
         words = np.concatenate([first[frames, second_parents] ^ second, second], axis=2)
         return words, first_parents[frames, second_parents]
 
-    words, origins = descend(llrs, information)
+    words, origins = descend(llrs, 0)
     return words.view(np.uint8), origins

@@ -9,7 +9,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import MAX_STOPPING
 from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.ensemble import AEDecoder
-from polarlab.decoding.plain import BestWords, Floats, Outcome, bit_update, check_update
+from polarlab.decoding.plain import BestWords, Floats, FrozenBits, Outcome, bit_update, check_update
 from polarlab.decoding.work import PASSES, Work, sc_operations
 from polarlab.errors import real_number
 from polarlab.order.relations import Mask
@@ -91,9 +91,7 @@ class SequentialDecoder(AEDecoder):
         running = np.arange(len(llrs))
         for permutation in self.permutations:
             member = Member(self.code, permutation)
-            found, lead = cancellation_with_bound(
-                llrs[running][:, permutation], member.information_mask, self.rule
-            )
+            found, lead = cancellation_with_bound(llrs[running][:, permutation], member, self.rule)
             words = member.restored(found)
             is_same = (words == best.words[running]).all(axis=1)
             discrepancies, is_better = best.offer(words, running)
@@ -109,7 +107,7 @@ class SequentialDecoder(AEDecoder):
         return messages_of(self.code, best.words), passes
 
 
-def cancellation_with_bound(llrs: Floats, information: Mask, rule: str) -> tuple[Bits, Floats]:
+def cancellation_with_bound(llrs: Floats, member: Member, rule: str) -> tuple[Bits, Floats]:
     """SC's codewords, and by how much every other word's discrepancy exceeds theirs at least.
 
     Another word leaves SC's path at some decision, and pays for that on top of the path's metric
@@ -117,23 +115,28 @@ def cancellation_with_bound(llrs: Floats, information: Mask, rule: str) -> tuple
     """
     metric = np.zeros(len(llrs))
     cheapest_other = np.full(len(llrs), np.inf)
+    frozen = FrozenBits(member.dynamic_constraints, (len(llrs),))
 
-    def descend(values: Floats, is_free: Mask) -> Mask:
+    def descend(values: Floats, start: int) -> Mask:
+        size, half = len(values), len(values) // 2
+        is_free = member.information_mask[start : start + size]
         if not is_free.any():
-            metric[:] += np.maximum(-values, 0).sum(axis=0)
-            return np.zeros(values.shape, np.bool_)
+            word = frozen.word(start, size).T
+            metric[:] += np.maximum(np.where(word, values, -values), 0).sum(axis=0)
+            return word
         if is_free.all():
             cheapest_other[:] = np.minimum(cheapest_other, metric + np.abs(values).min(axis=0))
-            return values < 0
-        half = len(is_free) // 2
+            word = values < 0
+            frozen.note(start, word.T)
+            return word
         upper, lower = values[:half], values[half:]
         # A frozen half only adds to the metric, which is a discrepancy under min-sum alone.
         first_rule = rule if is_free[:half].any() else "min-sum"
-        first = descend(check_update(upper, lower, first_rule), is_free[:half])
-        second = descend(bit_update(upper, lower, first), is_free[half:])
+        first = descend(check_update(upper, lower, first_rule), start)
+        second = descend(bit_update(upper, lower, first), start + half)
         return np.concatenate([first ^ second, second])
 
-    words = descend(np.ascontiguousarray(llrs.T), information).T.view(np.uint8)
+    words = descend(np.ascontiguousarray(llrs.T), 0).T.view(np.uint8)
     return words, cheapest_other - metric
 
 

@@ -20,8 +20,9 @@ class DecoderSettings:
     Parameters
     ----------
     name : str, optional
-        `sc`, `scl-L`, `bp-I`, `scal-L`, `seq-sc-M`, `ae-sc-M`, `ae-M-scl-L` or `ae-M-bp-I`. A
-        suffix such as `:0.5` or `:off` sets early stopping. By default it is the sequence's own;
+        `sc`, `scl-L`, `ascl-L`, `bp-I`, `scal-L`, `seq-sc-M`, `ae-sc-M`, `ae-M-scl-L` or
+        `ae-M-bp-I`.
+        A suffix such as `:0.5` or `:off` sets early stopping. By default it is the sequence's own;
         failing that, `ae-sc-8` for a code that follows ≼ and has no CRC, and otherwise `scl-8`.
     rule : {"min-sum", "exact"}
     ensemble_seed : int

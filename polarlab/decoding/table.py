@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from polarlab.codes.ensemble import distinct_members
 from polarlab.codes.polar_code import PolarCode
+from polarlab.decoding.adaptive import USUAL_PASSES, AdaptiveSCLDecoder
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.bp import PASSES_AN_ITERATION, BPDecoder
 from polarlab.decoding.ensemble import ensemble_name
@@ -44,6 +45,8 @@ class Kind:
         It has permutations of its own, and takes `AEDecoder`'s arguments for them.
     is_sequential : bool
         Its members run in turn, until a stopping rule is met.
+    is_adaptive : bool
+        It works only until the CRC passes. So it needs one, and `passes` is its whole time.
     has_finer_classes : bool
         It tells more automorphisms apart than SC does, as belief propagation does.
     crc_prefix : str
@@ -59,10 +62,16 @@ class Kind:
     passes: float = 1
     is_permuted: bool = False
     is_sequential: bool = False
+    is_adaptive: bool = False
     has_finer_classes: bool = False
     crc_prefix: str = ""
     ticked: tuple[str, ...] = ()
     listed: tuple[str, ...] = ()
+
+    @property
+    def can_be_member(self) -> bool:
+        """Whether there is an `ae-M-` ensemble of it."""
+        return not (self.is_permuted or self.is_adaptive)
 
 
 KINDS = {
@@ -78,7 +87,15 @@ KINDS = {
         passes=PASSES_A_PATH,
         crc_prefix="CA-",
         ticked=("scl-8",),
-        listed=("scl-2", "scl-8", "scl-32", "ae-4-scl-8"),
+        listed=("scl-2", "scl-8", "scl-32", "scl-128", "ae-4-scl-8"),
+    ),
+    "ascl": Kind(
+        AdaptiveSCLDecoder,
+        "L",
+        "list_size",
+        passes=USUAL_PASSES,
+        is_adaptive=True,
+        listed=("ascl-8", "ascl-32"),
     ),
     "seq-sc": Kind(
         SequentialDecoder,
@@ -121,7 +138,7 @@ def _name_forms() -> str:
     for name, kind in KINDS.items():
         form = f"{name}-{kind.size}" if kind.size else name
         singles.append(form)
-        if not kind.is_permuted:
+        if kind.can_be_member:
             ensembles.append(f"ae-M-{form}" if kind.size else f"ae-{name}-M")
     *others, last = singles + ensembles
     return f"{', '.join(others)} or {last}"
@@ -162,6 +179,8 @@ class DecoderName:
         """Roughly the time for a frame, in passes of SC."""
         if self.row.is_sequential:
             return usual_passes(self.size or 1, self.stopping)
+        if self.row.is_adaptive:
+            return self.row.passes
         return self.row.passes * (self.size or 1) * (self.members or 1)
 
     def classes(self, code: PolarCode) -> int:
@@ -209,7 +228,7 @@ def _fits_its_kind(match: re.Match[str]) -> bool:
     kind = KINDS.get(match["kind"])
     if kind is None:
         return False
-    if match["members"] and kind.is_permuted:
+    if match["members"] and not kind.can_be_member:
         return False
     return bool(match["size"]) == bool(kind.size)
 

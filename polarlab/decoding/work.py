@@ -4,7 +4,6 @@ An operation is a check-node update, an addition, or a comparison of two metrics
 algorithm on the whole graph. Pruning, copying, permuting and work on bits do not enter.
 """
 
-import math
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
@@ -14,21 +13,25 @@ from numpy.typing import NDArray
 
 from polarlab.codes.polar_code import PolarCode
 
-PASSES, ITERATIONS = "passes", "iterations"
+PASSES = "passes"
+ITERATIONS = "iterations"
+ATTEMPTS = "attempts"
 
 
 @dataclass(frozen=True)
 class Work:
-    """A decoder's operations a frame: a fixed part, and a part for each pass or iteration.
+    """A decoder's operations a frame: a fixed part, and a part for each step that it takes.
 
     Attributes
     ----------
     fixed, per_step : int
     most_steps : int
-    step : {"passes", "iterations"} or None
+    step : {"passes", "iterations", "attempts"} or None
         None where the work never varies.
     counts : tuple of int
         How many frames took 1, 2, … steps. A point counts them on its first 65,536 frames.
+    after_steps : tuple of int
+        The operations of 1, 2, … steps, where the steps differ; in place of `per_step`.
     mean_steps, mean_operations : float or None
         None before any frame is counted.
     worst_operations : int
@@ -44,6 +47,7 @@ class Work:
     most_steps: int = 0
     step: str | None = None
     counts: tuple[int, ...] = ()
+    after_steps: tuple[int, ...] = ()
 
     @property
     def mean_steps(self) -> float | None:
@@ -52,11 +56,19 @@ class Work:
 
     @property
     def mean_operations(self) -> float | None:
-        steps = self.mean_steps if self.step else 0
-        return None if steps is None else self.fixed + self.per_step * steps
+        if not self.step:
+            return self.fixed
+        if self.mean_steps is None:
+            return None
+        if not self.after_steps:
+            return self.fixed + self.per_step * self.mean_steps
+        pairs = zip(self.after_steps, self.counts, strict=False)
+        return self.fixed + sum(cost * frames for cost, frames in pairs) / sum(self.counts)
 
     @property
     def worst_operations(self) -> int:
+        if self.after_steps:
+            return self.fixed + self.after_steps[-1]
         return self.fixed + self.per_step * self.most_steps
 
     def as_dict(self) -> dict[str, object]:
@@ -98,7 +110,7 @@ def sc_operations(code: PolarCode) -> int:
 
 def list_operations(code: PolarCode, list_size: int, first_paths: int = 1) -> int:
     """Each path pays for the updates that a bit needs and for its metric. Where the forks outgrow
-    the list, they are sorted."""
+    the list, the best are selected."""
     if list_size == 1:
         return sc_operations(code)
     paths = first_paths
@@ -109,10 +121,16 @@ def list_operations(code: PolarCode, list_size: int, first_paths: int = 1) -> in
         updates = 2 * subtree - 1 if index else code.length - 1
         total += paths * (updates + 1)
         if is_free and 2 * paths > list_size:
-            total += 2 * paths * math.ceil(math.log2(2 * paths))
+            total += selection_comparisons(2 * paths, list_size)
         if is_free:
             paths = min(2 * paths, list_size)
     return total
+
+
+def selection_comparisons(count: int, kept: int) -> int:
+    """What finding the best `kept` of `count` values needs on average, to first order (Floyd and
+    Rivest, 1975). Sorting them would take more, but a list has no use for their order."""
+    return count + min(kept, count - kept)
 
 
 def ensemble_work(code: PolarCode, member: Work, members: int, has_metric: bool) -> Work:

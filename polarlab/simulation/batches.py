@@ -9,7 +9,7 @@ from polarlab.channels.base import Channel, as_built_in, name_of, own_attribute
 from polarlab.channels.streams import Streams
 from polarlab.codes.encoder import Bits
 from polarlab.codes.matching import by_position
-from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.polar_code import PolarCode, messages_of_inputs
 from polarlab.decoding.engine import Engine, engine_of
 from polarlab.decoding.kernel import BLOCK_ERROR, BlockErrors, has_kernels
 from polarlab.decoding.llrs import Floats, finite_llrs
@@ -130,4 +130,4 @@ class BatchChain:
 
 
 def _messages(code: PolarCode, streams: Streams) -> Bits:
-    return streams.bits(code.length).T.take(code.payload_positions, axis=1)
+    return messages_of_inputs(code, streams.bits(code.length).T)

@@ -8,6 +8,7 @@ import reference
 
 import polarlab as pl
 from polarlab import _kernels
+from polarlab.codes.member import Member
 from polarlab.decoding.sequential import cancellation_with_bound
 from polarlab.simulation.experiment import Experiment
 
@@ -132,7 +133,7 @@ def test_the_special_cases(instruction_set, channel, crc):
 def test_no_other_word_beats_the_bound_of_a_pass(information):
     code = pl.PolarCode(1 << max(information).bit_length(), information)
     _, llrs = reference.noisy_frames(code, 100, -3)
-    found, lead = cancellation_with_bound(llrs, code.information_mask, "min-sum")
+    found, lead = cancellation_with_bound(llrs, Member.unpermuted(code), "min-sum")
     words = code.encode(reference.all_messages(code.dimension))
     excess = llrs @ words.T - (llrs * found).sum(axis=1, keepdims=True)
     nearest = np.where((words == found[:, None]).all(axis=2), np.inf, excess).min(axis=1)
