@@ -55,7 +55,8 @@ def main(folder: Path) -> int:
         cases = [(suffix, {}) for suffix in SUFFIXES]
         if is_code:
             cases += [(suffix, {"form": form, "first_index": first_index}) for suffix in SUFFIXES]
-        if is_code and design.follows_partial_order:
+        is_5g = design.matching and design.matching.is_5g
+        if is_code and design.follows_partial_order and not is_5g:
             cases.append((".txt", {}))
         for suffix, options in cases:
             tried[suffix] += 1

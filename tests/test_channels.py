@@ -17,6 +17,7 @@ from scipy import optimize, stats
 import polarlab as pl
 from polarlab.channels.family import ChannelFamily
 from polarlab.cli.tables import print_points
+from polarlab.decoding.engine import engine_of
 from polarlab.formats.files import write_csv
 from polarlab.plots.error_rates import error_rate_chart
 
@@ -73,7 +74,9 @@ def test_a_decoder_sees_true_llrs(channel):
     from polarlab.simulation.batches import BatchChain
 
     decoder = pl.SCDecoder(CODE)
-    messages, llrs = BatchChain(decoder, channel, bytes(16)).transmit(np.arange(4000, dtype="u8"))
+    messages, llrs = BatchChain(engine_of(decoder), channel, bytes(16)).transmit(
+        np.arange(4000, dtype="u8")
+    )
     beliefs = np.tanh(np.where(CODE.encode(messages), -llrs, llrs) / 2.0)
     assert beliefs.mean() == pytest.approx((beliefs**2).mean(), abs=0.003)
 

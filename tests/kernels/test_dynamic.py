@@ -90,7 +90,9 @@ def test_random_codes_equal_the_reference(code):
 def test_a_full_list_is_ml(code):
     messages = reference.all_messages(code.dimension)
     _, llrs = reference.noisy_frames(code, 20, -4)
-    likeliest = messages[(llrs.astype(float) @ (1.0 - 2.0 * code.encode(messages)).T).argmax(axis=1)]
+    likeliest = messages[
+        (llrs.astype(float) @ (1.0 - 2.0 * code.encode(messages)).T).argmax(axis=1)
+    ]
     for rule in ("min-sum", "exact"):
         decoder = pl.SCLDecoder(code, 1 << len(code.information_set), rule)
         assert np.array_equal(decoder.decode(llrs), likeliest)

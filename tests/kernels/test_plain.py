@@ -6,6 +6,7 @@ import pytest
 import polarlab as pl
 from polarlab import _kernels
 from polarlab.decoding import kernel
+from polarlab.decoding.engine import engine_of
 from polarlab.simulation.batches import BatchChain
 from polarlab.simulation.experiment import Experiment
 
@@ -17,9 +18,9 @@ CHANNELS = [pl.AWGN(-2), pl.Rayleigh(0), pl.BSC(0.09), pl.BEC(0.45)]
 def test_the_frames_are_the_kernels_bit_for_bit(instruction_set, monkeypatch, channel, length):
     decoder = pl.SCDecoder(pl.PolarCode(length, range(1, length), "x+1" if length > 2 else None))
     frames = np.array([*range(70), 2**32, 2**61 + 5], dtype="u8")
-    compiled = BatchChain(decoder, channel, bytes(range(16))).transmit(frames)
+    compiled = BatchChain(engine_of(decoder), channel, bytes(range(16))).transmit(frames)
     monkeypatch.setenv(_kernels.OVERRIDE, "none")
-    plain = BatchChain(decoder, channel, bytes(range(16))).transmit(frames)
+    plain = BatchChain(engine_of(decoder), channel, bytes(range(16))).transmit(frames)
     assert [part.tobytes() for part in plain] == [part.tobytes() for part in compiled]
 
 

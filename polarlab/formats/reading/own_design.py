@@ -326,8 +326,9 @@ def _with_its_origin(bare: CodeSequence, fields: _Fields) -> CodeSequence:
     if "construction" in parameters:
         with suppress(InputError):
             rebuilt = _rebuilt(bare.length, parameters, fields)
-            # Not every format holds these, so their absence is no difference.
-            unlisted = {"crcs": rebuilt.crcs, "stopping": rebuilt.stopping}
+            # Not every format holds these, so their absence is no difference. A revised copy
+            # lists the CRCs that 5G's sequence only prescribes.
+            unlisted = {"crcs": revised(rebuilt).crcs, "stopping": rebuilt.stopping}
             if rebuilt == revised(listed, **(unlisted | decoding)):
                 return rebuilt
     if parameters.get("construction") in CONSTRUCTIONS:
