@@ -42,7 +42,7 @@ from polarlab.gui.widgets import (
     sentence,
     tipped,
 )
-from polarlab.order.profile import MAX_BITS, BlockProfile
+from polarlab.order.profile import MAX_BITS, BlockProfile, profile_for_length
 
 
 def _preset_changes() -> dict[str, dict[str, Any]]:
@@ -63,6 +63,7 @@ def _preset_changes() -> dict[str, dict[str, Any]]:
     return changes
 
 
+_SYMMETRY_HINT = "This symmetry can cost SC and lists much SNR. Type none for the textbook design."
 _PRESETS = _preset_changes()
 _NO_ENTRY = -1  # at this index, a drop-down list shows its placeholder
 _CONSTRUCTION_NAMES = {
@@ -134,8 +135,11 @@ class Controls(View):
         self.construction.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.profile = tipped(QLineEdit(), "Block sizes, least significant first, such as 1,1,3")
+        self.profile = tipped(
+            QLineEdit(), "Block sizes, least significant first, such as 1,1,3; or none"
+        )
         self.blocks = ProfileEditor()
+        self.profile_hint = faint()
         self.beta = tipped(QLineEdit(), "In (1, 2]: a decimal, or a formula such as (1+sqrt(5))/2")
         self.beta.setMaximumWidth(80)
         self.formula = faint()
@@ -164,7 +168,9 @@ class Controls(View):
         lengths.setStretch(0, 1)
         form.addRow("Preset", column(lengths, self.errors["length"]))
         form.addRow("Design", column(self.construction, self.errors["construction"]))
-        form.addRow("Profile", column(self.profile, self.blocks, self.errors["profile"]))
+        form.addRow(
+            "Profile", column(self.profile, self.blocks, self.profile_hint, self.errors["profile"])
+        )
         self._beta_row = column(row(self.beta, self.beta_slider), self.formula, self.errors["β"])
         form.addRow("β", self._beta_row)
         form.addRow("Es/N0", self.design_snr)
@@ -227,7 +233,8 @@ class Controls(View):
 
     def _take_profile(self, text: str) -> None:
         try:
-            self.model.redesign("profile", profile=BlockProfile(text))
+            profile = profile_for_length(text, self.model.design.settings.profile.length)
+            self.model.redesign("profile", profile=profile)
         except InputError as error:
             self._explain("profile", str(error))
 
@@ -276,6 +283,8 @@ class Controls(View):
     def _show_profile(self, design: Design) -> None:
         self.profile.setText(", ".join(map(str, design.profile)))
         self.blocks.set_profile(design.profile)
+        is_constrained = design.settings.takes("design_snr") and max(design.profile) > 1
+        self.profile_hint.say(_SYMMETRY_HINT if is_constrained else "")
         is_editable = design.settings.takes("profile") or design.settings.construction == FROM_FILE
         self.profile.setEnabled(is_editable)
         self.blocks.setEnabled(is_editable)

@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QModelIndex, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QBrush, QIcon, QKeyEvent, QPainter, QPixmap
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from polarlab.gui import theme
 from polarlab.gui.widgets import plain_tip
 
 _LONGEST_NAME = 120
+_CELL_PADDING = "\N{NO-BREAK SPACE}" * 2  # so that neighbouring cells do not read as one
 _SWATCH_COLOUR = Qt.ItemDataRole.UserRole  # where an item notes the colour of its icon
 
 
@@ -29,14 +36,28 @@ class Row:
     is_caution: bool = False  # the last two cells stand out
 
 
+class _NumberCell(QStyledItemDelegate):
+    """Aligned to the right, so that the digits line up, and clear of both neighbours."""
+
+    def initStyleOption(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().initStyleOption(option, index)
+        option.displayAlignment = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        option.text = f"{_CELL_PADDING}{option.text}{_CELL_PADDING}"
+
+
 class CurveList(QTreeWidget):
     ticked = Signal(int, bool)
     renamed = Signal(int, str)
     removal_asked = Signal()
 
-    def __init__(self, header: Sequence[str]) -> None:
+    def __init__(self, header: Sequence[str], number_columns: Sequence[int]) -> None:
         super().__init__()
         self.setHeaderLabels(list(header))
+        for column in number_columns:
+            self.setItemDelegateForColumn(column, _NumberCell(self))
+            self.headerItem().setTextAlignment(column, Qt.AlignmentFlag.AlignCenter)
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
         self.setIconSize(QSize(18, 9))

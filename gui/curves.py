@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import count
 from typing import TYPE_CHECKING
@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 from polarlab.channels.base import SNR
 from polarlab.channels.table import CHANNELS, DEFAULT_CHANNEL, channel_suffix
 from polarlab.codes.blta import AffineMap
+from polarlab.codes.family import CodeFamily
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.scheme import Scheme
 from polarlab.decoding.table import parse_decoder
-from polarlab.design.origin import departs_from_the_standard
+from polarlab.design.origin import departs_from_the_standard, design_facts
 from polarlab.design.uplink import baseline, baseline_code
 from polarlab.errors import InputError
 from polarlab.order.orbits import index_set_label
@@ -94,12 +95,15 @@ class CurveKey:
 
 @dataclass(frozen=True)
 class Curve:
+    """`origin` has the keys `design` and `profile` of its code, if its workspace kept them."""
+
     key: CurveKey
     name: str
     style: int
     points: tuple[Rate, ...] = ()
     shown: bool = True
     is_reference: bool = False
+    origin: dict[str, object] = field(default_factory=dict, hash=False)
 
     @property
     def parameter_name(self) -> str:
@@ -161,19 +165,28 @@ def is_5g(code: PolarCode) -> bool:
     return bool(code.crc) and code == baseline_code(code)
 
 
-def with_curve(curves: Sequence[Curve], key: CurveKey) -> tuple[Curve, ...]:
-    """Show the key's curve, which is a new one at the end unless the list has it."""
+def name_of_5g(code: PolarCode) -> str:
+    """For a code of which `is_5g` holds."""
+    return "paper's 5G" if departs_from_the_standard(baseline(code), code.dimension) else "5G"
+
+
+def with_curve(
+    curves: Sequence[Curve], key: CurveKey, source: CodeFamily | None
+) -> tuple[Curve, ...]:
+    """Show the key's curve, which is a new one at the end unless the list has it. `source` is the
+    design that its code comes from."""
     if any(curve.key == key for curve in curves):
         return tuple(replace(curve, shown=True) if curve.key == key else curve for curve in curves)
     design = _design_label(key.code, [curve.key.code for curve in curves])
     name = unused_name(key.name(design), [curve.name for curve in curves])
-    return (*curves, Curve(key, name, unused_style([curve.style for curve in curves])))
+    style = unused_style([curve.style for curve in curves])
+    return (*curves, Curve(key, name, style, origin=design_facts(key.code, source)))
 
 
 def _design_label(code: PolarCode, listed: Sequence[PolarCode]) -> str:
     """What tells the code from the listed ones of its size. The first of a size needs nothing."""
     if is_5g(code):
-        return "paper's 5G" if departs_from_the_standard(baseline(code), code.dimension) else "5G"
+        return name_of_5g(code)
     size = (code.transmitted, code.dimension)
     rivals = [
         other

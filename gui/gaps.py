@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from polarlab.channels.table import channel_label
 from polarlab.design import nr
-from polarlab.gui.curves import Curve, is_5g
+from polarlab.gui.curves import Curve, is_5g, name_of_5g
 from polarlab.simulation.interpolation import Interpolated, read_at
 
 
 @dataclass(frozen=True)
 class Comparison:
     """A curve and its reference, which may be the curve itself. `rule` says in a word why it is
-    that one: "chosen", "5G" or "first"."""
+    that one: "chosen", "5G", "paper's 5G" or "first"."""
 
     curve: Curve
     reference: Curve
@@ -76,7 +76,8 @@ def comparison_of(curve: Curve, curves: Sequence[Curve]) -> Comparison:
         own, other = curve.key, baseline.key
         return own.method != other.method, own.rule != other.rule, own.seed != other.seed
 
-    return Comparison(curve, min(baselines, key=differences), "5G")
+    reference = min(baselines, key=differences)
+    return Comparison(curve, reference, name_of_5g(reference.key.code))
 
 
 def gap_columns(comparison: Comparison, bler: float, per_bit: bool) -> dict[str, object]:

@@ -144,3 +144,7 @@ def test_a_note_gives_only_the_reason_that_applies(cli):
 def test_a_profile_outside_table_2_is_not_called_the_papers(length):
     with pytest.warns(pl.PolarlabWarning, match="keeps a symmetry like the paper's"):
         pl.design_sequence("ga", length=length, design_snr=0)
+
+
+def test_a_5g_code_is_refused_as_txt_for_its_rate_matching(cli):
+    assert cli("code -E 100 -K 30 --construction nr -o c.txt").refused("5G's rate matching")

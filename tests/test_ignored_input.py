@@ -161,6 +161,24 @@ def test_an_ensemble_for_another_code_is_named(cli, suffix):
     assert cli(f"simulate {CODE} {POINT} --ensemble e.{suffix}").refused("128 positions, but N")
 
 
+@pytest.mark.parametrize("name", ["r.json", "r.csv", "sweep.json"])
+@pytest.mark.parametrize("construction", ["searched", "beta"])
+def test_a_result_gives_the_members_that_it_ran_with(cli, name, construction):
+    code = f"-N 64 -K 32 --construction {construction}"
+    first = cli(f"simulate {code} {POINT} --esn0 -1 -o r.json -o r.csv --json").json
+    assert cli(f"sweep {code} {QUICK} -o sweep.json").status == 0
+    again = cli(f"simulate {code} {POINT} --seed 9 --ensemble {name} --json").json
+    members = [pl.rebuild_decoder(result).permutations for result in (first, again)]
+    assert again["ensemble"] == "given" and np.array_equal(*members)
+
+
+def test_a_result_without_one_ensemble_gives_no_members(cli):
+    cli(f"simulate {CODE} {POINT} --decoder sc -o sc.json")
+    cli(f"sweep {CODE} {QUICK} --decoder ae-sc-2 --decoder ae-sc-4 -o two.csv")
+    assert cli(f"simulate {CODE} {POINT} --ensemble sc.json").refused("sc, which has no ensemble")
+    assert cli(f"simulate {CODE} {POINT} --ensemble two.csv").refused("results of 2 decoders")
+
+
 def test_members_that_decide_alike_are_counted_in_a_file_without_a_code(cli):
     assert cli(f"ensemble {CODE} -M 4 -o e.npy").status == 0
     done = cli(f"simulate -N 32 --generators 31 {POINT} --ensemble e.npy")

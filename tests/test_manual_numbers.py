@@ -150,6 +150,38 @@ def test_the_number_of_codes_that_are_cheaper_than_5g(page, heading):
     assert_rounded(printed, [(ratios < 1).sum(), ratios.count()])
 
 
+def test_the_readme_has_the_cost_of_the_worst_frame():
+    worst_cases = tables("docs/results.md", "Work")[1][1:]
+    ratios = [int(row[1].replace(",", "")) / int(row[2].replace(",", "")) for row in worst_cases]
+    printed = quoted("README.md", "Results", "costs # to # times 5G's worst")
+    assert_rounded(printed, [min(ratios), max(ratios)])
+
+
+def test_the_tutorial_says_at_which_k_each_code_leads():
+    wording = "ours also does at K = # and #, and 5G at K = # and #"
+    dimensions = map(int, quoted("docs/tutorial.md", "Measure it", wording))
+    ours, theirs = (curve("reproduction.csv", name, 128) for name in (TABLE_II, BASELINE))
+    gaps = ours["esn0_db"] - theirs["esn0_db"]
+    assert [round(gaps[k] / abs(gaps[k])) for k in dimensions] == [-1, -1, 1, 1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("length", [128, 256, 512])
+def test_the_comparison_with_a_longer_list(cli, length):
+    (table,) = tables("docs/results.md", "A longer list for 5G")
+    dimension, *printed = row_of(table, length)
+    code = f"-N {length} -K {dimension} --json --construction"
+    ours = cli(f"threshold {code} sequential").json
+    theirs = cli(f"threshold {code} nr --decoder scl-32").json
+    (sc,) = cli(f"simulate {code} nr --decoder sc --esn0 {theirs['esn0_db']} --errors 4000").json[
+        "points"
+    ]
+    sc_first = sc["mean_operations"] + sc["bler"] * theirs["mean_operations"]
+    assert_rounded(printed[:2], [ours["esn0_db"], theirs["esn0_db"]])
+    assert_rounded(printed[2:], [ours["mean_operations"], sc_first], slack=50)
+    assert theirs["worst_operations"] + sc["mean_operations"] < ours["worst_operations"]
+
+
 def test_the_readme_says_from_where_5g_leads_at_a_low_error_rate():
     (first,) = quoted("README.md", "Results", "**5G leads at 1e-6** from N = # on")
     behind = [n for n in LENGTHS if sequential_gaps("sequential", n, 1e-6).mean() > 0]

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from polarlab.channels.base import SNR
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_label
+from polarlab.design.uplink import baseline
 from polarlab.display import probability_text
 from polarlab.gui import curve_runs
 from polarlab.gui.curve_list import CurveList, Row
@@ -73,7 +74,7 @@ class Panel(View):
             hint=HINT,
         )
         self.plot = PlotView()
-        self.listing = CurveList(("Curve", "", "", ""))
+        self.listing = CurveList(("Curve", "", "", ""), number_columns=(1, 2))
         self.points = PointTable()
         self.target = TargetField("Where the curves are read. Its line in the plot can be dragged.")
         self.reference = tipped(
@@ -282,8 +283,10 @@ class Panel(View):
         order = self.form.order()
         keys, self._remarks = self.form.keys(self.model.design)
         curves = tuple(curve for curve in self.model.curves if curve.points or curve.key in keys)
+        design = self.model.design
         for key in keys:
-            curves = with_curve(curves, key)
+            source = design.source if key.code == design.code else baseline(design.code)
+            curves = with_curve(curves, key, source)
         self.model.set_results(curves=curves)
         wanted = [curve for curve in curves if curve.key in keys]
         return lambda task: curve_runs.measure(task, wanted, order)

@@ -137,7 +137,7 @@ def table_rows(
     """
     rows: list[dict[str, object]] = []
     for curve in curves:
-        description = curve.key.description()
+        description = curve.key.description() | curve.origin
         for point in curve.points:
             kind = role_of(point).value
             rows.append({"curve": curve.name, "kind": kind, **description, **point.as_dict()})

@@ -73,7 +73,7 @@ class Panel(View):
             hint="Click a point to load its code.",
         )
         self.plot = PlotView()
-        self.listing = CurveList(("Curve", "Length", "BLER", ""))
+        self.listing = CurveList(("Curve", "Length", "BLER", ""), number_columns=(1, 2))
         self.remove = button("Remove", "Take a measured curve off the list", self._remove)
         self.export = ExportButton(model, self.plot, "required-snr", self._export_table)
         bench = Workbench(self.plot, {"Curves": self.listing})

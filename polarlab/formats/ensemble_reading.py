@@ -3,7 +3,7 @@
 import csv
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE, checked_automorphisms
 from polarlab.codes.polar_code import PolarCode
+from polarlab.decoding.rebuilding import rebuild_decoder
 from polarlab.errors import InputError, PolarlabWarning, brief
 from polarlab.formats.design_json import design_from_document
 from polarlab.formats.ensembles import ENSEMBLE_FORMAT, SECONDS_AN_ENTRY, Table, code_marks
@@ -19,6 +20,7 @@ from polarlab.formats.files import PathLike, decode_text, read_bytes
 from polarlab.formats.reading import containers
 from polarlab.order.profile import MAX_BITS
 from polarlab.progress import stage
+from polarlab.provenance import settings_in
 
 MAX_ENSEMBLE_BYTES = 540_000_000  # the largest ensemble, at eight bytes an entry
 
@@ -33,7 +35,8 @@ Marks = Mapping[str, str]
 def load_ensemble(path: PathLike, code: PolarCode | None = None) -> Table:
     """Read an ensemble's permutations from JSON, CSV, .mat, .npy or a plain table of numbers.
 
-    A row permutes the N positions or, as a stage order, the n bits of an index.
+    A row permutes the N positions or, as a stage order, the n bits of an index. A result of
+    `simulate` or `threshold` gives the members that it ran with.
 
     Parameters
     ----------
@@ -64,8 +67,8 @@ def load_ensemble(path: PathLike, code: PolarCode | None = None) -> Table:
         remarks = []
         if _holds_stage_orders(table, code):
             remarks.append(
-                f"read as {len(table)} stage orders: entry j of a row names the bit of a position "
-                "that bit j of a member's input becomes, least significant bit first"
+                f"read as {len(table)} stage orders: if entry j of a row is k, the member takes "
+                "bit j of its indices from bit k of the code's; the least significant bit is first"
             )
             table = np.array([_permutation_of_stages(row) for row in table.tolist()])
         if code is not None:
@@ -148,6 +151,8 @@ def _table_and_marks(raw: bytes) -> tuple[Table, Marks]:
         return _from_document(containers.parse_json(text))
     if _OUR_HEADER.search(text):
         return _from_our_csv(text)
+    if "information_set" in text.partition("\n")[0]:
+        return _from_results(list(csv.DictReader(text.splitlines())))
     return _from_plain_text(text), {}
 
 
@@ -155,6 +160,11 @@ def _from_document(document: Any) -> tuple[Table, Marks]:
     """Read parsed JSON, or the variables of a .mat file, where even a text is an array."""
     if not isinstance(document, dict):
         return _whole_numbers(np.array(document)), {}
+    if "format" not in document:
+        if "information_set" in document and "decoder" in document:
+            return _from_results([document])
+        if "polarlab" in document and isinstance(document.get("results"), list):
+            return _from_results(document["results"])
     marks: Marks = {}
     if isinstance(document.get("ensemble"), dict):  # a search's result: a code and its ensemble
         marks = _marks_of_search(document)
@@ -167,6 +177,18 @@ def _from_document(document: Any) -> tuple[Table, Marks]:
     if "code_digest" in document:
         marks = {key: str(np.ravel(document.get(key, ""))[0]) for key in ("code", "code_digest")}
     return _whole_numbers(np.array(_only_table(document))), marks
+
+
+def _from_results(results: Sequence[Mapping[str, Any]]) -> tuple[Table, Marks]:
+    """The members that measured results ran with, whether those were listed or drawn."""
+    settings = settings_in(results)
+    if len(settings) != 1:
+        raise InputError(f"it holds the results of {len(settings)} decoders, not of one ensemble")
+    decoder = rebuild_decoder(settings[0])
+    members = getattr(decoder, "permutations", None)
+    if members is None:
+        raise InputError(f"it holds a result of {decoder.name}, which has no ensemble")
+    return np.array(members), code_marks(decoder.code)
 
 
 def _marks_of_search(document: Mapping[str, Any]) -> Marks:

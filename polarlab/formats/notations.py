@@ -44,7 +44,10 @@ def _padded(lists: list[list[int]]) -> list[list[int]]:
 
 def generator_list(code: PolarCode) -> str:
     """Assignments that Python and Octave both run."""
-    if not code.follows_partial_order or (code.matching and code.matching.is_5g):
-        raise InputError("only a code that follows ≼ has an I_min; write it as .csv or .json")
+    advice = "write it as .csv or .json"
+    if code.matching and code.matching.is_5g:
+        raise InputError(f"a .txt file's I_min cannot describe 5G's rate matching; {advice}")
+    if not code.follows_partial_order:
+        raise InputError(f"only a code that follows ≼ has an I_min; {advice}")
     facts = {"I_min": code.generators, "n": code.bits, **code_columns(code, None, 0)}
     return "".join(f"{name} = {json.dumps(value)}\n" for name, value in facts.items())

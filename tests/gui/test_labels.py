@@ -75,7 +75,8 @@ def test_each_gap_is_to_5g_of_its_size_unless_one_is_chosen(user, tmp_path):
     assert float(rows[2]["gap"]) == pytest.approx(places[2] - places[3])
     assert not any(row["gap_caution"] for row in rows)
     default = gap_cells(panel)
-    assert [cells[1] for cells in default] == ["5G", "", "5G", ""] and default[3][0] == "reference"
+    assert [cells[1] for cells in default] == ["paper's 5G", "", "5G", ""]
+    assert default[3][0] == "reference"
     assert curves[3].name in panel.listing.item(2).toolTip(3)
 
     user.choose(panel.reference, 1)
