@@ -55,12 +55,18 @@ def private_names_defined_in(tree):
 def private_reads(trees):
     """Uses of `other._name`, where a different package of ours defines that name.
 
-    Without types, a name that two packages define cannot be placed, so it counts as foreign.
+    Without types, a name that this package and one that it imports both define cannot be placed,
+    so it counts as foreign.
     """
     owners = defaultdict(set)
     for module, tree in trees.items():
         for name in filter(is_private, private_names_defined_in(tree)):
             owners[name].add(package_of(module))
+    imported = defaultdict(set)
+    for module, tree in trees.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom):
+                imported[package_of(module)].add(package_of(node.module))
     found = set()
     for module, tree in trees.items():
         defined_here = set(private_names_defined_in(tree))
@@ -71,11 +77,13 @@ def private_reads(trees):
                     found |= {f"{module}: {name}" for name in names if is_private(name)}
             elif isinstance(node, ast.Attribute) and is_private(node.attr):
                 is_own_object = ast.unparse(node.value) in ("self", "cls", "super()")
-                packages = owners[node.attr]
-                if is_own_object or node.attr in defined_here:
-                    is_foreign = bool(packages) and package_of(module) not in packages
+                own = package_of(module)
+                others = owners[node.attr] - {own}
+                if own not in owners[node.attr]:
+                    is_foreign = bool(others)
                 else:
-                    is_foreign = bool(packages - {package_of(module)})
+                    is_placed = is_own_object or node.attr in defined_here
+                    is_foreign = bool(others & imported[own]) and not is_placed
                 if is_foreign:
                     found.add(f"{module}: {ast.unparse(node)}")
     return sorted(found)
