@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from scipy import integrate, optimize, special, stats
-from strategies import arbitrary_codes, decreasing_codes
+from strategies import arbitrary_codes, decreasing_codes, dynamic_codes
 
 import polarlab as pl
 from polarlab.proofs.definitions import macwilliams, weight_distribution
-from polarlab.spectra import listing, pruned
+from polarlab.spectra import listing, methods, pruned
 from polarlab.spectra.closed_forms import light_weights
 from polarlab.spectra.cosets import candidates
 
@@ -102,6 +102,89 @@ def test_the_search_on_5g_codes_with_their_crc(length, dimension):
     code = pl.nr_sequence(length).code(dimension)
     lightest = dict(islice(listed(code).items(), 3))
     assert searched(code, max(lightest))[0] == lightest
+
+
+def check_every_method(code, rank):
+    counts = listed(code)
+    assert pl.weight_spectrum(code).counts == counts
+    if 0 < code.transmitted - code.dimension <= 20:
+        dual = weight_distribution(code.parity_check_matrix == 1).tolist()
+        from_dual = enumerate(listing.macwilliams(dual, nothing))
+        assert {weight: count for weight, count in from_dual if count} == counts
+    limit = list(counts)[min(rank, len(counts) - 1)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pruned, "_BATCH_VALUES", 1)
+        patch.setattr(methods, "cheapest_enumerator", nothing)
+        found = pl.weight_spectrum(code, limit).counts
+    assert found == {weight: count for weight, count in counts.items() if weight <= limit}
+
+
+@given(dynamic_codes(largest_bits=7, most_information=12), st.integers(1, 3))
+def test_dynamic_frozen_bits_against_listing(code, rank):
+    check_every_method(code, rank)
+
+
+@pytest.mark.parametrize("precoder", ["133", "3211"])
+@pytest.mark.parametrize(
+    "code",
+    [
+        pl.design_sequence(transmitted=24).code(12),
+        pl.design_sequence(transmitted=50).code(15).with_crc("x^3+x+1"),
+        *(pl.nr_code(sent, 20) for sent in (40, 70, 100)),
+    ],
+    ids=repr,
+)
+def test_a_precoder_with_rate_matching_against_listing(code, precoder):
+    check_every_method(code.with_precoder(precoder), rank=2)
+
+
+@pytest.mark.parametrize(
+    ("degree", "bits", "precoder", "distance", "count"),
+    [
+        (2, 5, "133", 8, 364),
+        (3, 7, "133", 16, 3120),
+        (3, 7, "155", 16, 10_264),  # the same taps, reversed
+        (3, 8, "133", 32, 5092),
+    ],
+)
+def test_published_counts_of_pac_codes(degree, bits, precoder, distance, count):
+    code = reed_muller(degree, bits).with_precoder(precoder)
+    assert pl.weight_spectrum(code, distance).counts == {0: 1, distance: count}
+    unasked = pl.weight_spectrum(code)
+    assert (unasked.minimum_distance, unasked.minimum_weight_count) == (distance, count)
+
+
+def extended_bch(polynomial, errors):
+    """Position j stands for the element j of the field, and the checks are its odd powers."""
+    bits = polynomial.bit_length() - 1
+    powers = [1]
+    while len(powers) < (1 << bits) - 1:
+        doubled = powers[-1] << 1
+        powers.append(min(doubled, doubled ^ polynomial))
+    checks = [np.ones(1 << bits, int)]
+    for exponent in range(1, 2 * errors, 2):
+        values = np.zeros(1 << bits, int)
+        values[powers] = [powers[log * exponent % len(powers)] for log in range(len(powers))]
+        checks += [values >> bit & 1 for bit in range(bits)]
+    return pl.PolarCode.from_parity_check_matrix(checks)
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "errors", "dimension", "counts"),
+    [
+        (0b100101, 2, 21, {6: 992, 8: 10_540}),
+        (0b1000011, 3, 45, {8: 27_288}),
+        (0b1000011, 4, 39, {10: 13_888}),
+        (0b1000011, 5, 36, {12: 30_240}),
+        (0b1000011, 11, 16, {24: 5040, 28: 12_544}),
+        (0b10001001, 15, 36, {32: 10_668}),
+    ],
+)
+def test_known_spectra_of_extended_bch_codes(polynomial, errors, dimension, counts):
+    code = extended_bch(polynomial, errors)
+    assert code.dynamic and code.dimension == dimension
+    assert searched(code, max(counts))[0] == {0: 1, **counts}
+    assert pl.weight_spectrum(code, max(counts)).counts == {0: 1, **counts}
 
 
 @settings(max_examples=25)

@@ -47,7 +47,7 @@ def weight_spectrum(
     budget: float = DEFAULT_BUDGET,
     cancel: threading.Event | None = None,
 ) -> Spectrum:
-    """Count a code's words of each weight, exactly, and with its CRC.
+    """Count a code's words of each weight, exactly, with its CRC and its dynamic frozen bits.
 
     By default it gives the full enumerator if that takes a few seconds. Otherwise a code that
     follows ≼ gets all weights below twice its distance, and any other at least its lightest words.
@@ -82,6 +82,8 @@ def weight_spectrum(
     {0: 1, 4: 14, 8: 1}
     >>> pl.weight_spectrum(pl.nr_sequence(128).code(64), up_to=12).counts
     {0: 1, 12: 6}
+    >>> pl.weight_spectrum(pl.PolarCode.from_generators(128, [15]).with_precoder("133"), 16).counts
+    {0: 1, 16: 3120}
     """
     if not isinstance(code, PolarCode):
         raise InputError(f"a weight spectrum is that of one code, not of {brief(code)}")
@@ -120,7 +122,9 @@ def _by_closed_forms(code: PolarCode, tick: Tick) -> Spectrum:
     """What is known without listing any word, which may be only that there is no light one."""
     if code.matching and not code.matching.sends_each_once:
         return Spectrum(code, {0: 1}, 0, "pruned search")
-    distance = code.with_crc(None).minimum_distance
+    # A word's first nonzero input carries information, and the word weighs at least as much as
+    # that row, whatever the later inputs are.
+    distance = 1 << min(index.bit_count() for index in code.information_set)
     if code.crc or code.matching or not code.follows_partial_order:
         return Spectrum(code, {0: 1}, distance - 1, "the lightest row")
     counts = {0: 1, **light_weights(code, tick)}

@@ -3,8 +3,12 @@
 With no noise, the metric of min-sum SC is the least weight that a word with those first inputs can
 have. So a list decoder that drops exactly the paths past a limit finds all words up to it. Paths go
 through the tree in batches, depth first, so the memory is bounded.
+
+A CRC's bits and dynamic frozen bits are treated alike, as constraints: inputs that are sums of
+earlier ones. Each path carries one running sum for each constraint.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -14,7 +18,10 @@ from numpy.typing import NDArray
 from polarlab.codes.polar_code import PolarCode
 
 Ints = NDArray[np.int32]
+# Of shape (words, paths). Bit c % 32 of word c // 32 is the sum so far of constraint c's terms.
+RunningSums = NDArray[np.uint32]
 
+_SUMS_A_WORD = 32
 _BATCH_VALUES = 1 << 21
 _DEAREST = 1 << 14  # so that all costs add up within 32 bits
 
@@ -25,7 +32,7 @@ class Paths(NamedTuple):
     parents: NDArray[np.int64]
     bits: NDArray[np.bool_]
     weights: Ints
-    checks: NDArray[np.uint32]  # the CRC of the payload so far
+    sums: RunningSums
 
 
 class LightSearch:
@@ -41,19 +48,19 @@ class LightSearch:
             self._costs = np.where(matching.shortened, min(limit + 1, _DEAREST), matching.copies)
         self._batch = max(_BATCH_VALUES // code.length, 64)
         self._held_before = [0, *np.cumsum(code.information_mask).tolist()]
-        # Bit c of `checks` is the sum so far of the terms of check c.
-        self._check_at = {position: c for c, position in enumerate(code.checks.positions)}
-        self._feeds = ((1 << np.arange(len(code.checks))) @ code.checks.terms).tolist()
+        self._dynamic_before = np.searchsorted(list(code.dynamic), range(code.length + 1)).tolist()
+        positions = (*code.dynamic_constraints.positions, *code.checks.positions)
+        self._constraint_at = {position: c for c, position in enumerate(positions)}
+        self._positions = np.array(positions, dtype=np.int64)
+        self._feeds = _feeds(np.concatenate([code.dynamic_constraints.terms, code.checks.terms]))
 
     def words(self) -> Iterator[Paths]:
         """Yield, in batches, every word up to the limit. The zero word is one."""
         kind = np.int16 if self._costs.sum() < 1 << 15 else np.int32
         llrs: NDArray[Any] = self._costs[:, None].astype(kind)
-        return self._node(0, llrs, np.zeros(1, dtype=np.int32), np.zeros(1, dtype=np.uint32))
+        return self._node(0, llrs, np.zeros(1, dtype=np.int32), np.zeros_like(self._feeds[0]))
 
-    def _node(
-        self, start: int, llrs: Ints, weights: Ints, checks: NDArray[np.uint32]
-    ) -> Iterator[Paths]:
+    def _node(self, start: int, llrs: Ints, weights: Ints, sums: RunningSums) -> Iterator[Paths]:
         """Take the paths through the node of SC's tree whose inputs begin at `start`.
 
         `llrs` has a column for each path that enters. Yield, in batches, the paths that leave
@@ -62,44 +69,57 @@ class LightSearch:
         size = len(llrs)
         is_frozen = self._held_before[start] == self._held_before[start + size]
         if is_frozen:
-            weights = weights - np.minimum(llrs, 0).sum(axis=0, dtype=np.int32)
-            kept = self._within_limit(weights)
-            if len(kept):
-                zeros = np.zeros((size, len(kept)), np.bool_)
-                yield Paths(kept, zeros, weights[kept], checks[kept])
+            yield from self._frozen_node(start, llrs, weights, sums)
         elif size == 1:
-            yield from self._input(start, llrs[0], weights, checks)
+            yield from self._input(start, llrs[0], weights, sums)
         else:
             upper, lower = llrs[: size // 2], llrs[size // 2 :]
             least = np.maximum(np.minimum(upper, lower), -np.maximum(upper, lower))
-            for first in self._node(start, least, weights, checks):
+            for first in self._node(start, least, weights, sums):
                 both = llrs.take(first.parents, axis=1)
-                sums = both[size // 2 :] + both[: size // 2] * (1 - 2 * first.bits.view(np.int8))
-                for second in self._node(start + size // 2, sums, first.weights, first.checks):
+                joint = both[size // 2 :] + both[: size // 2] * (1 - 2 * first.bits.view(np.int8))
+                for second in self._node(start + size // 2, joint, first.weights, first.sums):
                     bits = first.bits.take(second.parents, axis=1) ^ second.bits
                     parents = first.parents[second.parents]
                     word = np.concatenate([bits, second.bits])
-                    yield Paths(parents, word, second.weights, second.checks)
+                    yield Paths(parents, word, second.weights, second.sums)
+
+    def _frozen_node(
+        self, start: int, llrs: Ints, weights: Ints, sums: RunningSums
+    ) -> Iterator[Paths]:
+        """A node without information is taken whole, since the sums give all its inputs."""
+        size = len(llrs)
+        bits = np.zeros(llrs.shape, np.bool_)
+        dynamic = range(self._dynamic_before[start], self._dynamic_before[start + size])
+        if dynamic:
+            for constraint in dynamic:
+                bits[self._positions[constraint] - start] = _sum_of(constraint, sums)
+            _transform_columns(bits)
+            llrs = llrs * (1 - 2 * bits.view(np.int8))
+        weights = weights - np.minimum(llrs, 0).sum(axis=0, dtype=np.int32)
+        kept = self._within_limit(weights)
+        if len(kept):
+            yield Paths(kept, bits.take(kept, axis=1), weights[kept], sums.take(kept, axis=1))
 
     def _input(
-        self, position: int, llrs: Ints, weights: Ints, checks: NDArray[np.uint32]
+        self, position: int, llrs: Ints, weights: Ints, sums: RunningSums
     ) -> Iterator[Paths]:
         """Decide an information input: a payload bit forks each path, and a check bit does not."""
         self._tick(len(llrs))
-        if position not in self._check_at:
+        if position not in self._constraint_at:
             weights = np.concatenate([weights - np.minimum(llrs, 0), weights + np.maximum(llrs, 0)])
             kept = self._within_limit(weights)
             ones = kept >= len(llrs)
             parents = kept - ones * len(llrs)
-            checks = checks[parents] ^ ones * np.uint32(self._feeds[position])
         else:
-            ones = checks >> self._check_at[position] & 1 == 1
+            ones = _sum_of(self._constraint_at[position], sums)
             weights = weights + np.maximum(np.where(ones, llrs, -llrs), 0)
             parents = kept = self._within_limit(weights)
-            ones, checks = ones[kept], checks[kept]
+            ones = ones[kept]
+        sums = sums.take(parents, axis=1) ^ ones * self._feeds[position]
         for at in range(0, len(kept), self._batch):
             part = slice(at, at + self._batch)
-            yield Paths(parents[part], ones[None, part], weights[kept[part]], checks[part])
+            yield Paths(parents[part], ones[None, part], weights[kept[part]], sums[:, part])
 
     def _within_limit(self, weights: Ints) -> NDArray[np.int64]:
         """The places of the paths that may go on. The others lower `next_weight`."""
@@ -108,3 +128,26 @@ class LightSearch:
             dropped = np.where(is_past, weights, self.next_weight)
             self.next_weight = int(dropped.min(initial=self.next_weight))
         return np.flatnonzero(~is_past)
+
+
+def _feeds(terms: NDArray[np.uint8]) -> NDArray[np.uint32]:
+    """For each position, a column of what a one there adds to a path's running sums."""
+    constraints, length = terms.shape
+    words = math.ceil(constraints / _SUMS_A_WORD)
+    padded = np.zeros((length, words * _SUMS_A_WORD), dtype=np.uint8)
+    padded[:, :constraints] = terms.T
+    return np.packbits(padded, axis=1, bitorder="little").view("<u4")[:, :, None]
+
+
+def _sum_of(constraint: int, sums: RunningSums) -> NDArray[np.bool_]:
+    """One constraint's running sum, for each path."""
+    word, bit = divmod(constraint, _SUMS_A_WORD)
+    return np.asarray(sums[word] >> bit & 1 == 1)
+
+
+def _transform_columns(bits: NDArray[np.bool_]) -> None:
+    """Apply the polar transform to each column, in place."""
+    size, paths = bits.shape
+    for bit in range(size.bit_length() - 1):
+        halves = bits.reshape(-1, 2, paths << bit)
+        halves[:, 0] ^= halves[:, 1]
