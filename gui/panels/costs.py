@@ -76,8 +76,11 @@ class Panel(View):
 
     @property
     def shown(self) -> Costs | None:
-        named = (each for each in self.model.costs if each.name == self._shown_name)
-        return next(named, self.model.costs[-1] if self.model.costs else None)
+        """The chosen comparison, or else the latest."""
+        for costs in self.model.costs:
+            if costs.name == self._shown_name:
+                return costs
+        return self.model.costs[-1] if self.model.costs else None
 
     def refresh(self) -> None:
         shown = self.shown
@@ -116,41 +119,43 @@ class Panel(View):
         return lambda _: [row for result in results for row in result.rows()]
 
     def _prepare(self) -> TaskFunction:
-        design, bler, channel = self.model.design, self.target.value, self.channel.currentData()
-        code, typed = design.code, self.decoders.text().replace(",", " ").split()
-        names = list(dict.fromkeys(str(parse_decoder(name).fitted(code)) for name in typed))
+        """Read the controls, and return the work for another thread."""
+        design = self.model.design
+        code = design.code
+        bler = self.target.value
+        channel = self.channel.currentData()
         rule = self.rule.currentData()
+        typed = self.decoders.text().replace(",", " ").split()
+        names = list(dict.fromkeys(str(parse_decoder(name).fitted(code)) for name in typed))
         title = f"{code} at {rate_text(bler)}{channel_suffix(channel)}"
-        title += ", exact" if rule == "exact" else ""
+        if rule == "exact":
+            title += ", exact"
         empty = Costs(code, unused_name(title, [each.name for each in self.model.costs]))
         self._shown_name = empty.name
 
         def work(task: Task) -> Costs:
-            from polarlab.simulation.campaign import Campaign
+            from polarlab.simulation.campaign import Campaign, Result
             from polarlab.simulation.costs import beside_5g, usual_decoders
             from polarlab.simulation.series import Series
 
-            series = [
-                Series(
-                    name, code, DecoderSettings(name, rule).build(code, design.source, quiet=True)
-                )
-                for name in names or usual_decoders(code, design.source)
-            ]
+            def report(so_far: list[Result], share: float) -> None:
+                task.report(title, share, replace(empty, results=tuple(so_far)))
+
+            series = []
+            for name in names or usual_decoders(code, design.source):
+                decoder = DecoderSettings(name, rule).build(code, design.source, quiet=True)
+                series.append(Series(name, code, decoder))
             campaign = Campaign(beside_5g(series, rule), bler, channel=channel)
             with Runner(store=default_store(), cancel=task.cancel) as runner:
-                results = campaign.run(
-                    runner,
-                    lambda done, share: task.report(title, share, replace(empty, results=(*done,))),
-                )
-            return replace(empty, results=tuple(results))
+                return replace(empty, results=tuple(campaign.run(runner, report)))
 
         return work
 
     def _take(self, found: Costs) -> None:
-        known = self.model.costs
-        if all(each.name != found.name for each in known):
-            known = (*known, found)
-        self.model.set_results(costs=tuple(found if c.name == found.name else c for c in known))
+        """Put it in the place of its earlier state, or else at the end."""
+        by_name = {costs.name: costs for costs in self.model.costs}
+        by_name[found.name] = found
+        self.model.set_results(costs=tuple(by_name.values()))
 
     def _remove(self) -> None:
         if shown := self.shown:

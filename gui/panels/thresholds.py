@@ -52,6 +52,7 @@ _SHIPPED = (
 )
 _PUBLISHED_BLER = 1e-3
 _PUBLISHED = "Published"
+# The rows at the top of the list, which cannot be removed. The measured curves follow them.
 _FIXED = [*(each.name for each in _SHIPPED), _PUBLISHED]
 
 
@@ -104,17 +105,18 @@ class Panel(View):
         self.hidden = set(_FIXED).intersection(value)
 
     def refresh(self) -> None:
-        code, bler, relative = self.model.design.code, self.target.value, self.relative.isChecked()
-        length, rows = code.transmitted, self._rows()
+        code = self.model.design.code
+        length = code.transmitted
+        bler = self.target.value
+        relative = self.relative.isChecked()
+        rows = self._rows()
         self.listing.set_rows(rows)
         self._offer_removal()
         is_drawn = [each.shown and not each.absence for each in rows]
         shipped = [(style, each) for style, each in enumerate(_SHIPPED) if is_drawn[style]]
-        own = [
-            t
-            for t, drawn in zip(self.model.thresholds, is_drawn[len(_FIXED) :], strict=True)
-            if drawn
-        ]
+        draws_published = is_drawn[_FIXED.index(_PUBLISHED)]
+        measured = enumerate(self.model.thresholds, start=len(_FIXED))
+        own = [each for place, each in measured if is_drawn[place]]
         if not shipped and not own:
             self.plot.show_note(
                 f"No ticked curve is for {size_label(code)} and BLER {rate_text(bler)}. "
@@ -127,12 +129,14 @@ class Panel(View):
             from polarlab.simulation.published import published_rows
 
             sweeps = [
-                Sweep(s.name, style, length, _shipped_rows(s, length, bler)) for style, s in shipped
+                Sweep(s.name, style, length, _shipped_points(s, length, bler))
+                for style, s in shipped
             ]
             sweeps += [Sweep(each.name, each.style, length, each.rows) for each in own]
-            for style, each in shipped if is_drawn[len(_SHIPPED)] else ():
-                if points := published_rows(each.curve, length):
-                    sweeps.append(Sweep(each.name, style, length, points, is_published=True))
+            if draws_published:
+                for style, each in shipped:
+                    if points := published_rows(each.curve, length):
+                        sweeps.append(Sweep(each.name, style, length, points, is_published=True))
             return threshold_chart(sweeps, bler, relative=relative, marked=code.dimension)
 
         self.plot.show_chart(f"{length} {bler} {relative}", chart)
@@ -154,41 +158,40 @@ class Panel(View):
         return table
 
     def _rows(self) -> list[Row]:
-        length, bler = self.model.design.code.transmitted, self.target.value
+        rows = [self._shipped_row(each, style) for style, each in enumerate(_SHIPPED)]
+        # The paper has the lengths of its own design's curve, at one target.
+        length = self.model.design.code.transmitted
+        is_published = bool(_shipped_points(_SHIPPED[0], length, _PUBLISHED_BLER))
+        published = Row(_PUBLISHED, None, _PUBLISHED not in self.hidden, is_fixed=True)
+        rows.append(self._with_cells(published, length if is_published else None, _PUBLISHED_BLER))
+        for each in self.model.thresholds:
+            measured = Row(each.name, each.style, each.shown)
+            rows.append(self._with_cells(measured, each.sequence.transmitted, each.bler))
+        return rows
 
-        def listed(
-            name: str, style: int | None, shown: bool, own_length: int, own_bler: float
-        ) -> Row:
-            cells = (str(own_length or "none"), rate_text(own_bler))
-            absence = (
-                ""
-                if (own_length, own_bler) == (length, bler)
-                else "It is for another length or target."
-            )
-            return Row(
-                name,
-                style,
-                shown,
-                (*cells, "not this plot's" * bool(absence)),
-                absence,
-                name in _FIXED,
-            )
+    def _shipped_row(self, shipped: Shipped, style: int) -> Row:
+        """For the plot's target if the curve was measured there, and otherwise for the paper's."""
+        length = self.model.design.code.transmitted
+        entry = Row(shipped.name, style, shipped.name not in self.hidden, is_fixed=True)
+        for bler in (self.target.value, _PUBLISHED_BLER):
+            if _shipped_points(shipped, length, bler):
+                return self._with_cells(entry, length, bler)
+        return self._with_cells(entry, None, _PUBLISHED_BLER)
 
-        rows = []
-        for style, name in enumerate(_FIXED):
-            shipped, shade = _SHIPPED[style % len(_SHIPPED)], None if name == _PUBLISHED else style
-            has_target = shade is not None and _shipped_rows(shipped, length, bler)
-            target = bler if has_target else _PUBLISHED_BLER
-            is_known = bool(_shipped_rows(shipped, length, target))
-            rows.append(listed(name, shade, name not in self.hidden, length * is_known, target))
-        return rows + [
-            listed(t.name, t.style, t.shown, t.sequence.transmitted, t.bler)
-            for t in self.model.thresholds
-        ]
+    def _with_cells(self, entry: Row, length: int | None, bler: float) -> Row:
+        """Say which length and target a curve is for, and whether those are the plot's."""
+        cells = (str(length or "none"), rate_text(bler))
+        if (length, bler) == (self.model.design.code.transmitted, self.target.value):
+            return replace(entry, cells=(*cells, ""))
+        absence = "It is for another length or target."
+        return replace(entry, cells=(*cells, "not this plot's"), absence=absence)
 
     def _prepare(self) -> TaskFunction:
-        sequence, decoder = self.model.design.sequence, self.decoder.currentData()
-        bler, method = self.target.value, method_of(self.splitting)
+        """Read the controls, and return the work for another thread."""
+        sequence = self.model.design.sequence
+        decoder = self.decoder.currentData()
+        bler = self.target.value
+        method = method_of(self.splitting)
 
         def work(task: Task) -> Thresholds:
             from polarlab.formats.plans import series_of
@@ -197,9 +200,9 @@ class Panel(View):
 
             series = series_of(sequence, [DecoderSettings(decoder)], None, None)
             used = schemes_of(series[0]).decoder_name
-            name = f"{sequence.name}, {used.upper()}" + (
-                ", splitting" if method == SPLITTING else ""
-            )
+            name = f"{sequence.name}, {used.upper()}"
+            if method == SPLITTING:
+                name += ", splitting"
             empty = Thresholds(sequence, used, bler, name, 0, method=method)
 
             def found(results: list[Result]) -> Thresholds:
@@ -216,11 +219,14 @@ class Panel(View):
         return work
 
     def _take(self, found: Thresholds) -> None:
+        """List a new curve. A known one changes only once this run has come further."""
         known = self.model.thresholds
-        place = next((at for at, each in enumerate(known) if each.is_like(found)), None)
-        if place is not None and len(found.rows) > len(known[place].rows):
-            self.model.change_result("thresholds", place, rows=found.rows, shown=True)
-        elif place is None and found.rows:
+        for place, each in enumerate(known):
+            if each.is_like(found):
+                if len(found.rows) > len(each.rows):
+                    self.model.change_result("thresholds", place, rows=found.rows, shown=True)
+                return
+        if found.rows:
             style = unused_style([each.style for each in known], len(_SHIPPED))
             named = replace(found, name=self._unused(found.name), style=style)
             self.model.set_results(thresholds=(*known, named))
@@ -239,11 +245,19 @@ class Panel(View):
     def _rename(self, place: int, name: str) -> None:
         self.model.change_result("thresholds", place - len(_FIXED), name=self._unused(name))
 
+    def _chosen_measured(self) -> int | None:
+        """The chosen curve's place among the measured ones, if it is one of them."""
+        chosen = self.listing.chosen
+        if chosen is None or chosen < len(_FIXED):
+            return None
+        return chosen - len(_FIXED)
+
     def _offer_removal(self) -> None:
-        self.remove.setEnabled((self.listing.chosen or 0) >= len(_FIXED))
+        self.remove.setEnabled(self._chosen_measured() is not None)
 
     def _remove(self) -> None:
-        if (place := (self.listing.chosen or 0) - len(_FIXED)) >= 0:
+        place = self._chosen_measured()
+        if place is not None:
             self.model.remove_result("thresholds", place)
 
     def _load_hovered(self, _: QPointF) -> None:
@@ -264,7 +278,7 @@ class Panel(View):
 
 
 @cache
-def _shipped_rows(shipped: Shipped, length: int, bler: float) -> list[dict[str, str]]:
+def _shipped_points(shipped: Shipped, length: int, bler: float) -> list[dict[str, str]]:
     rows = [
         dict(row)
         for file in shipped.files

@@ -21,7 +21,8 @@ def run_campaign(campaign: Campaign, measuring: Measuring) -> tuple[list[Result]
     try:
         with measuring.runner() as runner:
             results[:] = campaign.run(runner, keep)
-        if doubtful := sum(row.get("converged") is False for r in results for row in r.rows()):
+        rows = [row for result in results for row in result.rows()]
+        if doubtful := sum(row.get("converged") is False for row in rows):
             note(f"{doubtful} of the results have not converged; `doubt` in JSON or CSV says why")
         return results, 0
     except KeyboardInterrupt:

@@ -21,6 +21,7 @@ _SAME_NAME = (
     "check_points finalists bler max_frames ensemble"
 )
 _FLAGS |= {name: "--" + name.replace("_", "-") for name in _SAME_NAME.split()}
+# Arguments whose value has a spelling of its own.
 _WHOLE = {"store=None": "--no-store", "crc=None": "--crc none"}
 _ARGUMENT = r"(\w+)(?:=('[^']*'|[\w.]+))?"
 
@@ -34,8 +35,14 @@ def with_flags(message: str) -> str:
 
 
 def _translated(found: re.Match[str]) -> str:
-    arguments = re.findall(_ARGUMENT, found[1])
-    if found[1] in _WHOLE or any(name not in _FLAGS for name, _ in arguments):
-        return _WHOLE.get(found[1], found[0])
-    words = (word for name, value in arguments for word in (_FLAGS[name], value.strip("'")))
-    return " ".join(filter(None, words))
+    """The flags for the arguments between two backquotes, unless one of them has none."""
+    if found[1] in _WHOLE:
+        return _WHOLE[found[1]]
+    words = []
+    for name, value in re.findall(_ARGUMENT, found[1]):
+        if name not in _FLAGS:
+            return found[0]
+        words.append(_FLAGS[name])
+        if unquoted := value.strip("'"):
+            words.append(unquoted)
+    return " ".join(words)

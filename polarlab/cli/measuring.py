@@ -15,6 +15,8 @@ from polarlab.cli.bundles import Decorator, bundle
 from polarlab.cli.selection import selected_code
 from polarlab.cli.unused import is_given, note_unused
 from polarlab.codes.ensemble import DRAWS
+from polarlab.codes.family import CodeFamily
+from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.base import RULES, Decoder
 from polarlab.decoding.settings import DecoderSettings, usual_ensemble
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, DEFAULT_LIST, NAME_FORMS, parse_decoder
@@ -56,25 +58,32 @@ class Measuring:
         return DecoderSettings(name, self.rule, self.seed, self.draw).seeded(self.ensemble_seed)
 
     def build(self, selection: Selection, name: str | None) -> Decoder:
+        """The decoder for the selected code. Without a `name`, it is the design's default."""
         code, source = selected_code(selection), selection.source
         if self.ensemble is None:
             settings = self.decoder(name)
             check_ensemble_options([settings.name_for(code, source)])
             return settings.build(code, source)
+        return self._build_from_file(self.ensemble, code, source, name)
+
+    def _build_from_file(
+        self, path: Path, code: PolarCode, source: CodeFamily | None, name: str | None
+    ) -> Decoder:
         wanted = parse_decoder(name) if name else usual_ensemble(code, source)
         if self.draw or self.ensemble_seed is not None or wanted.permutations is None:
             raise InputError(
                 "--ensemble gives the members of an ensemble decoder; drop --draw, "
                 "--ensemble-seed, or a --decoder that has no ensemble"
             )
-        members = load_ensemble(self.ensemble, code)
+        members = load_ensemble(path, code)
         size = wanted.permutations if name else None  # without --decoder, the file sets it
         if size and members.ndim == 2 and size > len(members):
-            raise InputError(f"{self.ensemble} holds {len(members)} members, not {size}")
+            raise InputError(f"{path} holds {len(members)} members, not {size}")
         table = np.atleast_1d(members)[:size]
         return self.decoder(str(wanted)).build(code, permutations=table)
 
     def store_path(self) -> Path | None:
+        """None if no counts are kept. An empty `store` stands for the user's data folder."""
         if self.no_store or self.store is None:
             return None
         return Path(self.store) if self.store else default_store()

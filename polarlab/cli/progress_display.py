@@ -20,28 +20,34 @@ def command_display() -> Display:
 
 
 class _Log:
-    """The pauses run across a command's stages, so that many short ones are not silent."""
+    """Prints a line now and then. One object serves all stages of a command, so that many short
+    stages in a row are not silent."""
 
     def __init__(self) -> None:
-        self._due = time.monotonic() + FIRST_WORD_SECONDS
+        self._next_line_at = time.monotonic() + FIRST_WORD_SECONDS
 
     def __call__(self, work: Stage) -> AbstractContextManager[None]:
-        said_left: float | None = None
         has_spoken = False
+        gave_forecast = False  # in its last line
+
+        def is_due(now: float, has_forecast: bool) -> bool:
+            if not has_forecast:
+                return now > self._next_line_at + _FORECAST_PATIENCE
+            if has_spoken and not gave_forecast:
+                return True
+            if not has_spoken and work.elapsed > FIRST_WORD_SECONDS:
+                return True
+            return now > self._next_line_at
 
         def tick() -> None:
-            nonlocal said_left, has_spoken
-            now, left = time.monotonic(), work.seconds_left()
-            if left is None:
-                is_due = now > self._due + _FORECAST_PATIENCE
-            elif has_spoken and said_left is None:
-                is_due = True
-            else:
-                is_news = not has_spoken and work.elapsed > FIRST_WORD_SECONDS
-                is_due = now > self._due or is_news
-            if is_due:
+            nonlocal has_spoken, gave_forecast
+            now = time.monotonic()
+            has_forecast = work.seconds_left() is not None
+            if is_due(now, has_forecast):
                 click.echo(with_flags(str(work)), err=True)
-                self._due, said_left, has_spoken = now + _LOG_SECONDS, left, True
+                self._next_line_at = now + _LOG_SECONDS
+                has_spoken = True
+                gave_forecast = has_forecast
 
         return ticking(tick, _TICK_SECONDS)
 

@@ -13,6 +13,8 @@ from polarlab.simulation.snr import rate_loss_db
 from polarlab.simulation.splitting.estimate import Estimate
 from polarlab.spectra.spectrum import Spectrum, bound_names, reach
 
+_COUNT_COLUMNS = ("frames", "errors", "BLER", "interval", "BER", "interval", "ML-bound", "seconds")
+
 
 def print_estimates(estimates: Sequence[Estimate]) -> None:
     rows = [
@@ -36,55 +38,71 @@ def print_estimates(estimates: Sequence[Estimate]) -> None:
 
 
 def print_points(points: Sequence[Point], takes_snr: bool) -> None:
-    header = "frames errors BLER interval BER interval ML-bound seconds"
-    header = ("Es/N0 Eb/N0 " if takes_snr else "probability ") + header
-    rows = [
-        (
-            *(
-                (f"{point.esn0_db:.3f}", f"{point.ebn0_db:.3f}")
-                if takes_snr
-                else (_place(point, points),)
-            ),
-            point.frames,
-            point.block_errors,
-            f"{point.bler:.2e}",
-            f"{point.bler_low:.2e}..{point.bler_high:.2e}",
-            f"{point.ber:.2e}",
-            f"{point.ber_low:.2e}..{point.ber_high:.2e}",
-            "-" if point.ml_bound is None else f"{point.ml_bound:.2e}",
-            f"{point.seconds:.2f}",
-        )
-        for point in points
-    ]
-    print_table(header.split(), rows)
-    _print_remarks(points, "Es/N0" if takes_snr else "probability")
+    parameters = ["Es/N0", "Eb/N0"] if takes_snr else ["probability"]
+    rows = []
+    for point in points:
+        where = [_place(point, points)]
+        if takes_snr:
+            where.append(f"{point.ebn0_db:.3f}")
+        rows.append((*where, *_count_cells(point)))
+    print_table((*parameters, *_COUNT_COLUMNS), rows)
+    _print_work(points, parameters[0])
+    _print_undetected(points, parameters[0])
+    _print_ml_curve(points, parameters[0])
+
+
+def _count_cells(point: Point) -> tuple[object, ...]:
+    return (
+        point.frames,
+        point.block_errors,
+        f"{point.bler:.2e}",
+        f"{point.bler_low:.2e}..{point.bler_high:.2e}",
+        f"{point.ber:.2e}",
+        f"{point.ber_low:.2e}..{point.ber_high:.2e}",
+        "-" if point.ml_bound is None else f"{point.ml_bound:.2e}",
+        f"{point.seconds:.2f}",
+    )
 
 
 def _place(point: Point, curve: Sequence[Point]) -> str:
+    """The point's Es/N0, or its probability with the digits that tell it from its neighbours."""
     if point.probability is None:
         return f"{point.esn0_db:.3f}"
     return probability_text(point.probability, [other.probability for other in curve], digits=6)
 
 
-def _print_remarks(points: Sequence[Point], parameter: str) -> None:
-    def place(point: Point) -> str:
-        return _place(point, points)
+def _print_work(points: Sequence[Point], parameter: str) -> None:
+    """A table if the decoder's work varies from frame to frame, and otherwise one line."""
+    work = points[0].work if points else None
+    if work is None:
+        return
+    rows = [
+        (_place(point, points), *work_cells(point.work))
+        for point in points
+        if point.work and point.work.counts
+    ]
+    if not rows:
+        click.echo(f"\n{work}")
+        return
+    click.echo(
+        f"\nThe {work.step} of all members for a frame: the mean, and within how many "
+        f"a share of\nthe first {COUNTED_FRAMES:,} frames ends. Then the operations."
+    )
+    print_table((parameter, *WORK_COLUMNS), rows)
 
-    if varying := [(point, point.work) for point in points if point.work and point.work.counts]:
-        click.echo(
-            f"\nThe {varying[0][1].step} of all members for a frame: the mean, and within how many "
-            f"a share of\nthe first {COUNTED_FRAMES:,} frames ends. Then the operations."
-        )
-        print_table((parameter, *WORK_COLUMNS), [(place(p), *work_cells(w)) for p, w in varying])
-    elif points and points[0].work:
-        click.echo(f"\n{points[0].work}")
+
+def _print_undetected(points: Sequence[Point], parameter: str) -> None:
     if points and points[0].undetected_errors is not None:
         click.echo("\nUndetected errors, whose wrong decision passes the CRC")
-        rows = [(place(point), *_undetected_cells(point)) for point in points]
+        rows = [(_place(point, points), *_undetected_cells(point)) for point in points]
         print_table((parameter, "errors", "rate", "interval"), rows)
+
+
+def _print_ml_curve(points: Sequence[Point], parameter: str) -> None:
     if remark := near_ml_remark(points):
         click.echo(f"\n{remark[0].upper()}{remark[1:]}")
-        print_table((parameter, "ML-BLER"), [(place(p), ml_limits(p)) for p in points if p.near_ml])
+        rows = [(_place(point, points), ml_limits(point)) for point in points if point.near_ml]
+        print_table((parameter, "ML-BLER"), rows)
 
 
 def _undetected_cells(point: Point) -> tuple[int, str, str]:
@@ -94,9 +112,11 @@ def _undetected_cells(point: Point) -> tuple[int, str, str]:
 
 
 def bound_row(spectrum: Spectrum, esn0_db: float) -> dict[str, object]:
+    """The upper bounds on ML decoding. From a partial spectrum they may be far too low."""
     from polarlab.simulation.bounds import beats_converse
 
-    code, sphere = spectrum.code, spectrum.tangential_sphere_bound(esn0_db)
+    code = spectrum.code
+    sphere = spectrum.tangential_sphere_bound(esn0_db)
     is_estimate = not spectrum.is_complete
     return {
         "union_bound": spectrum.union_bound(esn0_db),
@@ -108,7 +128,8 @@ def bound_row(spectrum: Spectrum, esn0_db: float) -> dict[str, object]:
 
 
 def print_bounds(spectrum: Spectrum, snrs: Sequence[float]) -> None:
-    rows, loss = [], rate_loss_db(spectrum.code.transmitted, spectrum.code.dimension)
+    loss = rate_loss_db(spectrum.code.transmitted, spectrum.code.dimension)
+    rows = []
     for snr in snrs:
         row = bound_row(spectrum, snr)
         rates = (f"{row[name]:.2e}" for name in ("union_bound", "tangential_sphere_bound"))

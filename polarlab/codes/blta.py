@@ -65,6 +65,7 @@ class AffineMap:
     def permutation(self) -> NDArray[np.int64]:
         """The image of each index."""
         images = np.full(1 << len(self.columns), self.offset)
+        # The indices with this bit map like those without it, plus the bit's column.
         for bit, column in enumerate(self.columns):
             np.bitwise_xor(images[: 1 << bit], column, out=images[1 << bit : 2 << bit])
         return images
@@ -94,21 +95,25 @@ class BLTA:
     def order(self) -> int:
         """The number of elements."""
         bits = self.profile.bits
-        diagonal = prod(2**size - 2**k for size in self.profile for k in range(size))
-        free_entries = (bits**2 - sum(size**2 for size in self.profile)) // 2
-        return diagonal << (free_entries + bits)
+        diagonal_blocks = prod(invertible_matrices(size) for size in self.profile)
+        entries_below = (bits**2 - sum(size**2 for size in self.profile)) // 2
+        return diagonal_blocks << (entries_below + bits)  # those entries, and b, are free
 
     @property
     def columns(self) -> tuple[int, ...]:
         """Bit r of `columns[c]` tells whether the matrix may have a one at [r, c]."""
-        return tuple(self.profile.length - (1 << b.start) for b in self.profile.blocks for _ in b)
+        columns: list[int] = []
+        for block in self.profile.blocks:
+            rows_from_block_on = self.profile.length - (1 << block.start)
+            columns += [rows_from_block_on] * len(block)
+        return tuple(columns)
 
     def sample(self, random: Random) -> AffineMap:
         """Draw an element uniformly."""
         bits = self.profile.bits
         columns: list[int] = []
         for block in self.profile.blocks:
-            while True:
+            while True:  # until the block on the diagonal is invertible
                 drawn = [random.getrandbits(bits - block.start) << block.start for _ in block]
                 diagonal = [column % (1 << block.stop) for column in drawn]
                 if len(reduced_basis(diagonal)) == len(block):
@@ -124,19 +129,28 @@ class BLTA:
         return tuple(reduced_basis(element.columns[cut:]) for cut in sorted(self.profile.cuts))
 
     def __contains__(self, element: AffineMap) -> bool:
-        return len(element.columns) == self.profile.bits and not any(
-            element.columns[bit] % (1 << block.start)
-            for block in self.profile.blocks
-            for bit in block
-        )
+        if len(element.columns) != self.profile.bits:
+            return False
+        return fits_within(element.columns, self.columns)
 
     def __repr__(self) -> str:
         return f"BLTA({self.profile})"
 
 
+def invertible_matrices(size: int) -> int:
+    """The order of GL(size, 2): each column must lie outside the span of those before it."""
+    return prod((1 << size) - (1 << rank) for rank in range(size))
+
+
+def fits_within(words: Iterable[int], masks: Iterable[int]) -> bool:
+    """Whether each word has ones only where its mask has."""
+    return all(word & ~mask == 0 for word, mask in zip(words, masks, strict=True))
+
+
 def reduced_basis(vectors: Iterable[int]) -> tuple[int, ...]:
     """The reduced echelon basis of a span over GF(2), which is unique to the span."""
     basis: list[int] = []
+    # `min(a, a ^ b)` adds b to a exactly if that clears b's leading bit in a.
     for vector in vectors:
         for known in basis:
             vector = min(vector, vector ^ known)

@@ -49,6 +49,7 @@ def catalogue(
             f"no code of profile {profile} has the actual profile {actual}, which splits a block"
         )
     order = lattice(actual or profile)
+    # A set of orbits is an integer with one bit for each. Row i of G_N has weight 2^(ones of i).
     allowed = sum(
         1 << number
         for number, orbit in enumerate(order.orbits)
@@ -59,7 +60,9 @@ def catalogue(
         for size in range(low, min(high, order.dimension(allowed)) + 1)
         for up_set in order.up_sets(size, allowed)
     )
-    return (code for code in codes if actual in (None, code.block_profile))
+    if actual is None:
+        return codes
+    return (code for code in codes if code.block_profile == actual)
 
 
 def larger_codes(code: PolarCode, profile: ProfileLike) -> list[PolarCode]:
@@ -83,7 +86,7 @@ def larger_codes(code: PolarCode, profile: ProfileLike) -> list[PolarCode]:
     require_unmatched(code)
     order = lattice(BlockProfile(profile))
     up_set = order.orbit_set(code.information_mask)
-    return [PolarCode.from_mask(order.mask(up_set | 1 << n)) for n in order.addable(up_set)]
+    return [PolarCode.from_mask(order.mask(up_set | (1 << n))) for n in order.addable(up_set)]
 
 
 def smaller_codes(code: PolarCode, profile: ProfileLike) -> list[PolarCode]:
@@ -106,5 +109,5 @@ def smaller_codes(code: PolarCode, profile: ProfileLike) -> list[PolarCode]:
     require_unmatched(code)
     order = lattice(BlockProfile(profile))
     up_set = order.orbit_set(code.information_mask)
-    rests = (up_set ^ 1 << number for number in order.removable(up_set))
+    rests = (up_set & ~(1 << number) for number in order.removable(up_set))
     return [PolarCode.from_mask(order.mask(rest)) for rest in rests if rest]

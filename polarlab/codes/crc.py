@@ -62,11 +62,14 @@ class CRC:
     @property
     def name(self) -> str:
         """Such as `CRC-11` for the 5G polynomials, and the polynomial otherwise."""
-        names = (f"CRC-{name}" for name, known in _STANDARD.items() if known == self.polynomial)
-        return next(names, f"CRC {self}")
+        for name, polynomial in _STANDARD.items():
+            if polynomial == self.polynomial:
+                return f"CRC-{name}"
+        return f"CRC {self}"
 
     def parity_matrix(self, payload_bits: int) -> NDArray[np.uint8]:
         """The (K, degree) matrix P for which the check bits are `message · P` over GF(2)."""
+        # The payload's last bit stands for x^degree, and each earlier one for x times the next.
         remainders = []
         remainder = 1 << (self.degree - 1)
         for _ in range(payload_bits):
@@ -110,6 +113,7 @@ def spelt_out(value: CRCLike) -> CRCLike:
 
 
 def crc_and_remark(value: CRCLike) -> tuple[CRC | None, str]:
+    """As `parse_crc`, but it returns the warning's text, which is empty if there is none."""
     if value is None or isinstance(value, CRC):
         return value, ""
     if digits := _hex_digits(value):
@@ -128,7 +132,7 @@ def crc_and_remark(value: CRCLike) -> tuple[CRC | None, str]:
 
 
 def _from_powers(text: str) -> int | None:
-    """Also as TS 38.212 prints it: g(D) = [D^6 + D^5 + 1]."""
+    """Read a sum of powers, or give None. TS 38.212's `g(D) = [D^6 + D^5 + 1]` is one too."""
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda run: "^" + unicodedata.normalize("NFKC", run[0]), text)
     text = re.sub(r"[][{}]", "", text.replace("**", "^"))
     text = re.sub(r"^\w+\([xd]\)=", "", text)
@@ -149,7 +153,7 @@ def _from_powers(text: str) -> int | None:
 
 
 def _hex_digits(value: CRCLike) -> str:
-    """Of hex text, or of an integer too large to be a number of check bits; else nothing."""
+    """The digits of hex text, or of an integer too large to count check bits; else nothing."""
     if isinstance(value, Integral):
         return f"{int(value):X}" if int(value) > MAX_DEGREE else ""
     found = re.fullmatch("0X([0-9A-F]+)", str(value).strip().upper().replace("_", ""))
@@ -210,7 +214,9 @@ def _choices(digits: str) -> str:
 
 
 def _meanings(digits: str) -> dict[str, int]:
-    word, width = int(digits, 16), min(4 * len(digits), MAX_DEGREE)
+    """The polynomial that the hex stands for under each convention that allows it."""
+    word = int(digits, 16)
+    width = min(4 * len(digits), MAX_DEGREE)
     meanings = {}
     if word % 2 == 1:
         meanings["if it has its leading term"] = word

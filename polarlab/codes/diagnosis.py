@@ -99,18 +99,22 @@ def sequence_symmetry(sequence: CodeSequence) -> list[Symmetry]:
     2
     """
     require_unmatched(sequence)
-    bits, steps = bits_of_length(sequence.length), entering_steps(sequence)
+    bits = bits_of_length(sequence.length)
+    breaking = {bit: _swaps_broken(sequence, bit) for bit in range(1, bits)}
+    violations = broken_covers(sequence)
+    codes = []
+    for step, size in enumerate(sequence.dimensions):
+        cuts = [bit for bit, counts in breaking.items() if counts[step]]
+        codes.append(Symmetry(size, BlockProfile.from_cuts(bits, cuts), violations[size]))
+    return codes
 
-    splits = []
-    for bit in range(1, bits):
-        pair = steps.reshape(-1, 4, 1 << (bit - 1))[:, 1:3]
-        splits.append(split_pairs(sequence, pair.min(axis=1), pair.max(axis=1)).tolist())
-    broken = broken_covers(sequence)
-    return [
-        Symmetry(
-            size,
-            BlockProfile.from_cuts(bits, (b for b, s in enumerate(splits, 1) if s[at])),
-            broken[size],
-        )
-        for at, size in enumerate(sequence.dimensions)
-    ]
+
+def _swaps_broken(sequence: CodeSequence, bit: int) -> list[int]:
+    """For each code, how many of its indices leave it when `bit` and the one below are swapped.
+
+    The two bits share a block of the code's profile if none does.
+    """
+    by_both_bits = entering_steps(sequence).reshape(-1, 4, 1 << (bit - 1))
+    swapped = by_both_bits[:, 1:3]  # the indices in which they are 01, beside those with 10
+    counts: list[int] = split_pairs(sequence, swapped.min(axis=1), swapped.max(axis=1)).tolist()
+    return counts

@@ -1,4 +1,8 @@
-"""Ensembles of automorphisms for AED: drawing them, and checking those that users bring."""
+"""Ensembles of automorphisms for AED: drawing them, and checking those that users bring.
+
+Automorphisms under which SC always decides alike form an *SC class*, a coset of the group that SC
+absorbs. An ensemble gains nothing from a second member of one class.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -19,10 +23,10 @@ from polarlab.progress import stage
 MAX_ENSEMBLE_SIZE = 1024
 DRAWS = ("spread", "balanced", "uniform")
 
-_CANDIDATES = 24
+_CANDIDATES = 24  # for each member of a spread draw
 _SPREAD_MEMBERS = 32  # the rest are uniform, as the cost grows with the square
-_BALANCED_FROM = 8
-_PROBE_BYTES = 16
+_BALANCED_FROM = 8  # a balanced draw starts with so many spread members
+_PROBE_BYTES = 16  # of eight random codewords each
 
 
 def draw_ensemble(
@@ -39,24 +43,35 @@ def draw_ensemble(
     size = whole_number("ensemble size", size, 1, MAX_ENSEMBLE_SIZE)
     if draw not in DRAWS:
         raise InputError(f"draw {brief(draw)} is unknown; choose {', '.join(DRAWS)}")
-    seed, count = whole_number("seed", seed, 0), min(size, code.sc_classes)
-    random, group = Random(seed), code._ensemble_group
+    seed = whole_number("seed", seed, 0)
+    count = min(size, code.sc_classes)
+    random = Random(seed)
+    group = code._ensemble_group
     if draw == "balanced":
         members = draw_ensemble(code, min(count, _BALANCED_FROM), seed)
-        members = (
-            completed_ensemble(code, members, count, seed) if count > len(members) else members
-        )
+        if count > len(members):
+            members = completed_ensemble(code, members, count, seed)
     elif for_bp or code.matching:
         members = _draw(group, code.block_profile, code.absorbed_group, count, random, draw)
     else:
-        return list(_plain_draw(code.block_profile, code.absorbed_group.profile, count, seed, draw))
-    if for_bp and len(members) < min(size, distinct_members(code, for_bp)):
-        finer = {bp_class(code, member): member for member in members}
-        while len(finer) < min(size, distinct_members(code, for_bp)):
-            candidate = group.sample(random)
-            finer.setdefault(bp_class(code, candidate), candidate)
-        return list(finer.values())
+        profiles = (code.block_profile, code.absorbed_group.profile)
+        members = list(_cached_draw(*profiles, count, seed, draw))
+    if for_bp:
+        wanted = min(size, distinct_members(code, for_bp=True))
+        if len(members) < wanted:
+            members = _with_finer_classes(code, members, wanted, random)
     return members
+
+
+def _with_finer_classes(
+    code: PolarCode, members: list[AffineMap], wanted: int, random: Random
+) -> list[AffineMap]:
+    """Add random members that belief propagation tells from those so far."""
+    by_class = {bp_class(code, member): member for member in members}
+    while len(by_class) < wanted:
+        candidate = code._ensemble_group.sample(random)
+        by_class.setdefault(bp_class(code, candidate), candidate)
+    return list(by_class.values())
 
 
 def completed_ensemble(
@@ -71,24 +86,35 @@ def completed_ensemble(
 def _balanced(
     absorbed: BlockProfile, first: tuple[AffineMap, ...], pool: tuple[AffineMap, ...]
 ) -> tuple[AffineMap, ...]:
-    """Order the SC classes, each next one least like those before it. A class is one subspace for
-    each stage of SC, and each subspace that two classes share doubles their likeness."""
-    group, classes = BLTA(absorbed), dict[tuple[object, ...], AffineMap]()
+    """One member of each SC class: those of `first`, and then always the least like all before.
+
+    A class is one subspace for each stage of SC. Each subspace that two classes share doubles
+    their likeness.
+    """
+    group = BLTA(absorbed)
+    by_class: dict[tuple[object, ...], AffineMap] = {}
     for member in (*first, *pool):
-        classes.setdefault(group.coset(member), member)
+        by_class.setdefault(group.coset(member), member)
+    members = list(by_class.values())
+    given = len({group.coset(member) for member in first})
+
+    # Number the subspaces, so that numpy can compare them. Each class is a row.
     numbers: dict[object, int] = {}
-    spaces = np.array([[numbers.setdefault(s, len(numbers)) for s in each] for each in classes])
-    given, likeness, order = len(set(map(group.coset, first))), np.zeros(len(classes)), []
-    for step in range(len(classes)):
-        order.append(chosen := step if step < given else int(likeness.argmin()))
-        likeness += 2.0 ** (spaces == spaces[chosen]).sum(axis=1)
+    subspaces = np.array(
+        [[numbers.setdefault(subspace, len(numbers)) for subspace in each] for each in by_class]
+    )
+    likeness = np.zeros(len(members))  # of each class to all that are chosen
+    ordered = []
+    for step in range(len(members)):
+        chosen = step if step < given else int(likeness.argmin())
+        ordered.append(members[chosen])
+        likeness += 2.0 ** (subspaces == subspaces[chosen]).sum(axis=1)
         likeness[chosen] = np.inf
-    members = list(classes.values())
-    return tuple(members[place] for place in order)
+    return tuple(ordered)
 
 
 @lru_cache(maxsize=256)  # a search's thousands of codes have a few dozen groups
-def _plain_draw(
+def _cached_draw(
     profile: BlockProfile, absorbed: BlockProfile, count: int, seed: int, draw: str
 ) -> tuple[AffineMap, ...]:
     return tuple(_draw(BLTA(profile), profile, BLTA(absorbed), count, Random(seed), draw))
@@ -102,6 +128,8 @@ def _draw(
     random: Random,
     draw: str,
 ) -> list[AffineMap]:
+    """The identity and random elements of `group`, each from another coset of `absorbed`."""
+    # For each stage of SC that the group can change: the bits from there to the end of its block.
     stages = [
         range(cut, block.stop)
         for block in profile.blocks
@@ -112,9 +140,11 @@ def _draw(
     members = {absorbed.coset(identity): identity}
 
     def newcomer() -> AffineMap:
-        while absorbed.coset(candidate := group.sample(random)) in members:
-            pass
-        return candidate
+        """A random element of a class that has no member yet."""
+        while True:
+            candidate = group.sample(random)
+            if absorbed.coset(candidate) not in members:
+                return candidate
 
     def likeness(candidate: AffineMap) -> float:
         return sum(_overlap(candidate, member, stages) for member in members.values())
@@ -133,6 +163,7 @@ def distinct_members(code: PolarCode, for_bp: bool) -> int:
     classes = code.sc_classes
     if not for_bp or code.matching:  # which of BP's finer classes survive is not known
         return classes
+    # A pinned bit may have a constant and any of the bits below it added to it.
     return classes << sum(bit + 1 for bit in pinned_bits(code.information_mask))
 
 
@@ -152,8 +183,10 @@ def _overlap(first: AffineMap, second: AffineMap, stages: list[range]) -> float:
     """
     distance = 0
     for bits in stages:
-        columns = (member.columns[bit] for member in (first, second) for bit in bits)
-        distance += len(reduced_basis(c % (1 << bits.stop) for c in columns)) - len(bits)
+        columns = [member.columns[bit] for member in (first, second) for bit in bits]
+        within_block = [column % (1 << bits.stop) for column in columns]
+        # By how many dimensions the two spans together exceed either.
+        distance += len(reduced_basis(within_block)) - len(bits)
     return 0.5**distance
 
 

@@ -86,41 +86,51 @@ class RateMatching:
     @cached_property
     def positions(self) -> Indices:
         length, sent = self.length, self.transmitted
-        if self.is_5g:
-            order = shortened_first(length)[NR_SHORTENING][::-1]
-            chosen = order[-sent:] if self.pattern == NR_PUNCTURING else np.resize(order, sent)
-            return _frozen(chosen[_triangular_interleaver(sent)])
-        return _frozen(np.sort(shortened_first(length)[self.pattern][length - sent :]))
+        if not self.is_5g:
+            kept = shortened_first(length)[self.pattern][length - sent :]
+            return _read_only(np.sort(kept))
+        # TS 38.212, 5.4.1.2: bit selection from the circular buffer.
+        buffer = shortened_first(length)[NR_SHORTENING][::-1]
+        if self.pattern == NR_PUNCTURING:
+            buffer = buffer[-sent:]
+        selected = np.resize(buffer, sent)  # its start, and round again if that is too short
+        return _read_only(selected[_triangular_interleaver(sent)])
 
     @cached_property
     def copies(self) -> Indices:
-        return _frozen(np.bincount(self.positions, minlength=self.length))
+        return _read_only(np.bincount(self.positions, minlength=self.length))
 
     @cached_property
     def shortened(self) -> Mask:
-        return _frozen((self.copies == 0) & (self.pattern != NR_PUNCTURING))
+        return _read_only((self.copies == 0) & (self.pattern != NR_PUNCTURING))
 
     def mother_llrs(self, llrs: NDArray[np.float32]) -> NDArray[np.float32]:
         """From (B, E) to (B, N): the sums of the copies, 0 if punctured, and 1e30 if known."""
-        result = np.repeat((self.shortened * np.float32(KNOWN_LLR))[None], len(llrs), axis=0)
-        for bits in copy_table(self).T:
-            result[:, bits >= 0] += llrs[:, bits[bits >= 0]]
+        result = np.zeros((len(llrs), self.length), dtype=np.float32)
+        result[:, self.shortened] = KNOWN_LLR
+        for sent_bits in copy_table(self).T:  # the first copies, the second copies, …
+            has_copy = sent_bits >= 0
+            result[:, has_copy] += llrs[:, sent_bits[has_copy]]
         return np.asarray(result.clip(-KNOWN_LLR, KNOWN_LLR))
 
     def __str__(self) -> str:
         if self.pattern == NR_REPETITION and self.transmitted == self.length:
             return f"5G's interleaving of N = {self.length}"
-        way = f"5G's {self.pattern[3:]}" if self.is_5g else f"{self.pattern} shortening"
-        return f"{way} from N = {self.length}"
+        if self.is_5g:
+            return f"5G's {self.pattern.removeprefix('5g-')} from N = {self.length}"
+        return f"{self.pattern} shortening from N = {self.length}"
 
 
 def shortened_first(length: int) -> dict[str, Indices]:
     """For each pattern, all positions in the order in which it leaves them out."""
     indices = np.arange(length)
-    orders = {"block": indices, "bit-reversal": indices.reshape([2] * bits_of_length(length)).T}
+    bit_reversed = indices.reshape([2] * bits_of_length(length)).T.ravel()
+    # Each pattern shortens from the end of its order.
+    orders = {"block": indices, "bit-reversal": bit_reversed}
     if 32 <= length <= 1024:
-        orders[NR_SHORTENING] = indices.reshape(32, -1)[list(map(int, _SUB_BLOCKS.split()))]
-    return {pattern: order.ravel()[::-1] for pattern, order in orders.items()}
+        sub_blocks = [int(number) for number in _SUB_BLOCKS.split()]
+        orders[NR_SHORTENING] = indices.reshape(len(sub_blocks), -1)[sub_blocks].ravel()
+    return {pattern: order[::-1] for pattern, order in orders.items()}
 
 
 def shortening(length: int, transmitted: int, pattern: str | None) -> RateMatching:
@@ -136,6 +146,7 @@ def matching_facts(matching: RateMatching | None) -> dict[str, object]:
 
 
 def matching_of(facts: Mapping[str, Any], length: int) -> RateMatching | None:
+    """The reverse of `matching_facts`."""
     if facts.get("pattern") is None:
         return None
     return RateMatching(length, facts.get("transmitted", "nothing"), str(facts["pattern"]))
@@ -167,18 +178,20 @@ def copy_table(matching: RateMatching) -> Indices:
 
 def sent_llrs(matching: RateMatching, llrs: NDArray[np.float32]) -> NDArray[np.float32]:
     """E LLRs that add up to these N again: each position's first copy takes all."""
-    first, result = copy_table(matching)[:, 0], np.zeros((len(llrs), matching.transmitted), "f4")
-    result[:, first[first >= 0]] = llrs[:, first >= 0]
+    first_copies = copy_table(matching)[:, 0]
+    is_sent = first_copies >= 0
+    result = np.zeros((len(llrs), matching.transmitted), dtype=np.float32)
+    result[:, first_copies[is_sent]] = llrs[:, is_sent]
     return result
 
 
 def _triangular_interleaver(count: int) -> Indices:
     """TS 38.212, 5.4.1.3: written into a triangle by rows, and read by columns."""
-    side = (isqrt(8 * count - 7) + 1) // 2
+    side = (isqrt(8 * count - 7) + 1) // 2  # the least T with T(T + 1)/2 ≥ count
     rows, columns = np.nonzero(np.add.outer(np.arange(side), np.arange(side)) < side)
     return np.lexsort((rows[:count], columns[:count]))
 
 
-def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -102,7 +102,8 @@ class CodeSequence(CodeFamily):
         self.parameters = dict(parameters)
 
         self.ensembles = {size: tuple(members) for size, members in ensembles.items()}
-        self.crcs = {size: crc for size, given in sorted(crcs.items()) if (crc := parse_crc(given))}
+        parsed = {size: parse_crc(crc) for size, crc in sorted(crcs.items())}
+        self.crcs = {size: crc for size, crc in parsed.items() if crc}
         self.stopping = {
             size: real_number("a stopping rule's setting", setting, 0, MAX_STOPPING)
             for size, setting in sorted(stopping.items())
@@ -175,8 +176,10 @@ class CodeSequence(CodeFamily):
         """The CRC that the construction prescribes for K = `dimension`."""
         if not self._step_crcs:
             return None
-        sizes = (size for payload, size in self._size_of_payload.items() if payload >= dimension)
-        return self._step_crcs.get(next(sizes, self.dimensions[-1]))
+        for payload, size in self._size_of_payload.items():
+            if payload >= dimension:
+                return self._step_crcs.get(size)
+        return self._step_crcs.get(self.dimensions[-1])
 
     @cached_property
     def _size_of_payload(self) -> dict[int, int]:
@@ -221,7 +224,11 @@ class CodeSequence(CodeFamily):
 
     def standings(self) -> NDArray[np.float64]:
         """Place each index from 0 (worst) to 1 (best): by weight, or failing that by rank."""
-        scores = np.array(self.weights) if self.weights else -np.argsort(self.order).astype(float)
+        if self.weights:
+            scores = np.array(self.weights)
+        else:
+            ranks = np.argsort(self.order)
+            scores = -ranks.astype(float)
         spread: float = np.ptp(scores) or 1.0
         return np.asarray((scores - scores.min()) / spread)
 
@@ -230,8 +237,8 @@ class CodeSequence(CodeFamily):
         if self.profile is None:
             return True
         nodes = orbit_nodes(self.profile)
-        entered = [set(nodes[list(step)]) for step in self.steps]
-        return sum(map(len, entered)) == len(set().union(*entered))
+        entered = [orbit for step in self.steps for orbit in set(nodes[list(step)])]
+        return len(entered) == len(set(entered))
 
     def holds(self, code: PolarCode) -> bool:
         """Tell whether the code's information set is one of the sequence's."""

@@ -23,6 +23,7 @@ def step_facts(sequence: CodeSequence) -> Iterator[StepFacts]:
     profile = sequence.profile or BlockProfile.all_ones(bits_of_length(sequence.length))
     distance = sequence.length
     for step, dimension in zip(sequence.steps, sequence.dimensions, strict=True):
+        # The distance is the least weight of a row, and row i has weight 2^(ones of i).
         distance = min(distance, *(1 << index.bit_count() for index in step))
         weight = sequence.weights[step[0]] if sequence.weights else None
         labels = tuple(dict.fromkeys(orbit_label(index, profile) for index in step))

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import prod
-from operator import and_
 from random import Random
 
 import numpy as np
 
-from polarlab.codes.blta import BLTA, AffineMap, reduced_basis
+from polarlab.codes.blta import BLTA, AffineMap, fits_within, invertible_matrices, reduced_basis
 from polarlab.codes.matching import PATTERNS, RateMatching, shortening
 from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
 from polarlab.order.relations import Mask
@@ -43,85 +42,136 @@ class SurvivingGroup:
     @cached_property
     def blocks(self) -> tuple[tuple[int, ...], ...]:
         """The sets of bits that it mixes by any invertible matrix."""
-        return tuple(
-            dict.fromkeys(
-                tuple(bit for bit, other in enumerate(self.columns) if other == column)
-                for column in self.columns
-            )
-        )
+        bits_with_column: dict[int, list[int]] = {}
+        for bit, column in enumerate(self.columns):
+            bits_with_column.setdefault(column, []).append(bit)
+        return tuple(tuple(bits) for bits in bits_with_column.values())
 
     @property
     def order(self) -> int:
         """The number of elements."""
         sizes = [len(block) for block in self.blocks]
-        free = sum(map(int.bit_count, (*self.columns, self.shifts))) - sum(s * s for s in sizes)
-        return prod(2**size - 2**k for size in sizes for k in range(size)) << free
+        allowed_entries = sum(mask.bit_count() for mask in (*self.columns, self.shifts))
+        free_entries = allowed_entries - sum(size**2 for size in sizes)  # outside the blocks
+        return prod(invertible_matrices(size) for size in sizes) << free_entries
 
     def sample(self, random: Random) -> AffineMap:
         """Draw an element uniformly."""
-        bits, columns = len(self.columns), list(self.columns)
+        bits = len(self.columns)
+        columns = list(self.columns)
         for block in self.blocks:
-            own = sum(1 << bit for bit in block)
-            while True:
+            block_rows = sum(1 << bit for bit in block)
+            while True:  # until the block is invertible
                 for bit in block:
                     columns[bit] = random.getrandbits(bits) & self.columns[bit]
-                if len(reduced_basis(columns[bit] & own for bit in block)) == len(block):
+                if len(reduced_basis(columns[bit] & block_rows for bit in block)) == len(block):
                     break
-        return AffineMap(
-            tuple(columns), self._fixing(columns) ^ random.getrandbits(bits) & self.shifts
-        )
+        shift = random.getrandbits(bits) & self.shifts
+        return AffineMap(tuple(columns), self._offset_keeping_centre(columns) ^ shift)
 
     def __contains__(self, element: AffineMap) -> bool:
-        own = (*element.columns, element.offset ^ self._fixing(element.columns))
-        allowed = (*self.columns, self.shifts)
-        return len(own) == len(allowed) and not any(
-            a & ~b for a, b in zip(own, allowed, strict=True)
-        )
+        if len(element.columns) != len(self.columns):
+            return False
+        shift = element.offset ^ self._offset_keeping_centre(element.columns)
+        return fits_within((*element.columns, shift), (*self.columns, self.shifts))
 
-    def _fixing(self, columns: Sequence[int]) -> int:
-        """The offset with which a matrix keeps the centre."""
+    def _offset_keeping_centre(self, columns: Sequence[int]) -> int:
+        """A·c + c, for the matrix A with these columns."""
         offset = self.centre
         for bit, column in enumerate(columns):
-            offset ^= column * (self.centre >> bit & 1)
+            if (self.centre >> bit) & 1:
+                offset ^= column
         return offset
 
     def __repr__(self) -> str:
-        mixed = [f"GL({len(b)}) on bits {', '.join(map(str, b))}" for b in self.blocks if b[1:]]
-        return "; ".join(mixed) or "triangular"
+        mixed = [block for block in self.blocks if len(block) > 1]
+        if not mixed:
+            return "triangular"
+        return "; ".join(f"GL({len(bits)}) on bits {', '.join(map(str, bits))}" for bits in mixed)
+
+
+@dataclass(frozen=True)
+class _Elementary:
+    """Which of the simplest affine maps keep something. x_r is bit r of a position.
+
+    Attributes
+    ----------
+    translations : shape (n,)
+        Entry r is for x_r ↦ x_r + 1.
+    shears, negated_shears : shape (n, n)
+        Entry [r, c] is for x_r ↦ x_r + x_c, and for x_r ↦ x_r + x_c + 1.
+    """
+
+    translations: Mask
+    shears: Mask
+    negated_shears: Mask
 
 
 def surviving_group(information: Mask, matching: RateMatching) -> SurvivingGroup:
-    """Test each translation, and each shear that adds x_c or x_c + 1 to x_r."""
+    """The group of the translations and shears that keep both the code and the rate matching."""
+    of_code = _keeping_code(information)
+    of_matching = _keeping_copies(matching)
+    translations = of_code.translations & of_matching.translations
+    shears = of_code.shears & of_matching.shears
+    negated_shears = of_code.negated_shears & of_matching.negated_shears
+
+    # Each column takes the kind of shear of which it has more. The negated ones make the centre.
+    is_negated = negated_shears.sum(axis=0) > shears.sum(axis=0)
+    entries = np.where(is_negated, negated_shears, shears)
+    units = 1 << np.arange(len(translations))  # a product with it packs bits into an integer
+    columns = (units @ entries) | units
+    return SurvivingGroup(
+        tuple(columns.tolist()), shifts=int(units @ translations), centre=int(units @ is_negated)
+    )
+
+
+def _keeping_code(information: Mask) -> _Elementary:
+    """The maps that take every row of the code to a sum of its rows.
+
+    Row i is the product of 1 + x_k over the zero bits k of i. A map of x_r leaves it alone unless
+    it has the factor 1 + x_r. Call the product of its other factors f, which is a row too. Then a
+    translation adds f to it, a negated shear adds f·(1 + x_c), and a shear adds both of these.
+    """
     units = 1 << np.arange(bits_of_length(len(information)))
-    # Row i is the product of 1 + x_k over the zero bits k of i, and a map substitutes one factor.
-    held = np.flatnonzero(information)[:, None, None]
-    is_spared, rest = held & units[:, None] > 0, held | units[:, None]  # by row, r and c
-    has_rest, has_moved = (information[rows] | is_spared for rows in (rest, rest & ~units))
-    shifts, plain, negated = _keeping_copies(matching)
-    shifts = shifts & has_rest.all(axis=(0, 2))
-    plain = plain & (has_rest & has_moved | (rest & units == 0)).all(axis=0)
-    negated = negated & has_moved.all(axis=0)
-    sides = negated.sum(axis=0) > plain.sum(axis=0)
-    columns = units @ np.where(sides, negated, plain) | units
-    return SurvivingGroup(tuple(columns.tolist()), int(units @ shifts), int(units @ sides))
+    # The three axes are the row, r and c.
+    rows = np.flatnonzero(information)[:, None, None]
+    bit_r = units[:, None]
+    bit_c = units
+    is_left_alone = (rows & bit_r) > 0
+    f = rows | bit_r
+    f_times_c = f & ~bit_c
+    may_add_f = information[f] | is_left_alone
+    may_add_f_times_c = information[f_times_c] | is_left_alone
+    both_cancel = f == f_times_c
+    return _Elementary(
+        translations=np.asarray(may_add_f.all(axis=(0, 2))),
+        shears=np.asarray(((may_add_f & may_add_f_times_c) | both_cancel).all(axis=0)),
+        negated_shears=np.asarray(may_add_f_times_c.all(axis=0)),
+    )
 
 
 @lru_cache(maxsize=128)
-def _keeping_copies(matching: RateMatching) -> tuple[Mask, Mask, Mask]:
-    bits, indices = bits_of_length(matching.length), np.arange(matching.length)
-    shifts, shears = np.zeros(bits, dtype=np.bool_), np.zeros((2, bits, bits), dtype=np.bool_)
-    for row in range(bits):
-        changed = indices[matching.copies != matching.copies[indices ^ 1 << row]]
-        shifts[row] = not len(changed)
-        for column in set(range(bits)) - {row}:
-            ones = changed >> column & 1
-            shears[:, row, column] = not ones.any(), ones.all()
-    return shifts, shears[0], shears[1]
+def _keeping_copies(matching: RateMatching) -> _Elementary:
+    """The maps that take every position to one that is sent as often."""
+    bits = bits_of_length(matching.length)
+    positions = np.arange(matching.length)
+    translations = np.zeros(bits, dtype=np.bool_)
+    shears = np.zeros((bits, bits), dtype=np.bool_)
+    negated_shears = np.zeros((bits, bits), dtype=np.bool_)
+    for r in range(bits):
+        must_not_flip = positions[matching.copies != matching.copies[positions ^ (1 << r)]]
+        translations[r] = len(must_not_flip) == 0
+        for c in set(range(bits)) - {r}:
+            # A shear flips x_r where x_c is 1, and a negated one where it is 0.
+            x_c = (must_not_flip >> c) & 1
+            shears[r, c] = not x_c.any()
+            negated_shears[r, c] = x_c.all()
+    return _Elementary(translations, shears, negated_shears)
 
 
 def within(group: SurvivingGroup, other: BLTA) -> SurvivingGroup:
     """The maps that lie in both."""
-    columns = map(and_, group.columns, other.columns)
+    columns = [ours & theirs for ours, theirs in zip(group.columns, other.columns, strict=True)]
     return SurvivingGroup(tuple(columns), group.shifts, group.centre)
 
 
@@ -152,24 +202,38 @@ def symmetry_remark(profile: BlockProfile | None, matching: RateMatching | None)
     """Empty unless shortening costs the design some of its symmetry."""
     if not (profile and matching) or matching.is_5g:
         return ""
-    sent, step = matching.transmitted, _symmetric_step(profile, matching.pattern)
+    sent = matching.transmitted
+    step = _symmetric_step(profile, matching.pattern)
     if sent % step == 0:
         return ""
     left = within(surviving_group(matching.copies > 0, matching), BLTA(profile))
     lengths = f"multiples of {step} keep" if step < profile.length else f"only E = {step} keeps"
-    kept = f"{left}" if len(left.blocks) < profile.bits else "no block"
-    is_linear = all(set(block) in map(set, left.blocks) for block in profile.blocks)
-    kept = (
-        f"{kept} without its translations" if is_linear else f"only {kept}".replace("only no", "no")
-    )
     return (
-        f"at E = {sent}, the sequence keeps of profile {profile} {kept}, though single codes may "
-        f"have more; {lengths} the whole group"
+        f"at E = {sent}, the sequence keeps of profile {profile} {_what_is_left(left, profile)}, "
+        f"though single codes may have more; {lengths} the whole group"
     )
+
+
+def _what_is_left(left: SurvivingGroup, profile: BlockProfile) -> str:
+    mixes_bits = len(left.blocks) < profile.bits
+    if not mixes_bits:
+        return "no block"
+    keeps_every_block = all(tuple(block) in left.blocks for block in profile.blocks)
+    if keeps_every_block:
+        return f"{left} without its translations"
+    return f"only {left}"
 
 
 def _symmetric_step(profile: BlockProfile, pattern: str) -> int:
-    """The zeros at the end of E stand for the high bits, or the low ones, that a pattern spares."""
+    """The E that keep the profile's whole group are the multiples of this power of two.
+
+    At a multiple of 2^k, whether a position is shortened does not depend on k of its bits: the
+    highest under bit-reversal, and the lowest under block shortening. These must cover every block
+    of two bits or more.
+    """
     mixed = [block for block in profile.blocks if len(block) > 1]
-    spared = (profile.bits - b.start if pattern == PATTERNS[0] else b.stop for b in mixed)
-    return 1 << max(spared, default=0)
+    if not mixed:
+        return 1
+    if pattern == "bit-reversal":
+        return 1 << (profile.bits - mixed[0].start)
+    return 1 << mixed[-1].stop

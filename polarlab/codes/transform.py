@@ -29,7 +29,8 @@ def transform_rows(indices: Sequence[int], length: int) -> NDArray[np.uint8]:
     [[1, 1, 0, 0], [1, 1, 1, 1]]
     """
     zeros = ~np.array(indices, dtype=np.uint16)[:, None]
-    return np.asarray(zeros & np.arange(length, dtype=np.uint16) == 0).view(np.uint8)
+    stray_ones = zeros & np.arange(length, dtype=np.uint16)
+    return np.asarray(stray_ones == 0).view(np.uint8)
 
 
 def transposed_transform(rows: NDArray[T]) -> NDArray[T]:

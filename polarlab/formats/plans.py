@@ -109,16 +109,7 @@ def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
     """Build a campaign from its series and a plan's top-level keys."""
     settings = dict(plan)
     if settings.pop("with_5g", False):
-        sizes: dict[object, list[Series]] = {}
-        for each in series:
-            codes = family_of(each.design)
-            sizes.setdefault((codes.transmitted, codes.has_rate_matching), []).append(each)
-        for alike in sizes.values():
-            measured = [k for each in alike for k in each.payloads()]
-            added = baseline_series(alike[0].design, measured, series[0].settings(1).rule)
-            warn_of_missing_baseline(added, measured, "it is left out")
-            if not any(_are_the_same(each, added) for each in alike):
-                series = [*series, added]
+        series = [*series, *_baselines_for(series)]
     if (grid := settings.pop("esn0", None)) is not None:
         settings["esn0_db"] = parse_snrs(_listed(grid))
     if (grid := settings.pop("probability", None)) is not None:
@@ -127,6 +118,23 @@ def campaign_of(series: list[Series], plan: Mapping[str, Any]) -> Campaign:
         if isinstance(settings.get(name), float) and settings[name].is_integer():
             settings[name] = int(settings[name])
     return Campaign(series, **settings)
+
+
+def _baselines_for(series: list[Series]) -> list[Series]:
+    """One 5G series for each size among them, at all their K, unless it is there already."""
+    by_size: dict[tuple[int, bool], list[Series]] = {}
+    for each in series:
+        codes = family_of(each.design)
+        by_size.setdefault((codes.transmitted, codes.has_rate_matching), []).append(each)
+    baselines = []
+    for alike in by_size.values():
+        measured = [k for each in alike for k in each.payloads()]
+        rule = series[0].settings(1).rule
+        baseline = baseline_series(alike[0].design, measured, rule)
+        warn_of_missing_baseline(baseline, measured, "it is left out")
+        if not any(_are_the_same(each, baseline) for each in alike):
+            baselines.append(baseline)
+    return baselines
 
 
 def _are_the_same(series: Series, other: Series) -> bool:
@@ -161,31 +169,37 @@ def series_of(
     series = []
     for decoder in decoders:
         chosen = schemes_of(replace(template, decoder=decoder)).decoder_name
-        full = name if label and len(decoders) == 1 else f"{name}, {chosen}"
+        is_label_enough = label and len(decoders) == 1
+        full_label = name if is_label_enough else f"{name}, {chosen}"
+        # A design's own decoder stays unnamed, since a name would drop each code's stopping rule.
         is_own = decoder.name is None and template.source and template.source.decoder
-        named = decoder if is_own else replace(decoder, name=chosen)
-        series.append(replace(template, label=full, decoder=named))
+        settings = decoder if is_own else replace(decoder, name=chosen)
+        series.append(replace(template, label=full_label, decoder=settings))
     return series
 
 
 def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[Series]:
+    """The series of one [[series]] table. A file that it names lies relative to `folder`."""
     keys = _checked(table, _SERIES_KEYS)
     choices = {name: keys[name] for name in _DESIGN_KEYS if name in keys}
     file = folder / keys["file"] if "file" in keys else None
     design = Selection(keys.get("N"), file=file, transmitted=keys.get("E"), **choices).design
-    names = keys.get("decoder") or [None]
     shared = DecoderSettings(
-        None, keys.get("rule", "min-sum"), plan.get("seed", 0), keys.get("draw")
-    )
-    decoders = [
-        replace(shared.seeded(keys.get("ensemble_seed")), name=name and str(name))
-        for name in ([names] if isinstance(names, str) else names)
-    ]
+        rule=keys.get("rule", "min-sum"), ensemble_seed=plan.get("seed", 0), draw=keys.get("draw")
+    ).seeded(keys.get("ensemble_seed"))
+    names = keys.get("decoder")
+    if not names:
+        decoders = [shared]
+    elif isinstance(names, str):
+        decoders = [replace(shared, name=names)]
+    else:
+        decoders = [replace(shared, name=str(name)) for name in names]
     dimensions = _listed(keys["K"]) if "K" in keys else None
     return series_of(design, decoders, dimensions, keys.get("crc"), keys.get("label"))
 
 
 def _checked(table: object, allowed: Mapping[str, tuple[type, ...]]) -> dict[str, Any]:
+    """Refuse a table with an unknown key, or with a value of the wrong type."""
     if not isinstance(table, dict):
         raise InputError("each series must be a [[series]] table")
     for key, value in table.items():

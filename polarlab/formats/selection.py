@@ -10,7 +10,7 @@ from typing import Any
 from polarlab.codes.crc import CRCLike, spelt_out
 from polarlab.codes.family import DEFAULT_CRC
 from polarlab.codes.matched_code import matched
-from polarlab.codes.matching import PATTERNS, mother_length, shortening
+from polarlab.codes.matching import PATTERNS, RateMatching, mother_length, shortening
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.constructions import design_sequence
@@ -25,7 +25,7 @@ _READING = (*CHOICES, "column", "row")
 
 @dataclass(frozen=True)
 class Selection:
-    """None leaves a choice open."""
+    """A user's choices, under the names of the command line's options. None leaves one open."""
 
     length: int | None = None
     profile: ProfileLike | None = None
@@ -112,6 +112,7 @@ class Selection:
         return loaded.design
 
     def _shortened(self, design: PolarCode | CodeSequence) -> PolarCode | CodeSequence:
+        """The design at E = `transmitted`, if that is given."""
         if self.transmitted is None:
             if self.pattern is not None:
                 raise InputError("`pattern` says how to shorten, so it needs `transmitted`")
@@ -125,17 +126,23 @@ class Selection:
             return design
         if isinstance(design, CodeSequence):
             return design.shortened(self.transmitted, self.pattern or PATTERNS[0])
-        patterns = PATTERNS if self.file and not self.pattern else [self.pattern]
-        matchings = [shortening(design.length, self.transmitted, each) for each in patterns]
-        # A file's code may be shortened already, by any pattern.
-        fitting = (each for each in matchings if each.copies[design.information_mask].all())
-        code = matched(design, next(fitting, matchings[0]))
+        code = matched(design, self._shortening_for(design, self.transmitted))
         if self.file and code.dimension != design.dimension:
             message = f"shortening takes K from {design.dimension} to {code.dimension}"
             warnings.warn(message, PolarlabWarning, stacklevel=2)
         return code
 
+    def _shortening_for(self, code: PolarCode, transmitted: int) -> RateMatching:
+        """By the chosen pattern. Without one, a file's code may be shortened already, by any."""
+        if self.file and not self.pattern:
+            for pattern in PATTERNS:
+                matching = shortening(code.length, transmitted, pattern)
+                if matching.copies[code.information_mask].all():
+                    return matching
+        return shortening(code.length, transmitted, self.pattern)
+
     def _forbid(self, chosen: str, *others: str) -> None:
+        """Refuse any of the `others` beside the choice that is named `chosen`."""
         for name in others:
             if getattr(self, name) is not None:
                 raise InputError(f"`{chosen}` and `{name}` each select a design; give only one")

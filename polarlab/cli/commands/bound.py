@@ -32,9 +32,12 @@ def command(
     """
     from polarlab.simulation.bounds import meta_converse, normal_approximation
 
-    if (length := length if transmitted is None else transmitted) is None:
+    if transmitted is not None:
+        length = transmitted  # the bound knows no mother code
+    if length is None:
         raise InputError("the length is missing; give it as in `length=128`")
-    converse, loss = meta_converse(length, dimension, bler), rate_loss_db(length, dimension)
+    converse = meta_converse(length, dimension, bler)
+    loss = rate_loss_db(length, dimension)
     try:
         normal = normal_approximation(length, dimension, bler)
     except NotApplicableError:
@@ -46,15 +49,13 @@ def command(
         "bler": bler,
         "esn0_db": round(converse, 4),
         "ebn0_db": round(converse + loss, 4),
-        "normal_approximation_esn0_db": normal and round(normal, 4),
+        "normal_approximation_esn0_db": None if normal is None else round(normal, 4),
     }
 
     def both(esn0_db: float | None) -> str:
-        return (
-            "not applicable"
-            if esn0_db is None
-            else f"Es/N0 {esn0_db:.2f} dB, Eb/N0 {esn0_db + loss:.2f} dB"
-        )
+        if esn0_db is None:
+            return "not applicable"
+        return f"Es/N0 {esn0_db:.2f} dB, Eb/N0 {esn0_db + loss:.2f} dB"
 
     if as_json:
         print_json(record)

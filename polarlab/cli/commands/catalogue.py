@@ -92,10 +92,13 @@ def command(
         }
         if given := [name for name, value in others.items() if value]:
             raise InputError(f"--best gives the whole front of a K; drop --{given[0]}")
-        _best(_fronts(profile, dimension, design_snr, min_distance, outputs), outputs, as_json)
+        fronts = _fronts(profile, dimension, design_snr, min_distance, outputs)
+        _report_best(fronts, outputs, as_json)
         return
-    if design_snr is not None or any(path.suffix.lower() not in _TABLES for path in outputs):
-        raise InputError(f"{'a figure' if design_snr is None else '--design-snr'} needs --best")
+    if design_snr is not None:
+        raise InputError("--design-snr needs --best")
+    if _has_figure(outputs):
+        raise InputError("a figure needs --best")
     filtered = dimension is not None or min_distance != 1 or actual_profile is not None
     if count and (filtered or around or limit):
         raise InputError(
@@ -104,7 +107,7 @@ def command(
     if around and filtered:
         raise InputError("--around lists all neighbours of one code; drop the filters")
     if count:
-        _count(profile, outputs, as_json)
+        _report_counts(profile, outputs, as_json)
         return
     codes: Iterable[PolarCode]
     if around is not None:
@@ -121,7 +124,11 @@ def command(
         limit = _SHOWN
     if limit is None and not filtered and around is None and count_codes(profile) > MAX_LISTED:
         raise _too_many()
-    _list(codes, limit, outputs, as_json)
+    _report_codes(codes, limit, outputs, as_json)
+
+
+def _has_figure(outputs: tuple[Path, ...]) -> bool:
+    return any(path.suffix.lower() not in _TABLES for path in outputs)
 
 
 def _too_many() -> InputError:
@@ -131,16 +138,17 @@ def _too_many() -> InputError:
     )
 
 
-def _list(
+def _report_codes(
     found: Iterable[PolarCode], limit: int | None, outputs: tuple[Path, ...], as_json: bool
 ) -> None:
+    most = limit or MAX_LISTED
     codes: list[PolarCode] = []
     with stage("listing codes") as work:
         work.is_limit = True
-        for code in islice(found, (limit or MAX_LISTED) + 1):
+        for code in islice(found, most + 1):  # one more shows that the list is incomplete
             codes.append(code)
-            work.share = min(len(codes) / (limit or MAX_LISTED), 1)
-    complete = len(codes) <= (limit or MAX_LISTED)
+            work.share = min(len(codes) / most, 1)
+    complete = len(codes) <= most
     if not complete and limit is None:
         raise _too_many()
     codes = codes[:limit]
@@ -179,8 +187,10 @@ def _fronts(
         raise InputError(f"--best compares codes of one K; give it as in -K {profile.length // 2}")
     low, high = (whole_number("K", k, 1, profile.length) for k in parse_range("K", dimensions))
     whole_number("distance", min_distance, 1, profile.length)
-    wanted = [k for k in range(low, high + 1) if has_code(lattice(profile), k)] or [low]
-    if len(wanted) > 1 and any(path.suffix.lower() not in _TABLES for path in outputs):
+    wanted = [k for k in range(low, high + 1) if has_code(lattice(profile), k)]
+    if not wanted:
+        wanted = [low]  # for `best_codes` to refuse
+    if len(wanted) > 1 and _has_figure(outputs):
         raise InputError("a figure shows the best codes of one K, not of a range")
     fronts = []
     with stage("finding the best codes") as work:
@@ -193,7 +203,7 @@ def _fronts(
     return fronts
 
 
-def _best(fronts: list[Front], outputs: tuple[Path, ...], as_json: bool) -> None:
+def _report_best(fronts: list[Front], outputs: tuple[Path, ...], as_json: bool) -> None:
     entries = [
         {**{fact.key: fact.value for fact in code_facts(code)}, **front_figures(front, code)}
         for front in fronts
@@ -214,7 +224,7 @@ def _best(fronts: list[Front], outputs: tuple[Path, ...], as_json: bool) -> None
     save_record(outputs, document, [row for front in fronts for row in front.rows()], chart)
 
 
-def _count(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> None:
+def _report_counts(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> None:
     found = census(profile)
     by_dimension = found.by_dimension
     document = {
@@ -222,7 +232,7 @@ def _count(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> N
         "codes": found.codes,
         "sequences": found.sequences,
         "codes_by_dimension": by_dimension,
-        "dimensions": by_dimension and list(by_dimension)[1:],
+        "dimensions": list(by_dimension)[1:] if by_dimension else None,  # all but K = 0
         "step_sizes": found.step_sizes,
         "largest_step": found.largest_step,
     }

@@ -18,6 +18,8 @@ from polarlab.cli.unused import note_unused
 from polarlab.codes.facts import Fact, code_facts
 from polarlab.codes.matched_code import idle_bits
 from polarlab.codes.matching import matching_facts
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.sequence import CodeSequence
 from polarlab.design.density import METHOD_OF, predicted_sc_bler
 from polarlab.design.origin import design_facts, is_easily_mistaken
 from polarlab.formats.selection import Selection
@@ -56,17 +58,11 @@ def command(
     origin = design_facts(code, source) if is_easily_mistaken(code, source) else {}
     if origin:
         facts.append(Fact("design", "Design", str(origin["design"]), str(origin["design"])))
-    if selection.source and (design_snr := selection.source.parameters.get("design_snr")):
-        method = METHOD_OF.get(selection.source.parameters.get("construction", ""), "quantised")
-        rate = predicted_sc_bler(code, float(design_snr), method)
-        facts += [
-            Fact("design_snr", "Design Es/N0", float(design_snr), f"{design_snr} dB"),
-            Fact("predicted_sc_bler", "SC BLER there", rate, f"{rate:.2e}, estimated from above"),
-        ]
+    facts += _design_snr_facts(code, source)
     if code.matching and code.follows_partial_order:
         group = str(code.with_crc(None).automorphism_group)
         facts.append(Fact("surviving_group", "Surviving group", group, group))
-    tell_of_symmetry(selection.source)
+    tell_of_symmetry(source)
     if idle := idle_bits(code):
         note(f"{idle} of the {code.transmitted} sent bits are 0 in every word, and so are wasted")
     if as_json:
@@ -77,3 +73,17 @@ def command(
     else:
         indices = " ".join(map(str, code.information_set))
         print_pairs([*((fact.label, fact.text) for fact in facts), ("Information set", indices)])
+
+
+def _design_snr_facts(code: PolarCode, source: CodeSequence | None) -> list[Fact]:
+    """The SNR that the sequence was designed for, if there is one, and how SC does there."""
+    parameters = source.parameters if source else {}
+    design_snr = parameters.get("design_snr")
+    if not design_snr:
+        return []
+    method = METHOD_OF.get(parameters.get("construction", ""), "quantised")
+    rate = predicted_sc_bler(code, float(design_snr), method)
+    return [
+        Fact("design_snr", "Design Es/N0", float(design_snr), f"{design_snr} dB"),
+        Fact("predicted_sc_bler", "SC BLER there", rate, f"{rate:.2e}, estimated from above"),
+    ]

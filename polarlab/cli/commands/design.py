@@ -18,7 +18,7 @@ from polarlab.cli.unused import note_unused
 from polarlab.codes.crc import degree_of
 from polarlab.codes.matching import matching_facts
 from polarlab.codes.sequence import CodeSequence
-from polarlab.codes.steps import step_facts
+from polarlab.codes.steps import StepFacts, step_facts
 from polarlab.design.origin import baseline_remark
 from polarlab.formats.design_json import brought_facts
 from polarlab.formats.selection import Selection
@@ -71,24 +71,23 @@ def _print_steps(sequence: CodeSequence) -> None:
     if any(size <= degree_of(crc) for size, crc in sequence.crcs.items()):
         click.echo("A step without K has no room for a payload beside its CRC.")
     click.echo()
-
-    def sizes(size: int) -> tuple[object, ...]:
-        crc = sequence.crcs.get(size)
-        payload = size - degree_of(crc) if size > degree_of(crc) else "-"
-        return (payload, crc or "none", size) if sequence.crcs else (size,)
-
-    rows = [
-        (
-            *sizes(step.dimension),
-            step.distance,
-            sequence.stopping.get(
-                step.dimension, "-" if step.weight is None else f"{step.weight:.6f}"
-            ),
-            " ".join(step.orbits),
-            index_set_label(step.indices, _SHOWN_INDICES),
-        )
-        for step in step_facts(sequence)
-    ]
     first = ("K", "CRC", "positions", "distance before CRC") if sequence.crcs else ("K", "distance")
-    third = "stopping" if sequence.stopping else "weight"
-    print_table((*first, third, "orbit", "adds"), rows, left=("CRC", "orbit", "adds"))
+    setting = "stopping" if sequence.stopping else "weight"
+    rows = [_step_cells(sequence, step) for step in step_facts(sequence)]
+    print_table((*first, setting, "orbit", "adds"), rows, left=("CRC", "orbit", "adds"))
+
+
+def _step_cells(sequence: CodeSequence, step: StepFacts) -> list[object]:
+    cells: list[object] = []
+    if sequence.crcs:
+        crc = sequence.crcs.get(step.dimension)
+        payload = step.dimension - degree_of(crc)
+        cells += [payload if payload > 0 else "-", crc or "none"]
+    cells += [step.dimension, step.distance]
+    if step.dimension in sequence.stopping:
+        cells.append(sequence.stopping[step.dimension])
+    elif step.weight is None:
+        cells.append("-")
+    else:
+        cells.append(f"{step.weight:.6f}")
+    return [*cells, " ".join(step.orbits), index_set_label(step.indices, _SHOWN_INDICES)]

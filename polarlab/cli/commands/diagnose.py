@@ -49,16 +49,19 @@ def command(
     """
     refuse_inputs_among(outputs, selection.file)
     if selection.profile and (selection.file or selection.generators):
+        # Beside a given code, --profile selects nothing, and so can only mean --symmetry.
         if symmetry:
             note_unused("beside --symmetry and a given code", "profile")
-        symmetry, selection = symmetry or selection.profile, replace(selection, profile=None)
+        else:
+            symmetry = selection.profile
+        selection = replace(selection, profile=None)
     if selection.source and selection.dimension is None:
         if selection.source.transmitted != selection.source.length:
             raise InputError("with rate matching, diagnose takes one code; give its `dimension`")
         note_unused("on a whole sequence; give -K", "symmetry", "crc")
-        document, rows = _sequence(selection.source, as_json)
+        document, rows = _diagnose_sequence(selection.source, quiet=as_json)
         profile = selection.source.profile
-        document |= {"design": str(selection.source), "profile": profile and list(profile)}
+        document |= {"design": str(selection.source), "profile": list(profile) if profile else None}
     else:
         code = selected_code(selection)
         origin = design_facts(code, selection.source)
@@ -68,7 +71,7 @@ def command(
         profile = (
             profile_for_length(symmetry, code.length) if symmetry else usual_profile(code.length)
         )
-        document = _code(code, profile, as_json) | origin
+        document = _diagnose_code(code, profile, quiet=as_json) | origin
         document["information_set"] = list(code.information_set)
         if not as_json:
             print_design(origin)
@@ -79,10 +82,14 @@ def command(
 
 
 def _pairs(pairs: list[tuple[int, int]]) -> str:
-    return index_set_label((f"{i}≼{j}" for i, j in pairs), _SHOWN_PAIRS)[1:-1] or "none"
+    if not pairs:
+        return "none"
+    in_braces = index_set_label((f"{i}≼{j}" for i, j in pairs), _SHOWN_PAIRS)
+    return in_braces[1:-1]
 
 
-def _code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[str, object]:
+def _diagnose_code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[str, object]:
+    """Print the findings unless `quiet`, and return them for JSON."""
     own = set(code.information_set)
     nearest = {
         "supercode": diagnosis.symmetric_supercode(code, profile),
@@ -119,14 +126,16 @@ def _code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[str, obje
         "violations": [list(pair) for pair in code.violations],
         "block_profile": list(code.block_profile),
         "symmetry": list(profile),
-        **{name: other and list(other.information_set) for name, other in nearest.items()},
+        **{name: list(other.information_set) if other else None for name, other in nearest.items()},
     }
 
 
-def _sequence(
+def _diagnose_sequence(
     sequence: CodeSequence, quiet: bool
 ) -> tuple[dict[str, object], list[dict[str, object]]]:
-    broken, codes = diagnosis.sequence_violations(sequence), diagnosis.sequence_symmetry(sequence)
+    """Print the findings unless `quiet`, and return them for JSON and as rows for CSV."""
+    broken = diagnosis.sequence_violations(sequence)
+    codes = diagnosis.sequence_symmetry(sequence)
     covers = cover_pairs(bits_of_length(sequence.length)).shape[1]
     if not quiet:
         print_pairs(

@@ -74,10 +74,13 @@ def command(
         "input i of a member is position A·i + b, least significant bit first"
     )
     print_design(origin)
+    members = zip(document["matrices"], document["offsets"], strict=True)
     rows = [
-        (member, " ".join("".join(map(str, row)) for row in matrix), "".join(map(str, offset)))
-        for member, (matrix, offset) in enumerate(
-            zip(document["matrices"], document["offsets"], strict=True)
-        )
+        (number, " ".join(map(_bit_string, matrix)), _bit_string(offset))
+        for number, (matrix, offset) in enumerate(members)
     ]
     print_table(("member", "rows of A", "b"), rows, left=("rows of A", "b"))
+
+
+def _bit_string(bits: list[int]) -> str:
+    return "".join(map(str, bits))

@@ -50,7 +50,8 @@ def command(
     """
     refuse_inputs_among(outputs, selection.file)
     code = selected_code(selection)
-    snrs, rows = parse_snrs(esn0), []
+    snrs = parse_snrs(esn0)
+    rows = []
     with stage(f"predicting {code}") as progress:
         for snr in progress.over(snrs):
             low, high = sc_bler_limits(code, snr, method)

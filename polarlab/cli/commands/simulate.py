@@ -29,6 +29,7 @@ from polarlab.cli.output import (
 )
 from polarlab.cli.selection import code_options
 from polarlab.cli.tables import bound_row, print_bounds, print_estimates, print_points
+from polarlab.codes.polar_code import PolarCode
 from polarlab.design.origin import design_facts, legend_label
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.formats.selection import Selection
@@ -40,6 +41,7 @@ from polarlab.simulation.methods import method_named
 from polarlab.simulation.snr import parse_probabilities, parse_snrs
 from polarlab.simulation.splitting.estimate import Rate
 from polarlab.spectra.methods import weight_spectrum
+from polarlab.spectra.spectrum import Spectrum
 
 
 @click.command("simulate")
@@ -88,7 +90,8 @@ def command(
 
     Example: polarlab simulate -N 128 -K 60 --decoder ae-sc-8 --esn0 -2:0:0.5
     """
-    snrs = [parse_snrs(",".join(texts)) if texts else None for texts in (esn0, ebn0)]
+    esn0_db = parse_snrs(",".join(esn0)) if esn0 else None
+    ebn0_db = parse_snrs(",".join(ebn0)) if ebn0 else None
     probabilities = parse_probabilities(",".join(probability)) if probability else None
     refuse_errors_with(method)
     chosen_method = method_named(method).from_arguments(errors, max_frames, tolerance)
@@ -97,12 +100,9 @@ def command(
     decoder = measuring.build(selection, decoder_name)
     experiments = [
         Experiment(decoder, each, measuring.seed, measuring.precision)
-        for each in channels_of(decoder.code, channel, snrs[0], snrs[1], probabilities)
+        for each in channels_of(decoder.code, channel, esn0_db, ebn0_db, probabilities)
     ]
-    if bounds is not None:
-        require_awgn(channel, "a bound from the spectrum")
-    spectra = [] if bounds is None else [weight_spectrum(decoder.code, bounds or None)]
-    spectra = [spectrum for spectrum in spectra if spectrum.minimum_distance]
+    spectrum = None if bounds is None else _spectrum_for_bounds(decoder.code, channel, bounds)
     with measuring.runner() as runner:
         curve = chosen_method.curve(runner, experiments)
         interrupted = False
@@ -115,7 +115,7 @@ def command(
     setting = {**decoder.description(), "seed": measuring.seed, "channel": channel}
     setting |= design_facts(decoder.code, selection.source)
     rows = [point.as_dict() for point in points]
-    for spectrum in spectra:
+    if spectrum is not None:
         rows = [row | bound_row(spectrum, p.parameter) for row, p in zip(rows, points, strict=True)]
     document = {**setting, "interrupted": interrupted, "points": rows}
     if as_json:
@@ -127,14 +127,21 @@ def command(
             print_points(curve.points, takes_snr=not probability)
         else:
             print_estimates(curve.points)
-        for spectrum in spectra:
+        if spectrum is not None:
             print_bounds(spectrum, [point.parameter for point in points])
 
     def chart() -> Chart:
         from polarlab.plots.error_rates import error_rate_chart
 
         label = legend_label(str(experiments[0]), decoder.code, selection.source)
-        drawn = error_rate_chart([(label, 0, points)], bool(ebn0), False, True, spectra)
+        spectra = [] if spectrum is None else [spectrum]
+        drawn = error_rate_chart(
+            [(label, 0, points)],
+            per_bit=bool(ebn0),
+            with_bound=False,
+            with_ml_bound=True,
+            spectra=spectra,
+        )
         return replace(drawn, settings=[setting])
 
     if points:
@@ -146,3 +153,10 @@ def command(
     if interrupted:
         note("interrupted; these are the counts so far")
     return INTERRUPTED if interrupted else 0
+
+
+def _spectrum_for_bounds(code: PolarCode, channel: str, up_to: int) -> Spectrum | None:
+    """Up to that weight, or for 0 as far as is quick. None if no word is so light."""
+    require_awgn(channel, "a bound from the spectrum")
+    spectrum = weight_spectrum(code, up_to or None)
+    return spectrum if spectrum.minimum_distance else None

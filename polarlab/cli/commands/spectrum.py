@@ -28,6 +28,7 @@ from polarlab.simulation.snr import parse_snrs, rate_loss_db
 from polarlab.spectra.methods import DEFAULT_BUDGET, weight_spectrum
 from polarlab.spectra.spectrum import (
     SPECTRUM_COLUMNS,
+    Spectrum,
     full_remark,
     spectrum_cells,
     summary,
@@ -71,7 +72,8 @@ def command(
     Example: polarlab spectrum -N 128 -K 64 --construction nr
     """
     refuse_inputs_among(outputs, selection.file)
-    code, snrs = selected_code(selection), [] if esn0 is None else parse_snrs(esn0)
+    code = selected_code(selection)
+    snrs = [] if esn0 is None else parse_snrs(esn0)
     if ebn0 is not None:
         loss = rate_loss_db(code.transmitted, code.dimension)
         snrs += [checked_snr(snr - loss) for snr in parse_snrs(ebn0)]
@@ -94,9 +96,7 @@ def command(
     if snrs:
         document["bounds"] = [{"esn0_db": snr, **bound_row(spectrum, snr)} for snr in snrs]
     if polynomial:
-        document["polynomial"] = " + ".join(
-            f"{count}*x**{weight}" if weight else "1" for weight, count in spectrum.counts.items()
-        ) + ("" if spectrum.is_complete else f" + O(x**{spectrum.exact_up_to + 1})")
+        document["polynomial"] = _enumerator(spectrum)
     if as_json:
         print_json(document)
     else:
@@ -117,3 +117,11 @@ def command(
     save_record(outputs, document, [{**row, **setting} for row in spectrum.rows()], chart)
     if up_to is None and (remark := full_remark(spectrum)):
         note(f"{remark}; ask with `up_to={code.transmitted}`")
+
+
+def _enumerator(spectrum: Spectrum) -> str:
+    """The weight enumerator as a polynomial in x, in Python's notation."""
+    terms = [f"{count}*x**{weight}" if weight else "1" for weight, count in spectrum.counts.items()]
+    if not spectrum.is_complete:
+        terms.append(f"O(x**{spectrum.exact_up_to + 1})")
+    return " + ".join(terms)

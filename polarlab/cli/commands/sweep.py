@@ -47,14 +47,16 @@ from polarlab.simulation.series import Series, schemes_of
 _PROBABILITY = "probability"  # a format of its own, since the digits depend on the neighbours
 
 # The columns of the table: heading, key and format. Those that no row has are left out.
+Column = tuple[str, str, str]
 _CODES = [
     ("curve", "curve", "s"),
     ("N", "length", "d"),
     ("E", "transmitted", "d"),
     ("K", "dimension", "d"),
+    ("decoder", "decoder", "s"),
+    ("Es/N0", "esn0_db", ".3f"),
+    ("probability", "probability", _PROBABILITY),
 ]
-_CODES += [("decoder", "decoder", "s"), ("Es/N0", "esn0_db", ".3f")]
-_CODES += [("probability", "probability", _PROBABILITY)]
 _CURVES = [
     ("errors", "block_errors", "d"),
     ("BLER", "bler", ".2e"),
@@ -64,6 +66,9 @@ _CURVES = [
 _STEPS = [("passes", "mean_passes", ".2f"), ("iterations", "mean_iterations", ".2f")]
 _COSTS = [("operations", "mean_operations", ".0f"), ("worst", "worst_operations", "d")]
 _MATCHES = [("5G", "baseline_esn0_db", ".3f"), ("matches 5G", "verdict", "s")]
+
+# Beside those of `Selection`, the options that a plan gives for each series.
+_SERIES_OPTIONS = ("dimensions", "decoders", "rule", "draw", "ensemble_seed")
 
 
 @click.command("sweep")
@@ -122,31 +127,19 @@ def command(
     measuring.refuse_store_among(outputs)
     refuse_inputs_among(outputs, selection.file, plan)
     if plan is None:
-        if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
-            selection = replace(selection, dimension=parse_range("K", dimensions)[0])
-
-        def under(names: Sequence[str]) -> list[Series]:
-            chosen = [measuring.decoder(name) for name in dict.fromkeys(names) or [None]]
-            return series_of(selection.design, chosen, dimensions, selection.crc)
-
-        series = under(decoders)
+        series = _series_of_options(selection, dimensions, decoders, measuring, cost)
         if cost:
-            if not decoders:
-                series = under(usual_decoders(only_code(series), selection.source))
-            series = beside_5g(series, measuring.rule)
-            given.pop("with_5g", None)
+            given.pop("with_5g", None)  # 5G is among them already
         check_ensemble_options(schemes_of(each).decoder_name for each in series)
         campaign = campaign_of(series, given)
-    elif selection != Selection() or any(
-        map(is_given, ("dimensions", "decoders", "rule", "draw", "ensemble_seed"))
-    ):
+    elif selection != Selection() or any(map(is_given, _SERIES_OPTIONS)):
         raise InputError("the plan names the designs and decoders; leave out those options")
     else:
         campaign = read_plan(plan, given)
         refuse_inputs_among(outputs, *files_named_in(plan))
     refuse_errors_with(campaign.method)
     if cost:
-        only_code(campaign.series)
+        only_code(campaign.series)  # refuses several
         if campaign.esn0_db or campaign.probability:
             raise InputError("--cost compares thresholds, so it takes no grid")
 
@@ -165,6 +158,31 @@ def command(
     if results:
         write_each(outputs, lambda path: save_results(results, path, cost=cost))
     return status
+
+
+def _series_of_options(
+    selection: Selection,
+    dimensions: str | None,
+    decoders: Sequence[str],
+    measuring: Measuring,
+    cost: bool,
+) -> list[Series]:
+    """One series for each decoder. To compare costs, there are usual decoders, and 5G's lists."""
+    if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
+        selection = replace(selection, dimension=parse_range("K", dimensions)[0])
+
+    def under(names: Sequence[str]) -> list[Series]:
+        settings = [measuring.decoder(name) for name in dict.fromkeys(names)]
+        if not settings:
+            settings = [measuring.decoder(None)]  # the design's default
+        return series_of(selection.design, settings, dimensions, selection.crc)
+
+    series = under(decoders)
+    if not cost:
+        return series
+    if not decoders:
+        series = under(usual_decoders(only_code(series), selection.source))
+    return beside_5g(series, measuring.rule)
 
 
 def _refuse_target_beside_grid(given: dict[str, Any]) -> None:
@@ -193,14 +211,28 @@ def _cell(row: dict[str, Any], key: str, style: str, table: list[dict[str, objec
     return format(value, style)
 
 
-def _print_rows(rows: list[dict[str, object]], cost: bool) -> None:
+def _columns(rows: list[dict[str, object]], cost: bool) -> list[Column]:
     keys = {key for row in rows for key in row}
-    keys -= set() if "pattern" in keys else {"transmitted"}
-    ends = _PROBABILITY if "probability" in keys else ".3f"
-    thresholds = [("low", "low", ends), ("high", "high", ends), ("Eb/N0", "ebn0_db", ".3f")]
-    wanted = _CODES + (thresholds + _MATCHES if "low" in keys else _CURVES)
-    wanted += [("converged", "converged", "")] + _STEPS + (_COSTS if cost else [])
-    columns = [column for column in wanted if column[1] in keys]
+    if "pattern" not in keys:  # without rate matching, E is N
+        keys.discard("transmitted")
+    columns = list(_CODES)
+    has_thresholds = "low" in keys
+    if has_thresholds:
+        style = _PROBABILITY if "probability" in keys else ".3f"
+        columns += [("low", "low", style), ("high", "high", style), ("Eb/N0", "ebn0_db", ".3f")]
+        columns += _MATCHES
+    else:
+        columns += _CURVES
+    columns += [("converged", "converged", ""), *_STEPS]
+    if cost:
+        columns += _COSTS
+    return [(heading, key, style) for heading, key, style in columns if key in keys]
+
+
+def _print_rows(rows: list[dict[str, object]], cost: bool) -> None:
+    if not rows:
+        return
+    columns = _columns(rows, cost)
+    headings = [heading for heading, _, _ in columns]
     cells = [[_cell(row, key, style, rows) for _, key, style in columns] for row in rows]
-    if rows:
-        print_table([name for name, _, _ in columns], cells, ("curve", "decoder", "matches 5G"))
+    print_table(headings, cells, left=("curve", "decoder", "matches 5G"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -30,6 +31,9 @@ from polarlab.design.origin import design_facts
 from polarlab.formats.selection import Selection
 from polarlab.simulation.methods import method_named
 from polarlab.simulation.splitting.estimate import Rate
+
+if TYPE_CHECKING:
+    from polarlab.simulation.thresholds import Threshold
 
 
 @click.command("threshold")
@@ -62,15 +66,23 @@ def command(
     decoder = measuring.build(selection, decoder_name)
     status = 0
     with measuring.runner() as runner:
-        settings = (bler, tolerance, measuring.seed, measuring.precision)
-        search = method_named(method).threshold(runner, decoder, ChannelFamily(channel), *settings)
+        search = method_named(method).threshold(
+            runner,
+            decoder,
+            ChannelFamily(channel),
+            bler,
+            tolerance,
+            measuring.seed,
+            measuring.precision,
+        )
         try:
             found = search.run_staged()
         except KeyboardInterrupt:
             if search.estimate is None:
                 raise
             note("interrupted; this is the estimate so far")
-            found, status = search.estimate, INTERRUPTED
+            found = search.estimate
+            status = INTERRUPTED
 
     row = {**decoder.description(), "seed": measuring.seed, **found.as_dict()}
     row |= design_facts(decoder.code, selection.source)
@@ -82,15 +94,24 @@ def command(
     else:
         click.echo(f"{points[0].subject} at BLER {bler:g}, with 95% intervals")
         print_design(row)
-        pairs = [("Probability" if found.ebn0_db is None else "Es/N0", str(found))]
-        if found.ebn0_db is not None:
-            low, high = (end + found.ebn0_db - found.parameter for end in (found.low, found.high))
-            pairs.append(("Eb/N0", f"{found.ebn0_db:.3f} dB ({low:.3f} to {high:.3f})"))
-        if found.estimates:
-            pairs.append(("Decodings", f"{row['decodings']:,} in {row['populations']} populations"))
-            pairs.append(("Converged", "yes" if found.converged else f"no: {row['doubt']}"))
-        else:
-            pairs.append(("Frames", f"{row['frames']:,} at {len(points)} points"))
-        print_pairs([*pairs, ("Work", str(found.work))])
+        _print_threshold(found)
     save_record(outputs, document, [row])
     return status
+
+
+def _print_threshold(found: "Threshold") -> None:
+    row = found.as_dict()
+    if found.ebn0_db is None:
+        pairs = [("Probability", str(found))]
+    else:
+        low, high = (end + found.ebn0_db - found.parameter for end in (found.low, found.high))
+        per_bit = f"{found.ebn0_db:.3f} dB ({low:.3f} to {high:.3f})"
+        pairs = [("Es/N0", str(found)), ("Eb/N0", per_bit)]
+    if found.estimates:
+        pairs.append(("Decodings", f"{row['decodings']:,} in {row['populations']} populations"))
+        pairs.append(("Converged", "yes" if found.converged else f"no: {row['doubt']}"))
+    else:
+        pairs.append(("Frames", f"{row['frames']:,} at {len(found.points)} points"))
+    if found.work:
+        pairs.append(("Work", str(found.work)))
+    print_pairs(pairs)

@@ -51,4 +51,4 @@ def command(
     else:
         click.echo(text_report(verdicts), nl=False)
     write_each(outputs, lambda path: save_report(verdicts, path))
-    return int(any(verdict.is_surprise for verdict in verdicts))
+    return 1 if any(verdict.is_surprise for verdict in verdicts) else 0

@@ -52,19 +52,18 @@ def command(
     profile = profile_of(bits, profile_text)
     if beta is None and dimension is not None:
         raise InputError("-K needs --beta, to name a design")
-    if sum([beta is not None, sequences, latex]) + (latex and as_json) > 1:
+    choices = [beta is not None, sequences, latex]
+    if choices.count(True) > 1 or (latex and as_json):
         raise InputError("--beta, --sequences and --latex each choose the output; give only one")
     derivation = derive_weights(profile)
     if beta is not None:
         key, rows = "intervals", _interval_rows(profile, beta, dimension)
-    elif latex and not outputs:
+    elif sequences:
+        key, rows = "sequences", _sequence_rows(profile)
+    elif latex and not outputs:  # nothing would show them, and they take long to find
         key, rows = "breakpoints", []
     else:
-        key, rows = (
-            ("sequences", _sequence_rows(profile))
-            if sequences
-            else ("breakpoints", _breakpoint_rows(profile))
-        )
+        key, rows = "breakpoints", _breakpoint_rows(profile)
     document: dict[str, object] = {
         "profile": profile,
         "expressions": list(map(str, derivation.expressions)),
@@ -103,13 +102,17 @@ def _print_rows(key: str, rows: list[dict[str, object]]) -> None:
         "intervals": {"range": "interval", "simplest β": "sample"},
         "sequences": {"range": "interval", "simplest β": "sample", "steps": "steps"},
     }[key]
-    click.echo(f"{len(rows)} {key[:-1] if len(rows) == 1 else key}")
-    cells = [[row[name] for name in columns.values()] for row in rows]
+    noun = key.removesuffix("s") if len(rows) == 1 else key
+    click.echo(f"{len(rows)} {noun}")
     if rows:
-        shown = [[f"{c:.9f}" if isinstance(c, float) else c for c in row] for row in cells]
-        print_table(list(columns), shown, left=list(columns))
+        cells = [[_cell(row[name]) for name in columns.values()] for row in rows]
+        print_table(list(columns), cells, left=list(columns))
     if key == "sequences":
         note("polarlab design prints the sequence of any of these β; --json holds them all")
+
+
+def _cell(value: object) -> object:
+    return f"{value:.9f}" if isinstance(value, float) else value
 
 
 def _breakpoint_rows(profile: BlockProfile) -> list[dict[str, object]]:
