@@ -17,8 +17,8 @@ Setting = Mapping[str, object]
 
 _LONGEST_ARGUMENT = 2000
 _SETTING_KEYS = (
-    "curve length dimension transmitted pattern crc information_set decoder algorithm rule version "
-    "ensemble members design profile seed channel"
+    "curve length dimension transmitted pattern crc information_set precoder dynamic decoder "
+    "algorithm rule version ensemble members design profile seed channel"
 )
 _COMMENT_WIDTH = 400  # TeX cannot read a line of any length, not even a comment
 

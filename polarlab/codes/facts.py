@@ -1,6 +1,6 @@
 """The facts of a code, for the terminal, JSON, tables and the window alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -106,7 +106,7 @@ def pretransform_facts(code: Code) -> dict[str, object]:
     return facts
 
 
-def dynamic_text(dynamic: Mapping[int, tuple[int, ...]]) -> str:
+def dynamic_text(dynamic: Mapping[int, Iterable[int]]) -> str:
     """As `--dynamic` takes it.
 
     >>> dynamic_text({20: (11,), 48: (23, 27)})

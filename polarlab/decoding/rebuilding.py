@@ -10,6 +10,7 @@ from polarlab.codes.blta import AffineMap
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import RateMatching
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.stated_dynamic import stated_dynamic, stated_precoder, with_stated_pretransform
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.scal import SCALDecoder
 from polarlab.decoding.settings import DecoderSettings
@@ -17,6 +18,7 @@ from polarlab.decoding.table import parse_decoder
 from polarlab.errors import InputError, brief
 
 _DRAWN = re.compile(r"(?:(?P<count>\d+) )?(?P<draw>[a-z]+), seed (?P<seed>\d+)")
+_SPREAD = re.compile(r"in dynamic_1 to dynamic_(?P<last>\d+)")
 
 
 def rebuild_decoder(result: Mapping[str, Any]) -> Decoder:
@@ -110,9 +112,19 @@ def _is_empty(value: object) -> bool:
 def _code(facts: Mapping[str, Any]) -> PolarCode:
     length = int(facts["length"])
     code = PolarCode(length, _indices(facts["information_set"], length), facts["crc"])
+    precoder = stated_precoder(facts["precoder"]) if "precoder" in facts else None
+    code = with_stated_pretransform(code, precoder, _dynamic(facts))
     if "pattern" not in facts:
         return code
     return matched(code, RateMatching(length, int(float(facts["transmitted"])), facts["pattern"]))
+
+
+def _dynamic(facts: Mapping[str, Any]) -> dict[int, list[int]]:
+    """The dynamic frozen bits. A CSV file spreads a long list of them over several cells."""
+    value = facts.get("dynamic", {})  # a result lists them all, even beside a precoder
+    if isinstance(value, str) and (spread := _SPREAD.fullmatch(value)):
+        value = ",".join(facts[f"dynamic_{place}"] for place in range(1, int(spread["last"]) + 1))
+    return stated_dynamic(value)
 
 
 def _decoder(code: PolarCode, facts: Mapping[str, Any]) -> Decoder:

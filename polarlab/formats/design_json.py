@@ -7,6 +7,12 @@ from polarlab.codes.matched_code import MatchedCode
 from polarlab.codes.matching import matching_facts, matching_of
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, listed_steps, sequence_of
+from polarlab.codes.stated_dynamic import (
+    shifted,
+    stated_dynamic,
+    stated_precoder,
+    with_stated_pretransform,
+)
 from polarlab.decoding.table import parse_decoder
 from polarlab.design.nr import NRSequence
 from polarlab.design.uplink import uplink_codes_at
@@ -14,19 +20,27 @@ from polarlab.errors import InputError, brief
 
 SEQUENCE_FORMAT = "polarlab-sequence-1"
 CODE_FORMAT = "polarlab-code-1"
+DYNAMIC_CODE_FORMAT = "polarlab-code-3"
 # A design is written in the first version that can hold it, so that an older polarlab refuses only
-# what it would misread. Version 2 adds rate matching, and 3 a sequence's CRCs and decoder.
+# what it would misread. Version 2 adds rate matching. Version 3 adds a sequence's CRCs and decoder,
+# and a code's dynamic frozen bits and precoder.
 _LATER_FORMATS = {
     "polarlab-sequence-2": SEQUENCE_FORMAT,
     "polarlab-sequence-3": SEQUENCE_FORMAT,
     "polarlab-code-2": CODE_FORMAT,
+    DYNAMIC_CODE_FORMAT: CODE_FORMAT,
 }
 
 
 def format_facts(design: PolarCode | CodeSequence) -> dict[str, object]:
     """The keys that name a design's format, in the first version that holds it, and its E."""
-    first_name = CODE_FORMAT if isinstance(design, PolarCode) else SEQUENCE_FORMAT
-    if isinstance(design, CodeSequence) and brought_facts(design):
+    if isinstance(design, PolarCode):
+        first_name = CODE_FORMAT
+        needs_version_3 = bool(design.dynamic or design.precoder)
+    else:
+        first_name = SEQUENCE_FORMAT
+        needs_version_3 = bool(brought_facts(design))
+    if needs_version_3:
         version = "3"
     elif design.matching:
         version = "2"
@@ -43,6 +57,21 @@ def brought_facts(sequence: CodeSequence) -> dict[str, object]:
     return {"crcs": crcs, "decoder": sequence.decoder, "stopping": sequence.stopping}
 
 
+def pretransform_keys(code: PolarCode, first_index: int = 0) -> dict[str, object]:
+    """The keys `precoder` and `dynamic`, if the code has either.
+
+    A PAC code's `dynamic` is written even if it is empty, since that of a shortened code's mother
+    does not follow from the precoder.
+    """
+    keys: dict[str, object] = {}
+    if code.precoder:
+        keys["precoder"] = code.precoder
+    if code.precoder or code.dynamic:
+        dynamic = shifted(code.dynamic, first_index)
+        keys["dynamic"] = {str(index): list(terms) for index, terms in dynamic.items()}
+    return keys
+
+
 def design_document(design: PolarCode | CodeSequence, first_index: int = 0) -> dict[str, Any]:
     if isinstance(design, PolarCode):
         return {
@@ -51,6 +80,7 @@ def design_document(design: PolarCode | CodeSequence, first_index: int = 0) -> d
             "dimension": design.dimension,
             "crc": str(design.crc) if design.crc else None,
             "information_set": design.information_set,
+            **pretransform_keys(design),
         }
     return {
         **format_facts(design),
@@ -73,7 +103,7 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
     try:
         if known_format(document["format"]) == CODE_FORMAT:
             code = PolarCode(document["length"], document["information_set"], document.get("crc"))
-            return with_stored_matching(code, document)
+            return with_stored_matching(with_stored_pretransform(code, document), document)
         if document.get("decoder") is not None:
             parse_decoder(document["decoder"])
         is_5g = document.get("parameters", {}).get("construction") == "nr"
@@ -91,6 +121,26 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
         raise InputError(f"the design lacks the key {key}") from None
     except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
         raise InputError(f"the design holds a value of the wrong kind ({error})") from None
+
+
+def with_stored_pretransform(
+    code: PolarCode, facts: Mapping[str, Any], first_index: int = 0
+) -> PolarCode:
+    """The plain code with the `precoder` and the `dynamic` of one of our own files."""
+    precoder = facts.get("precoder")
+    dynamic = facts.get("dynamic")
+    if precoder is not None:
+        precoder = stated_precoder(precoder)
+    if dynamic is not None:
+        dynamic = shifted(stated_dynamic(dynamic), -first_index)
+    if precoder or dynamic:
+        return with_stated_pretransform(code, precoder, dynamic)
+    if str(facts.get("format")).lower() == DYNAMIC_CODE_FORMAT:
+        raise InputError(
+            f"it has the format {DYNAMIC_CODE_FORMAT}, but neither 'dynamic' nor 'precoder'; "
+            f"a plain code has the format {CODE_FORMAT}"
+        )
+    return code
 
 
 def with_stored_matching(code: PolarCode, facts: Mapping[str, Any]) -> PolarCode:

@@ -1,9 +1,11 @@
 """Our own CSV: one row a channel, each with all the parameters, so that rows may be sorted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from polarlab.codes.facts import dynamic_text
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, listed_steps
+from polarlab.codes.stated_dynamic import shifted
 from polarlab.formats.design_json import format_facts
 from polarlab.order.orbits import bit_string, orbit_nodes
 from polarlab.order.profile import bits_of_length
@@ -50,9 +52,29 @@ def code_columns(code: PolarCode, source: CodeSequence | None, first_index: int)
         "dimension": code.dimension,
         "crc": str(code.crc or "none"),
     }
+    if code.precoder:
+        facts["precoder"] = code.precoder
     if source:
         facts |= _parameters(source)
     return {**facts, "first_index": first_index, **format_facts(code)}
+
+
+def dynamic_columns(code: PolarCode, channels: Sequence[int], first_index: int) -> list[Row]:
+    """For the row of each of these channels, its share of the dynamic frozen bits.
+
+    All of them may overflow a cell. So each stands in the row of its own channel or, where frozen
+    channels have no rows, they are dealt out in turn. Their number shows if a cell was lost.
+    """
+    if not (code.dynamic or code.precoder):
+        return [{} for _ in channels]
+    shares: dict[int, dict[int, tuple[int, ...]]] = {channel: {} for channel in channels}
+    for turn, (index, terms) in enumerate(code.dynamic.items()):
+        channel = index if index in shares else channels[turn % len(channels)]
+        shares[channel][index] = terms
+    return [
+        {"dynamic_count": len(code.dynamic), "dynamic": dynamic_text(shifted(share, first_index))}
+        for share in shares.values()
+    ]
 
 
 def _parameters(sequence: CodeSequence) -> Row:

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import re
 import secrets
 import shutil
 import warnings
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from polarlab.errors import InputError, PolarlabWarning, RunError
+from polarlab.formats.dynamic_cells import with_dynamic_cells
 from polarlab.provenance import provenance
 
 PathLike = str | os.PathLike[str]
@@ -27,7 +29,7 @@ _MARKS = {
 MAX_FILE_BYTES = 64_000_000
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 # The columns that say where a result came from. Some are long, so a CSV file has them last.
-_LAST_COLUMNS = ("design", "profile", "algorithm", "information_set", "members")
+_LAST_COLUMNS = ("design", "profile", "algorithm", "information_set", "dynamic", "members")
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -170,7 +172,12 @@ def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
 
     Of an iterator, only the first row gives keys.
     """
-    keys = dict.fromkeys(key for row in rows for key in row) if isinstance(rows, list) else {}
+    keys: dict[str, None] = {}
+    if isinstance(rows, list):
+        rows = [with_dynamic_cells(row) for row in rows]
+        keys = dict.fromkeys(key for row in rows for key in row)
+    else:
+        rows = map(with_dynamic_cells, rows)
     shared = provenance()
     with atomic_writer(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
@@ -191,7 +198,8 @@ def _header(keys: Collection[str]) -> list[str]:
     """The keys in their order, but in a table of results with those on its origin last."""
     if "design" not in keys:
         return list(keys)
-    last = [key for key in (*_LAST_COLUMNS, *provenance()) if key in keys]
+    continued = [key for key in keys if re.fullmatch("dynamic_[0-9]+", key)]
+    last = [key for key in (*_LAST_COLUMNS, *continued, *provenance()) if key in keys]
     return [key for key in keys if key not in last] + last
 
 

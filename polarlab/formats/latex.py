@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterable
 
 from polarlab.errors import PolarlabWarning
 
@@ -75,6 +76,16 @@ def latex_text(text: str) -> str:
     # Two hyphens or apostrophes would be joined into one sign.
     parts = re.split(r"(?<=-)(?=-)|(?<=')(?=')", flat)
     return "{}".join("".join(map(_character, part)) for part in parts)
+
+
+def latex_constraint(index: int, terms: Iterable[int]) -> str:
+    r"""A dynamic frozen bit as a formula.
+
+    >>> print(latex_constraint(48, [23, 27]))
+    $u_{48} = u_{23} \oplus u_{27}$
+    """
+    total = r" \oplus ".join(f"u_{{{term}}}" for term in terms)
+    return f"$u_{{{index}}} = {total}$"
 
 
 def _character(character: str) -> str:

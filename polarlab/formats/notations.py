@@ -19,8 +19,7 @@ def alist(code: PolarCode) -> str:
     matrix = code.parity_check_matrix
     if len(matrix) == 0:
         raise InputError("a code of rate 1 has no checks to write")
-    if code.crc or code.matching:
-        message = "with a CRC or rate matching, the alist is right but does not read back as a code"
+    if message := _what_an_alist_loses(code):
         warnings.warn(message, PolarlabWarning, stacklevel=3)
     columns = [(np.flatnonzero(column) + 1).tolist() for column in matrix.T]
     rows = [(np.flatnonzero(row) + 1).tolist() for row in matrix]
@@ -35,6 +34,16 @@ def alist(code: PolarCode) -> str:
         *_padded(rows),
     ]
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def _what_an_alist_loses(code: PolarCode) -> str:
+    if code.matching:
+        return "with rate matching, the alist is right but does not read back as this code"
+    if code.crc:
+        return "the alist is right, but its CRC does not read back as a CRC, only as constraints"
+    if code.precoder:
+        return "the alist has the right codewords, but not how the precoder maps messages to them"
+    return ""
 
 
 def _padded(lists: list[list[int]]) -> list[list[int]]:

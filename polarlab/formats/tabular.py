@@ -2,11 +2,12 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from polarlab.errors import InputError
-from polarlab.formats.latex import latex_text
+from polarlab.formats.latex import latex_constraint, latex_text
 
 HEADER = "% polarlab: "
 
@@ -31,6 +32,15 @@ def tabular(title: str, name: str, values: Sequence[int], facts: Mapping[str, ob
         lines += [" & ".join(map(str, row)) + r" \\" for row in rows[first : first + _ROWS]]
         lines.append(r"\hline\end{tabular}}\par\smallskip")
     return "\n".join([*lines, ""])
+
+
+def constraint_lines(dynamic: Mapping[int, Iterable[int]]) -> str:
+    """A paragraph for each dynamic frozen bit. No line starts with a digit, as a table's do."""
+    paragraphs = []
+    for index, terms in dynamic.items():
+        equation = textwrap.fill(latex_constraint(index, terms), _COMMENT_WIDTH)
+        paragraphs.append(rf"\noindent{{\footnotesize\raggedright {equation}\par}}" + "\n")
+    return "".join(paragraphs)
 
 
 def has_header(text: str) -> bool:

@@ -8,14 +8,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarlab.codes.facts import dynamic_text
 from polarlab.codes.own_encoder import require_usual_encoder
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.precoder import parse_precoder
 from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.stated_dynamic import shifted
 from polarlab.design.constructions import SHIPPED, SHIPPED_LENGTHS, shipped_sequence
 from polarlab.design.uplink import require_nested
 from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 from polarlab.formats import design_rows
-from polarlab.formats.design_json import design_document
+from polarlab.formats.design_json import design_document, pretransform_keys
 from polarlab.formats.files import (
     PathLike,
     atomic_writer,
@@ -27,7 +30,7 @@ from polarlab.formats.files import (
 from polarlab.formats.notations import alist, generator_list
 from polarlab.formats.reading.conventions import Conventions
 from polarlab.formats.reading.loading import read_design
-from polarlab.formats.tabular import tabular
+from polarlab.formats.tabular import constraint_lines, tabular
 from polarlab.order.orbits import bit_string
 from polarlab.provenance import provenance, provenance_comment, records_call
 
@@ -54,6 +57,7 @@ def save(
     """Write CSV, AFF3CT's .pc, .npy, .mat, JSON or a LaTeX table. A failure keeps the old file.
 
     A code may also go to .alist, as its check matrix, and to .txt, as its generators I_min.
+    A code with dynamic frozen bits or a precoder cannot go to .pc, .npy or .txt.
 
     Parameters
     ----------
@@ -76,6 +80,7 @@ def save(
     first = first_index_for(suffix, first_index)
     if isinstance(design, PolarCode):
         require_usual_encoder(design, "a file")
+        _require_room_for_constraints(design, suffix)
     if form not in (None, *FORMS):
         raise InputError(f"form {brief(form)} is unknown; choose {', '.join(FORMS)}")
     if suffix == ".pc" and (first or form):
@@ -102,6 +107,15 @@ def save(
         write_text(path, generator_list(design) + provenance_comment("#"))
     for message in _losses(design, suffix, source):
         warnings.warn(message, PolarlabWarning, stacklevel=3)
+
+
+def _require_room_for_constraints(code: PolarCode, suffix: str) -> None:
+    if suffix in (".pc", ".npy", ".txt") and (code.precoder or code.dynamic):
+        lost = "a precoder" if code.precoder else "dynamic frozen bits"
+        raise InputError(
+            f"a {suffix} file cannot hold {lost}, and would be another code; "
+            "write .json, .csv, .mat or .tex, or its check matrix as .alist"
+        )
 
 
 def _losses(
@@ -185,22 +199,26 @@ def _save_code(
     values = (chosen.astype(int) if is_mask else np.flatnonzero(chosen) + first).tolist()
     facts = design_rows.code_columns(code, source, first)
     sent = {"sent_order": (code.matching.positions + first).tolist()} if code.matching else {}
+    pretransform = pretransform_keys(code, first)
     if suffix == ".csv" and is_mask:
         write_csv(path, _mask_rows(code, role, values, first, facts))
     elif suffix == ".csv":
         if not values:
             raise InputError("the code has no frozen index to list; write a mask")
-        write_csv(path, ({f"{role}_index": index, **facts} for index in values))
+        shares = design_rows.dynamic_columns(code, np.flatnonzero(chosen).tolist(), first)
+        listed = zip(values, shares, strict=True)
+        write_csv(path, ({f"{role}_index": index, **facts, **share} for index, share in listed))
     elif suffix == ".json":
-        write_json(path, {**facts, FORMS[form]: values, **sent})
+        write_json(path, {**facts, FORMS[form]: values, **pretransform, **sent})
     elif suffix == ".mat":
-        crc_matrix = code.checks.terms[:, list(code.payload_positions)].T
-        checks = {"crc_matrix": crc_matrix} if code.crc else {}
-        write_mat(path, {FORMS[form]: values, **checks, **sent, **facts})
+        write_mat(path, {FORMS[form]: values, **_encoder_variables(code, first), **sent, **facts})
     elif suffix == ".tex":
         what = f"{role} mask" if is_mask else f"{role} indices from {first}"
         title = f"{code} polar code: {what}"
-        write_text(path, tabular(title, FORMS[form], values, facts | provenance()))
+        text = tabular(title, FORMS[form], values, facts | pretransform | provenance())
+        if not code.precoder:  # the title names a precoder, which says the same in one word
+            text += constraint_lines(shifted(code.dynamic, first))
+        write_text(path, text)
     elif suffix == ".npy":
         write_npy(path, chosen if is_mask else np.array(values, dtype=np.int64))
         layout, start = ("mask", None) if is_mask else ("indices", first)
@@ -218,15 +236,31 @@ def _save_code(
         warnings.warn(message, PolarlabWarning, stacklevel=4)
 
 
+def _encoder_variables(code: PolarCode, first: int) -> dict[str, object]:
+    """What MATLAB needs beside the information set, in the order in which an encoder uses it."""
+    variables: dict[str, object] = {}
+    if code.crc:
+        variables["crc_matrix"] = code.crc.parity_matrix(code.dimension)
+    if code.precoder and (precoder := parse_precoder(f"0o{code.precoder}")):
+        variables["precoder_taps"] = precoder.taps
+    if code.dynamic:
+        variables["dynamic_set"] = [index + first for index in code.dynamic]
+        variables["dynamic_matrix"] = code.dynamic_constraints.terms[:, code.information_mask].T
+    if code.precoder or code.dynamic:
+        variables["dynamic"] = dynamic_text(shifted(code.dynamic, first)) or "none"
+    return variables
+
+
 def _mask_rows(
     code: PolarCode, role: str, flags: Sequence[int], first: int, facts: Mapping[str, object]
 ) -> Iterator[dict[str, object]]:
     """Yield one row a channel, with its flag in the column `role`."""
+    shares = design_rows.dynamic_columns(code, range(code.length), first)
     for index, flag in enumerate(flags):
         row = {"index": index + first, "bits": bit_string(index, code.bits), role: flag, **facts}
         if code.matching:
             row["copies"] = int(code.matching.copies[index])
-        yield row
+        yield row | shares[index]
 
 
 def _sequence_around(code: PolarCode, source: CodeSequence | None) -> list[int]:

@@ -14,9 +14,15 @@ from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import matching_of
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, revised
+from polarlab.codes.stated_dynamic import parse_dynamic
 from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
 from polarlab.errors import InputError, brief
-from polarlab.formats.design_json import CODE_FORMAT, known_format, with_stored_matching
+from polarlab.formats.design_json import (
+    CODE_FORMAT,
+    known_format,
+    with_stored_matching,
+    with_stored_pretransform,
+)
 from polarlab.formats.reading import names
 from polarlab.formats.reading.arrays import Array, Contents, number
 from polarlab.formats.reading.conventions import CHOICES, Conventions, Design
@@ -66,6 +72,11 @@ class _Fields:
         if name not in self.lists:
             raise InputError(f"it names polarlab's format, but lacks {brief(name)}")
         return self.lists[name]
+
+    @property
+    def has_pretransform(self) -> bool:
+        """Whether it states a precoder or dynamic frozen bits."""
+        return any(self.facts.get(name, "none") != "none" for name in ("precoder", "dynamic"))
 
     @property
     def matching(self) -> dict[str, Any]:
@@ -145,6 +156,8 @@ def _fields_of(contents: Contents, column: str | None) -> _Fields:
         # An edit may have made these differ, and the rows still define the design.
         with suppress(KeyError, InputError):
             facts[name] = repeated_value(lists[name])
+    if "dynamic" in lists:  # a table spreads them over its rows
+        facts["dynamic"] = ",".join(cell for cell in lists["dynamic"].cells.flat if cell) or "none"
     return _Fields(lists, {name: value for name, value in facts.items() if value})
 
 
@@ -163,6 +176,8 @@ def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
     if is_code:
         return _code_with_remarks(fields, stated, given)
 
+    if fields.has_pretransform:
+        raise InputError("it holds a sequence, but only a code has 'dynamic' or 'precoder'")
     if names.normalised(given.column or "sequence") not in _SEQUENCE_LISTS:
         raise InputError("it holds one sequence; leave out `column`")
     stated = stated.over(_SEQUENCE)
@@ -176,6 +191,11 @@ def _code_with_remarks(
     name = _code_list_name(fields, given.column)
     layout, role = _CODE_LISTS[name]
     stated = replace(stated, layout=layout, role=role, mask_order="ascending")
+    if fields.has_pretransform and _remarks_on_flags(stated, given):
+        raise InputError(
+            f"it says that it holds {stated}, and its constraints fit no other reading; "
+            "leave out the options on how to read it"
+        )
     code, on_crc = _code(fields, fields.lists[name], _with_flags(stated, given))
     remarks = [on_crc] if on_crc else []
     remarks += _remarks_on_flags(stated, given)
@@ -244,7 +264,22 @@ def _code(fields: _Fields, listed: Array, conventions: Conventions) -> tuple[Pol
     is_editable = conventions.layout == "mask" and bool(listed.table)
     if not is_editable and (stated := fields.whole("dimension")) not in (None, code.dimension):
         raise InputError(f"{listed} gives K = {code.dimension}, not {stated}; is it truncated?")
+    _check_dynamic_count(fields)
+    code = with_stored_pretransform(code, fields.facts, conventions.first_index or 0)
     return with_stored_matching(code, fields.matching), remark
+
+
+def _check_dynamic_count(fields: _Fields) -> None:
+    """A table says how many constraints its cells hold, since an emptied cell leaves no trace."""
+    stated = fields.whole("dynamic_count")
+    if stated is None:
+        return
+    found = len(parse_dynamic(fields.facts.get("dynamic", "none")))
+    if found != stated:
+        raise InputError(
+            f"its column 'dynamic' has {found} constraints, but dynamic_count is {stated}; "
+            "if that is meant, correct or remove the column 'dynamic_count'"
+        )
 
 
 def _marked_channels(

@@ -13,16 +13,27 @@ from typing import Any
 
 import numpy as np
 
+from polarlab.codes.facts import dynamic_text
+from polarlab.codes.stated_dynamic import stated_dynamic
 from polarlab.errors import InputError
 from polarlab.formats.reading import names
 from polarlab.formats.reading.arrays import HEADER_LINES, Array, Contents, Row, array_of, check_size
 
 # A table repeats these in every row.
-DESIGN_FACTS = ("format", "length", "first_index", "crc", "transmitted", "pattern")
+DESIGN_FACTS = (
+    "format",
+    "length",
+    "first_index",
+    "crc",
+    "transmitted",
+    "pattern",
+    "precoder",
+    "dynamic_count",
+)
 PARAMETERS = ("construction", "beta", "design_snr")
 SOURCE_FACTS = (*PARAMETERS, "profile", "decoder")
 
-_SCALARS = (*DESIGN_FACTS, *SOURCE_FACTS, "dimension")
+_SCALARS = (*DESIGN_FACTS, *SOURCE_FACTS, "dimension", "dynamic")
 _LISTS = (
     "information_set",
     "frozen_set",
@@ -56,6 +67,9 @@ def list_own_variables(variables: Mapping[str, Any]) -> Contents | None:
         key = names.normalised(name)
         if key in _LISTS:
             contents.add(array_of(name, [[(0, str(entry)) for entry in _entries(value)]]))
+        elif key == "dynamic" and isinstance(value, dict):
+            with_terms = {index: terms for index, terms in stated_dynamic(value).items() if terms}
+            contents.scalars[key] = dynamic_text(with_terms) or "none"
         elif key in _SCALARS and value is not None:
             contents.scalars[key] = _scalar(value)
         elif key == "ensemble" and value:
