@@ -7,15 +7,25 @@ import pytest
 import polarlab as pl
 from polarlab.codes.code_identity import CodeIdentity
 from polarlab.codes.matching import RateMatching
+from polarlab.codes.precoder import Precoder
 from polarlab.codes.sequence import revised
 
-IDENTITY = CodeIdentity(16, (6, 9, 10, 12), pl.CRC(0b1011), RateMatching(16, 14))
+IDENTITY = CodeIdentity(
+    length=16,
+    information_set=(6, 9, 10, 12),
+    crc=pl.CRC(0b1011),
+    matching=RateMatching(16, 14),
+    dynamic=((11, 1 << 6),),
+    precoder=Precoder((1, 0, 1, 1)),
+)
 # Most change nothing else that a key shows, such as K or the CRC's degree.
 OTHER_VALUES = {
     "length": [32],
     "information_set": [(5, 9, 10, 12)],
     "crc": [pl.CRC(0b1101), None],
     "matching": [RateMatching(16, 13), RateMatching(16, 14, "block"), None],
+    "dynamic": [((11, 1 << 9),), ((13, 1 << 6),), ()],
+    "precoder": [Precoder((1, 1, 0, 1)), None],
 }
 KEYS = {
     "store_key": lambda identity: identity.store_key(),
