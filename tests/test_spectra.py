@@ -154,6 +154,12 @@ def test_published_counts_of_pac_codes(degree, bits, precoder, distance, count):
     assert (unasked.minimum_distance, unasked.minimum_weight_count) == (distance, count)
 
 
+def test_the_rows_name_what_sets_the_frozen_bits():
+    code = pl.PolarCode(8, [3, 5, 7])
+    assert pl.weight_spectrum(code.with_dynamic({6: [3, 5]})).rows()[0]["dynamic"] == "6=3+5"
+    assert pl.weight_spectrum(code.with_precoder("13")).rows()[0]["precoder"] == "13"
+
+
 def extended_bch(polynomial, errors):
     """Position j stands for the element j of the field, and the checks are its odd powers."""
     bits = polynomial.bit_length() - 1

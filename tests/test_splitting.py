@@ -9,25 +9,29 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 import reference
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
-from strategies import arbitrary_codes, decreasing_codes
+from scipy.integrate import quad
+from strategies import arbitrary_codes, decreasing_codes, dynamic_codes
 
 import polarlab as pl
 from polarlab import progress
 from polarlab.codes.light_words import coset_words, flat_codewords
+from polarlab.codes.matched_code import matched
 from polarlab.data import read_table
 from polarlab.simulation.experiment import Experiment
-from polarlab.simulation.splitting import population
+from polarlab.simulation.splitting import events, population
 from polarlab.simulation.splitting.climb import Ascent
 from polarlab.simulation.splitting.estimate import pooled_estimate
 from polarlab.simulation.splitting.events import FirstErrors, lightest_words_bound
 from polarlab.simulation.splitting.path import Gaussian
+from polarlab.spectra import light_codewords as searching
 
 REPETITION = pl.PolarCode(4, [3])
 SMALL = pl.PolarCode.from_generators(32, [7])
 CODE = pl.PolarCode.from_generators(128, [27])
+SMALL_PAC = SMALL.with_precoder("133")
 
 
 def tail(weight, esn0_db):
@@ -137,7 +141,7 @@ def test_a_planted_floor_is_found():
     """RM(3, 8) has the distance 32, and row 240 adds sixteen words of weight 16."""
     code = pl.PolarCode(256, [*pl.PolarCode.from_generators(256, [31]).information_set, 240])
     floor = 16 * tail(16, 3.3)
-    assert lightest_words_bound(code, 3.3) == pytest.approx(floor, rel=0.01)
+    assert lightest_words_bound(code, 3.3) == pytest.approx(floor, rel=0.01, abs=0)
     assert 0.9 * floor < climbed(pl.AEDecoder(code), -2.0, 3.3) < 1.5 * floor
 
 
@@ -170,8 +174,85 @@ def test_their_number_is_the_closed_forms(code):
     assert flat_codewords(code)[0].shape == (code.minimum_weight_count, code.minimum_distance)
 
 
+def check_searched_words(code):
+    """All listed words are distinct codewords, and the lightest are all there."""
+    words = code.encode(reference.all_messages(code.dimension))[1:]
+    known = {tuple(np.flatnonzero(word)) for word in words}
+    classes, least_weight = searching.light_codewords(code)
+    listed = [tuple(word) for kind in classes for word in kind.tolist()]
+    assert least_weight == min(map(len, known))
+    assert {word for word in known if len(word) == least_weight} <= set(listed) <= known
+    assert len(set(listed)) == len(listed)
+
+
+@settings(max_examples=40)
+@given(dynamic_codes(largest_bits=5, most_information=9))
+def test_the_light_words_of_a_code_with_dynamic_bits(code):
+    check_searched_words(code)
+
+
+@pytest.mark.parametrize(
+    "matching",
+    [
+        pl.RateMatching(32, 27),
+        pl.RateMatching(32, 26, "5g-puncturing"),
+        pl.RateMatching(32, 41, "5g-repetition"),
+    ],
+    ids=str,
+)
+def test_they_are_listed_as_they_are_sent(matching):
+    code = matched(pl.PolarCode.from_generators(32, [13]), matching).with_precoder("133")
+    assert code.dynamic
+    check_searched_words(code)
+
+
+def test_a_search_that_is_cut_short_lists_codewords_and_claims_no_distance(monkeypatch):
+    code = pl.PolarCode.from_generators(128, [15]).with_precoder("133")
+    search = searching.light_codewords.__wrapped__
+    monkeypatch.setattr(searching, "POSITIONS_A_WEIGHT", 16 * 1000)
+    classes, least_weight = search(code)
+    assert least_weight == 16 and 1000 <= len(classes[0]) < 3120
+    assert not (code.parity_check_matrix[:, classes[0]].sum(axis=2) % 2).any()
+    monkeypatch.setattr(searching, "_STEPS_FOR_THE_LIGHTEST", 0)
+    _, least_weight = search(code.with_crc(11))
+    assert least_weight == 16
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("sc", SMALL_PAC),
+        ("scl-4", SMALL.with_dynamic({17: [7], 20: [11], 24: [13, 19]})),
+        ("ascl-8", SMALL_PAC.with_crc("x^2+x+1")),
+    ],
+    ids=str,
+)
+def test_dynamic_frozen_bits_against_plain_counts(name, code):
+    decoder = pl.DecoderSettings(name).build(code)
+    counted = pl.simulate(decoder, 1.5, errors=300)
+    assert pl.simulate(decoder, -1.5).bler > 10 * counted.bler
+    assert climbed(decoder, -1.5, 1.5, count=2) == pytest.approx(counted.bler, rel=0.25)
+
+
+def test_a_pac_code_ends_on_its_union_bound():
+    union = 364 * tail(8, 5.5) + 2048 * tail(10, 5.5)
+    assert lightest_words_bound(SMALL_PAC, 5.5) == pytest.approx(union, rel=0.03, abs=0)
+    assert climbed(pl.SCLDecoder(SMALL_PAC, 16), -0.5, 5.5) == pytest.approx(union, rel=0.1, abs=0)
+
+
+@pytest.mark.parametrize("correlation", [0.5, 0.6, 0.9])
+def test_the_chance_that_two_words_win_against_a_direct_integral(correlation):
+    def both(first):
+        rest = (correlation * first - 2) / math.sqrt(1 - correlation**2)
+        return NormalDist().pdf(first) * NormalDist().cdf(rest)
+
+    one = NormalDist().cdf(-2)
+    found = events._chance_of_another(2, math.log(one), events._craig_angle(correlation))
+    assert found == pytest.approx(quad(both, 2, 12)[0] / one)
+
+
 def test_the_bound_lies_below_ml_decoding():
-    for code in (SMALL, SMALL.with_crc("x^2+x+1"), pl.PolarCode(8, range(8))):
+    for code in (SMALL, SMALL_PAC, SMALL.with_crc("x^2+x+1"), pl.PolarCode(8, range(8))):
         point = pl.simulate(pl.SCLDecoder(code, 16), 1, errors=300)
         assert point.bler / 10 < lightest_words_bound(code, 1) < point.bler_high
 

@@ -16,7 +16,7 @@ from polarlab.order.relations import Mask
 
 Supports = NDArray[np.uint16]  # (words, weight): the positions of each word's ones
 
-_POSITIONS_A_WEIGHT = 1 << 21
+POSITIONS_A_WEIGHT = 1 << 21
 _SENT_WEIGHTS = 6
 
 
@@ -30,7 +30,8 @@ def lightest_rows(code: PolarCode, classes: int) -> list[list[int]]:
 def flat_codewords(code: PolarCode) -> list[Supports]:
     """Codewords whose positions form an affine space, for the two lightest weights of rows.
 
-    At the lighter one these are all codewords of that weight, unless there are too many to list.
+    At the lighter one these are all codewords of that weight, unless there are too many to list
+    or the code has dynamic frozen bits, for which `spectra/light_codewords.py` finds the others.
     With rate matching, the supports are those of the sent bits, for their lightest few weights.
     """
     if code.matching:
@@ -38,7 +39,7 @@ def flat_codewords(code: PolarCode) -> list[Supports]:
     syndromes, found = _syndromes(code), []
     for rows in lightest_rows(code, 2):
         weight, words = 1 << rows[0].bit_count(), []
-        room = _POSITIONS_A_WEIGHT // weight
+        room = POSITIONS_A_WEIGHT // weight
         for row, flips in sorted(((i, _flips(code, i)) for i in rows), key=lambda e: len(e[1])):
             supports = _positions(row)[None]
             for flip in flips[: max(room.bit_length() - 1, 0)]:
@@ -52,7 +53,7 @@ def flat_codewords(code: PolarCode) -> list[Supports]:
 def _as_sent(classes: list[Supports], copies: NDArray[np.int64]) -> list[Supports]:
     by_weight: dict[int, list[Supports]] = {}
     for words in classes:
-        kept = words[: _POSITIONS_A_WEIGHT // (words.shape[1] * copies.shape[1]) + 1]
+        kept = words[: POSITIONS_A_WEIGHT // (words.shape[1] * copies.shape[1]) + 1]
         bits = copies[kept].reshape(len(kept), -1)
         weights = (bits >= 0).sum(axis=1)
         for weight in np.unique(weights).tolist():
@@ -104,6 +105,8 @@ def _syndromes(code: PolarCode) -> NDArray[np.uint64]:
     a codeword, and otherwise only with chance 2^-64."""
     sums = np.random.default_rng(0).integers(1 << 64, size=code.length, dtype=np.uint64)
     sums[list(code.payload_positions)] = 0
-    for position, terms in zip(code.checks.positions, code.checks.terms, strict=True):
-        sums[terms == 1] ^= sums[position]
+    # The CRC comes first, since its bits may be terms of dynamic frozen bits.
+    for constraints in (code.checks, code.dynamic_constraints):
+        for position, terms in zip(constraints.positions, constraints.terms, strict=True):
+            sums[terms == 1] ^= sums[position]
     return transposed_transform(sums)

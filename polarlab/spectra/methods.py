@@ -23,21 +23,16 @@ from polarlab.errors import (
 from polarlab.progress import duration, stage
 from polarlab.spectra.closed_forms import light_weights
 from polarlab.spectra.enumerators import Enumerator, Tick, cheapest_enumerator
-from polarlab.spectra.pruned import LightSearch
+from polarlab.spectra.pruned import LightSearch, SpentError, first_possible_weight
 from polarlab.spectra.spectrum import Spectrum, log_binomial_spectrum
 
 DEFAULT_BUDGET = 60.0
 
 _UNASKED_SECONDS = 5  # the full enumerator comes unasked up to this estimate
 _UNASKED_STEPS = 4_000_000  # and so do weights beyond the distance, up to this work
-_STEPS_A_BATCH = 300
 _SECONDS_A_BIT = 2e-8  # of each word that a search lists, at best
 _SEARCH_DOUBT = 30  # a search may take this many times its estimate, which is from below
 _YEAR = 3e7
-
-
-class _SpentError(Exception):
-    """A search has used up its time or its steps."""
 
 
 def weight_spectrum(
@@ -122,9 +117,7 @@ def _by_closed_forms(code: PolarCode, tick: Tick) -> Spectrum:
     """What is known without listing any word, which may be only that there is no light one."""
     if code.matching and not code.matching.sends_each_once:
         return Spectrum(code, {0: 1}, 0, "pruned search")
-    # A word's first nonzero input carries information, and the word weighs at least as much as
-    # that row, whatever the later inputs are.
-    distance = 1 << min(index.bit_count() for index in code.information_set)
+    distance = first_possible_weight(code)
     if code.crc or code.matching or not code.follows_partial_order:
         return Spectrum(code, {0: 1}, distance - 1, "the lightest row")
     counts = {0: 1, **light_weights(code, tick)}
@@ -175,15 +168,15 @@ def _by_search(known: Spectrum, wanted: int | None, budget: float, tick: Tick) -
     deadline = time.monotonic() + budget
     steps = 0
 
-    def spend(paths: int) -> None:
+    def spend(more: int) -> None:
         nonlocal steps
         tick()
-        steps += paths + _STEPS_A_BATCH
+        steps += more
         is_enough = not wanted and known.minimum_distance and steps > _UNASKED_STEPS
         if is_enough or time.monotonic() > deadline:
-            raise _SpentError
+            raise SpentError
 
-    with stage("searching") as work, suppress(_SpentError):
+    with stage("searching") as work, suppress(SpentError):
         work.forecast = lambda: max(deadline - time.monotonic(), 0)
         work.is_limit = True
         last = wanted or code.transmitted

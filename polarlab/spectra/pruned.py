@@ -24,6 +24,22 @@ RunningSums = NDArray[np.uint32]
 _SUMS_A_WORD = 32
 _BATCH_VALUES = 1 << 21
 _DEAREST = 1 << 14  # so that all costs add up within 32 bits
+_STEPS_A_BATCH = 300  # numpy's calls cost as much as this many paths
+
+
+class SpentError(Exception):
+    """A search has used up its time or its steps."""
+
+
+def first_possible_weight(code: PolarCode) -> int:
+    """No word but 0 is lighter than this.
+
+    A word's first nonzero input carries information, and the word weighs at least as much as that
+    row, whatever the later inputs are. Puncturing may take any of that weight away.
+    """
+    if code.matching and not code.matching.sends_each_once:
+        return 1
+    return 1 << min(index.bit_count() for index in code.information_set)
 
 
 class Paths(NamedTuple):
@@ -37,7 +53,7 @@ class Paths(NamedTuple):
 
 class LightSearch:
     """After `words` has ended, no word lies above `limit` and below `next_weight`. `tick` is told
-    the number of paths at each input."""
+    the steps that each input takes: one for each path, and some for the batch."""
 
     def __init__(self, code: PolarCode, limit: int, tick: Callable[[int], None]) -> None:
         self._limit = limit
@@ -105,7 +121,7 @@ class LightSearch:
         self, position: int, llrs: Ints, weights: Ints, sums: RunningSums
     ) -> Iterator[Paths]:
         """Decide an information input: a payload bit forks each path, and a check bit does not."""
-        self._tick(len(llrs))
+        self._tick(len(llrs) + _STEPS_A_BATCH)
         if position not in self._constraint_at:
             weights = np.concatenate([weights - np.minimum(llrs, 0), weights + np.maximum(llrs, 0)])
             kept = self._within_limit(weights)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polarlab.channels.base import checked_snr
+from polarlab.codes.facts import dynamic_text
 from polarlab.codes.polar_code import PolarCode
 from polarlab.display import html_table, text_table
 from polarlab.errors import NotApplicableError, PolarlabWarning, whole_number
@@ -115,6 +116,10 @@ class Spectrum:
         code = self.code
         facts = {"length": code.length, "dimension": code.dimension, "crc": str(code.crc or "none")}
         facts["transmitted"] = code.transmitted
+        if code.precoder:
+            facts["precoder"] = code.precoder
+        if code.dynamic:
+            facts["dynamic"] = dynamic_text(code.dynamic)
         return [
             {"weight": weight, "count": count, "exact_up_to": self.exact_up_to, **facts}
             for weight, count in self.counts.items()

@@ -12,13 +12,17 @@ from numpy.typing import NDArray
 from scipy.integrate import quad
 from scipy.special import log_ndtr, ndtri_exp, softmax
 
-from polarlab.codes.light_words import coset_words, flat_codewords, lightest_rows
+from polarlab.codes.light_words import Supports, coset_words, flat_codewords, lightest_rows
 from polarlab.codes.matching import copy_table
 from polarlab.codes.polar_code import PolarCode
 from polarlab.design.density import log_errors
 from polarlab.simulation.splitting.path import Errors, Floats, Frames, Gaussian, Values
+from polarlab.spectra.light_codewords import light_codewords
 
 Decide = Callable[[Values], Frames]
+
+# Two words that share half of their ones have the correlation 1/2, and this `_craig_angle`.
+_ANGLE_AT_HALF = math.pi / 3
 
 
 class FirstErrors:
@@ -114,7 +118,7 @@ class LightWords:
     """
 
     def __init__(self, code: PolarCode) -> None:
-        self._classes = flat_codewords(code)
+        self._classes = listed_words(code)
         self._weights = np.array([words.shape[1] for words in self._classes])
         self._counts = np.array([len(words) for words in self._classes])
         self._marks = np.random.default_rng(0).integers(
@@ -178,9 +182,16 @@ class LightWords:
         return log_rates, (softmax(log_rates + np.log(self._counts)) + 1 / len(log_rates)) / 2
 
 
+def listed_words(code: PolarCode) -> list[Supports]:
+    """The light codewords that are sampled directly, in classes of one weight."""
+    if code.dynamic:
+        return light_codewords(code).classes
+    return flat_codewords(code)
+
+
 @lru_cache(maxsize=8)
 def known_events(code: PolarCode) -> list[FirstErrors | LightWords]:
-    if flat_codewords(code):
+    if listed_words(code):
         return [FirstErrors(code), LightWords(code)]
     return [FirstErrors(code)]
 
@@ -188,8 +199,9 @@ def known_events(code: PolarCode) -> list[FirstErrors | LightWords]:
 def lightest_words_bound(code: PolarCode, esn0_db: float) -> float:
     """No decoder does better: de Caen's bound on the chance that a listed word beats the sent one.
 
-    Two affine spaces of one size share at most half of their positions. Puncturing and repetition
-    can make that more, so then one word alone counts.
+    It takes each weight by itself, and needs a limit on the ones that two words share. Two affine
+    spaces of one size share at most half. Puncturing and repetition can make that more, so then one
+    word alone counts. Any two words of weight w in a code of distance d share at most w − d/2.
     """
     is_uneven = code.matching is not None and not code.matching.sends_each_once
     bounds = [0.0]
@@ -197,15 +209,31 @@ def lightest_words_bound(code: PolarCode, esn0_db: float) -> float:
         count, weight = words.shape
         if is_uneven:
             count = 1
-        exponent = weight * 10 ** (esn0_db / 10)
-        log_one = float(log_ndtr(-math.sqrt(2 * exponent)))
-        other = _chance_of_another(exponent, log_one)
-        bounds.append(count * math.exp(log_one) / (1 + (count - 1) * other))
+        bounds.append(_de_caen_bound(count, weight, _ANGLE_AT_HALF, esn0_db))
+    if code.dynamic:
+        classes, least_weight = light_codewords(code)
+        for words in classes:
+            count, weight = words.shape
+            angle = _craig_angle(correlation=1 - least_weight / (2 * weight))
+            bounds.append(_de_caen_bound(count, weight, angle, esn0_db))
     return max(bounds)
 
 
-def _chance_of_another(exponent: float, log_one: float) -> float:
-    """The chance that a word beats the sent one, given that one with half of its ones does.
+def _craig_angle(correlation: float) -> float:
+    """Where Craig's integral ends for two words that have this share of their ones in common."""
+    return math.acos(-correlation) / 2
+
+
+def _de_caen_bound(count: int, weight: int, angle: float, esn0_db: float) -> float:
+    """For `count` words of one weight, of which no pair has a `_craig_angle` above `angle`."""
+    exponent = weight * 10 ** (esn0_db / 10)
+    log_one = float(log_ndtr(-math.sqrt(2 * exponent)))
+    other = _chance_of_another(exponent, log_one, angle)
+    return count * math.exp(log_one) / (1 + (count - 1) * other)
+
+
+def _chance_of_another(exponent: float, log_one: float, last_angle: float) -> float:
+    """The chance that a word beats the sent one, given that another of its weight does.
 
     It is Craig's integral for both at once, over the chance e^`log_one` of one. `exponent` is the
     words' weight times Es/N0.
@@ -214,5 +242,5 @@ def _chance_of_another(exponent: float, log_one: float) -> float:
     def integrand(angle: float) -> float:
         return math.exp(-exponent / math.sin(angle) ** 2 - log_one) / math.pi
 
-    chance, _ = quad(integrand, 0, math.pi / 3)
+    chance, _ = quad(integrand, 0, last_angle)
     return float(chance)

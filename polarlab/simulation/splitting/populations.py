@@ -21,7 +21,7 @@ from polarlab.simulation.splitting.estimate import (
     contradicts,
     pooled_estimate,
 )
-from polarlab.simulation.splitting.events import lightest_words_bound
+from polarlab.simulation.splitting.events import lightest_words_bound, listed_words
 from polarlab.simulation.thresholds import ThresholdSearch
 
 START_BLER = 0.01  # down to here, plain frames are the cheapest way to independent failures
@@ -123,6 +123,7 @@ class Populations:
         """
         self.climbs = []
         self._wanted = FEWEST_POPULATIONS
+        listed_words(self._decoder.code)  # into the cache, or each thread would search for them
         ascent = Ascent(self.start, min(top, HIGHEST_DB), floor)
         while True:
             numbers = range(len(self.climbs), self._wanted)
