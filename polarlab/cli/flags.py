@@ -18,7 +18,7 @@ _SAME_NAME = (
     "profile beta construction design_snr file generators crc layout role first_index bit_order "
     "rank_order column channel probability precision workers scheduler store max_step rule "
     "method tolerance errors up_to budget pattern mask_order row max_passes crc_bits width "
-    "check_points finalists bler max_frames ensemble"
+    "check_points finalists bler max_frames ensemble precoder dynamic"
 )
 _FLAGS |= {name: "--" + name.replace("_", "-") for name in _SAME_NAME.split()}
 # Arguments whose value has a spelling of its own.

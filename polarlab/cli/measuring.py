@@ -59,7 +59,7 @@ class Measuring:
 
     def build(self, selection: Selection, name: str | None) -> Decoder:
         """The decoder for the selected code. Without a `name`, it is the design's default."""
-        code, source = selected_code(selection), selection.source
+        code, source = selected_code(selection), selection.family
         if self.ensemble is None:
             settings = self.decoder(name)
             check_ensemble_options([settings.name_for(code, source)])

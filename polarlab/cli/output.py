@@ -112,10 +112,10 @@ def print_table(
         click.echo("\n".join(lines[1:]))
 
 
-def print_pairs(pairs: Iterable[tuple[str, object]]) -> None:
+def print_pairs(pairs: Iterable[tuple[str, object]], gap: int = 2) -> None:
     """Print labelled values, wrapping long ones under themselves."""
     entries = list(pairs)
-    indent = max(len(label) for label, _ in entries) + 2
+    indent = max(len(label) for label, _ in entries) + gap
     for label, value in entries:
         click.echo(
             click.wrap_text(

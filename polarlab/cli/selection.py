@@ -5,13 +5,14 @@ from pathlib import Path
 import click
 
 from polarlab.cli import note
-from polarlab.cli.bundles import bundle
+from polarlab.cli.bundles import Command, Decorator, bundle
 from polarlab.codes.matching import PATTERNS
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.surviving import symmetry_remark
 from polarlab.design.constructions import CONSTRUCTIONS
 from polarlab.design.origin import baseline_remark
+from polarlab.errors import NotApplicableError
 from polarlab.formats.reading.conventions import CHOICES
 from polarlab.formats.selection import Selection
 
@@ -75,6 +76,8 @@ _CODE_OPTIONS = [
     click.option(
         "--crc", metavar="CRC", help="none; 5G's 6, 11, 16, 24A, 24B, 24C; x^4+x+1 or 0x13."
     ),
+    click.option("--precoder", metavar="OCTAL", help="Make it a PAC code, such as with 133."),
+    click.option("--dynamic", metavar="SUMS", help="Dynamic frozen bits, such as 20=11,48=23+27."),
 ]
 
 
@@ -91,10 +94,25 @@ search_options = bundle(
 )
 
 
+def no_pretransform(reason: str) -> Decorator:
+    """Take --precoder and --dynamic, if only to say why they do not apply."""
+
+    def refuse(_: click.Context, option: click.Parameter, value: str | None) -> None:
+        if value is not None:
+            raise NotApplicableError(f"--{option.name} is not applicable: {reason}")
+
+    def decorate(command: Command) -> Command:
+        for flag in ("--precoder", "--dynamic"):
+            command = click.option(flag, hidden=True, expose_value=False, callback=refuse)(command)
+        return command
+
+    return decorate
+
+
 def selected_code(selection: Selection) -> PolarCode:
     """The code, with a note if it goes by 5G's name but is not the standard's."""
     code = selection.code()
-    if remark := baseline_remark(selection.source, [code.dimension], code.crc):
+    if remark := baseline_remark(selection.family, [code.dimension], code.crc):
         note(remark)
     return code
 

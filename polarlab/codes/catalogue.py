@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from polarlab.codes.family import require_unmatched
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.pretransformed import require_no_pretransform
 from polarlab.errors import InputError, whole_number
 from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile, ProfileLike
 
 MAX_LISTED = 100_000  # for files and tables; the generator has no limit
+
+_ONLY_PLAIN_CODES = "a catalogue holds only codes whose frozen bits are 0"
 
 
 def catalogue(
@@ -84,6 +87,7 @@ def larger_codes(code: PolarCode, profile: ProfileLike) -> list[PolarCode]:
     [4, 6]
     """
     require_unmatched(code)
+    require_no_pretransform(code, _ONLY_PLAIN_CODES)
     order = lattice(BlockProfile(profile))
     up_set = order.orbit_set(code.information_mask)
     return [PolarCode.from_mask(order.mask(up_set | (1 << n))) for n in order.addable(up_set)]
@@ -107,6 +111,7 @@ def smaller_codes(code: PolarCode, profile: ProfileLike) -> list[PolarCode]:
     [<PolarCode (8, 1)>]
     """
     require_unmatched(code)
+    require_no_pretransform(code, _ONLY_PLAIN_CODES)
     order = lattice(BlockProfile(profile))
     up_set = order.orbit_set(code.information_mask)
     rests = (up_set & ~(1 << number) for number in order.removable(up_set))

@@ -33,7 +33,9 @@ class Symmetry:
 
 
 def symmetric_supercode(code: PolarCode, profile: ProfileLike) -> PolarCode:
-    """The smallest s-symmetric code that holds the information set of `code`.
+    """The smallest s-symmetric code that holds every word of `code`, less its CRC.
+
+    It has no dynamic frozen bits, so those of `code` carry information in it.
 
     Parameters
     ----------
@@ -50,11 +52,15 @@ def symmetric_supercode(code: PolarCode, profile: ProfileLike) -> PolarCode:
     (14,)
     """
     require_unmatched(code)
-    return PolarCode.from_mask(upward_closure(code.information_mask, profile))
+    is_ever_one = code.information_mask.copy()
+    is_ever_one[list(code.dynamic)] = True
+    return PolarCode.from_mask(upward_closure(is_ever_one, profile))
 
 
 def symmetric_subcode(code: PolarCode, profile: ProfileLike) -> PolarCode | None:
-    """The largest s-symmetric code within the information set of `code`, if there is one.
+    """The largest s-symmetric code within `code`, less its CRC, if there is one.
+
+    It has no dynamic frozen bits, so it freezes every bit that one of those of `code` sums.
 
     Parameters
     ----------
@@ -71,7 +77,8 @@ def symmetric_subcode(code: PolarCode, profile: ProfileLike) -> PolarCode | None
     (7,)
     """
     require_unmatched(code)
-    kept = ~downward_closure(~code.information_mask, profile)
+    is_summed = code.dynamic_constraints.terms.any(axis=0)
+    kept = ~downward_closure(~code.information_mask | is_summed, profile)
     return PolarCode.from_mask(kept) if kept.any() else None
 
 

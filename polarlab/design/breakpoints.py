@@ -180,7 +180,7 @@ def beta_intervals(
     Returns
     -------
     list of BetaInterval
-        Empty if no β does.
+        Empty if no β does, as for any code with dynamic frozen bits.
 
     Examples
     --------

@@ -9,6 +9,7 @@ from polarlab.codes.constraints import crc_constraints
 from polarlab.codes.crc import CRC
 from polarlab.codes.light_words import Supports, flat_codewords
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.pretransformed import require_no_pretransform
 from polarlab.codes.transform import transposed_transform
 
 MAX_CRC_BITS = 16
@@ -49,6 +50,7 @@ def with_best_polynomial(code: PolarCode) -> PolarCode:
     the next weight. One of a shorter period must leave clearly fewer."""
     if not code.crc:
         return code
+    require_no_pretransform(code, "a CRC is chosen by the light words of a plain code")
     crcs = polynomials(code.crc.degree)
     syndromes = _syndromes(code, crcs)
     is_good = np.ones(len(crcs), np.bool_)

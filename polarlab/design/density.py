@@ -87,7 +87,8 @@ def predicted_sc_bler(code: PolarCode, esn0_db: float, method: str = "quantised"
     """Estimate SC's block error rate from above, by density evolution. It exists only for AWGN.
 
     It takes the payload's channels to fail independently. They tend to fail together, so the true
-    rate is lower: most of all where it is high.
+    rate is lower: most of all where it is high. Dynamic frozen bits and a precoder change
+    nothing, since SC knows every frozen bit until its first error.
 
     Parameters
     ----------

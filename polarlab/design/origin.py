@@ -5,17 +5,34 @@ from collections.abc import Iterable, Mapping
 from polarlab.codes.crc import CRC, CRCLike
 from polarlab.codes.family import DEFAULT_CRC, CodeFamily
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.pretransformed import PretransformedFamily, plain_family, pretransform_name
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.nr import NRSequence
-from polarlab.design.uplink import LEAST_PAYLOAD, LEAST_POLAR_PAYLOAD, nr_code, payloads
+from polarlab.design.uplink import (
+    LEAST_PAYLOAD,
+    LEAST_POLAR_PAYLOAD,
+    UplinkCodes,
+    nr_code,
+    payloads,
+)
 
 NOT_THE_STANDARD = "the paper's baseline, not the standard's code"
 
 
 def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object]:
-    """The keys `design` and `profile`. Both are None for a code that comes from no sequence."""
+    """The keys `design` and `profile`. Both are None for a code that comes from no sequence.
+
+    A code with a precoder or dynamic frozen bits has only its information set from the design, and
+    not the symmetry.
+    """
     if source is None:
         return {"design": None, "profile": None}
+    source = plain_family(source)
+    if addition := pretransform_name(code):
+        design = f"{source}, with {addition}"
+        if _is_5g(source):
+            design += ": not the standard's code"
+        return {"design": design, "profile": None}
     design = str(source)
     if lacks_5gs_crc(source, code.dimension, code.crc):
         design += f": {_with_crc(code.crc)}, not the standard's code"
@@ -26,7 +43,13 @@ def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object
 
 def is_easily_mistaken(code: PolarCode, source: CodeFamily | None) -> bool:
     """Whether the construction's name suggests a textbook's or a standard's code that this need
-    not be: density evolution under a profile, the paper's 5G baseline, or 5G with another CRC."""
+    not be: density evolution under a profile, the paper's 5G baseline, or 5G with another CRC,
+    a precoder or dynamic frozen bits."""
+    if source is None:
+        return False
+    source = plain_family(source)
+    if _is_5g(source) and pretransform_name(code):
+        return True
     if not isinstance(source, CodeSequence):
         return False
     if lacks_5gs_crc(source, code.dimension, code.crc):
@@ -36,21 +59,44 @@ def is_easily_mistaken(code: PolarCode, source: CodeFamily | None) -> bool:
 
 def legend_label(subject: str, code: PolarCode, source: CodeFamily | None) -> str:
     """A figure travels without its notes, so name a design that a reader would mistake."""
+    if source is None:
+        return subject
+    source = plain_family(source)
+    if _is_5g(source) and pretransform_name(code):
+        return f"{subject} (on 5G's sequence)"
     if lacks_5gs_crc(source, code.dimension, code.crc):
         return f"{subject} ({_with_crc(code.crc)})"
     if departs_from_the_standard(source, code.dimension):
         return f"{subject} (the paper's 5G baseline)"
-    if source is not None and is_easily_mistaken(code, source):
+    if is_easily_mistaken(code, source):
         return f"{subject}, {source.name}"
     return subject
 
 
 def family_label(source: CodeFamily, dimensions: Iterable[int], crc: CRCLike) -> str:
-    """The name of a curve over these K. It is "5G" only if all its codes have 5G's CRC."""
+    """The name of a curve over these K. It is "5G" only if all its codes have 5G's CRC, and
+    nothing else that 5G lacks."""
+    if isinstance(source, PretransformedFamily):
+        return _pretransformed_label(source, dimensions, crc)
     for dimension in dimensions:
         if lacks_5gs_crc(source, dimension, crc):
             return _with_crc(source.crc_for(dimension, crc))
     return source.name
+
+
+def _pretransformed_label(
+    source: PretransformedFamily, dimensions: Iterable[int], crc: CRCLike
+) -> str:
+    if not _is_5g(source.plain):
+        return source.name
+    for dimension in dimensions:
+        if lacks_5gs_crc(source.plain, dimension, crc):
+            return f"{_with_crc(source.crc_for(dimension, crc))} and {source.addition}"
+    return f"5G's sequence with {source.addition}"
+
+
+def _is_5g(source: CodeFamily) -> bool:
+    return isinstance(source, NRSequence | UplinkCodes)
 
 
 def lacks_5gs_crc(source: CodeFamily | None, dimension: int, crc: CRCLike) -> bool:
@@ -86,6 +132,11 @@ def baseline_remark(
     """Say at which of these K a code of 5G's sequence is not 5G's code, and why; or nothing."""
     if source is None:
         return ""
+    if isinstance(source, PretransformedFamily) and _is_5g(source.plain):
+        return (
+            f"5G's sequence with {source.addition} is neither the standard's code nor the "
+            "paper's baseline"
+        )
     listed = sorted(dimensions)
     altered = [k for k in listed if lacks_5gs_crc(source, k, crc)]
     departing = [k for k in listed if k not in altered and departs_from_the_standard(source, k)]

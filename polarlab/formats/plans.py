@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from polarlab.codes.crc import CRCLike, spelt_out
-from polarlab.codes.family import DEFAULT_CRC, family_of
+from polarlab.codes.family import DEFAULT_CRC, CodeFamily, family_of
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import CodeSequence, warn_of_rounding
+from polarlab.codes.pretransformed import PretransformedFamily
+from polarlab.codes.sequence import warn_of_rounding
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.design.origin import family_label
 from polarlab.errors import InputError, brief
@@ -55,6 +56,8 @@ _SERIES_KEYS: dict[str, tuple[type, ...]] = {
     "generators": (list,),
     "file": (str,),
     "crc": (str, int),
+    "precoder": (str, int, list),
+    "dynamic": (str, dict),
     "decoder": (str, list),
     "rule": (str,),
     "draw": (str,),
@@ -144,7 +147,7 @@ def _are_the_same(series: Series, other: Series) -> bool:
 
 
 def series_of(
-    design: PolarCode | CodeSequence,
+    design: PolarCode | CodeFamily,
     decoders: list[DecoderSettings],
     dimensions: str | None,
     crc: CRCLike,
@@ -160,9 +163,14 @@ def series_of(
             warn_of_rounding(dimension, design.round_up(dimension, template.crc))
     if not template.payloads():
         raise InputError("the design has no code in that range of K")
+    if isinstance(design, PretransformedFamily) and design.dynamic and len(template.payloads()) > 1:
+        raise InputError(
+            "`dynamic` names the frozen bits of one code, so give one `dimension`; "
+            "a `precoder` applies to every K"
+        )
     if label:
         name = label
-    elif isinstance(design, CodeSequence):
+    elif isinstance(design, CodeFamily):
         name = family_label(design, template.payloads(), template.crc)
     else:
         name = str(template.code(0))
@@ -183,7 +191,8 @@ def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[
     keys = _checked(table, _SERIES_KEYS)
     choices = {name: keys[name] for name in _DESIGN_KEYS if name in keys}
     file = folder / keys["file"] if "file" in keys else None
-    design = Selection(keys.get("N"), file=file, transmitted=keys.get("E"), **choices).design
+    choices |= {"precoder": _precoder_text(keys.get("precoder")), "dynamic": keys.get("dynamic")}
+    selection = Selection(keys.get("N"), file=file, transmitted=keys.get("E"), **choices)
     shared = DecoderSettings(
         rule=keys.get("rule", "min-sum"), ensemble_seed=plan.get("seed", 0), draw=keys.get("draw")
     ).seeded(keys.get("ensemble_seed"))
@@ -195,7 +204,23 @@ def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[
     else:
         decoders = [replace(shared, name=str(name)) for name in names]
     dimensions = _listed(keys["K"]) if "K" in keys else None
-    return series_of(design, decoders, dimensions, keys.get("crc"), keys.get("label"))
+    series = series_of(selection.codes(), decoders, dimensions, keys.get("crc"), keys.get("label"))
+    warn_of_idle_choices(selection, series[0])
+    return series
+
+
+def warn_of_idle_choices(selection: Selection, series: Series) -> None:
+    """For a series of one code. Over many K, a precoder may well leave some without effect."""
+    payloads = series.payloads()
+    if len(payloads) == 1:
+        selection.warn_of_idle_choices(series.code(payloads[0]))
+
+
+def _precoder_text(value: object) -> str | None:
+    """Octal digits or a list of taps, as the command line spells them."""
+    if isinstance(value, int):  # TOML gives 0o171 and 121 as the same number
+        raise InputError('write the precoder\'s octal digits in quotes, as in precoder = "133"')
+    return None if value is None else _listed(value)
 
 
 def _checked(table: object, allowed: Mapping[str, tuple[type, ...]]) -> dict[str, Any]:

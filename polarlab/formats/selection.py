@@ -2,17 +2,20 @@
 
 import functools
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from polarlab.codes.crc import CRCLike, spelt_out
-from polarlab.codes.family import DEFAULT_CRC
+from polarlab.codes.family import DEFAULT_CRC, CodeFamily
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import PATTERNS, RateMatching, mother_length, shortening
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.precoder import parse_precoder
+from polarlab.codes.pretransformed import PretransformedFamily, pretransform_name
 from polarlab.codes.sequence import CodeSequence
+from polarlab.codes.stated_dynamic import stated_dynamic
 from polarlab.design.constructions import design_sequence
 from polarlab.design.uplink import require_nested
 from polarlab.errors import InputError, PolarlabWarning, brief
@@ -46,13 +49,17 @@ class Selection:
     pattern: str | None = None
     mask_order: str | None = None
     row: int | None = None
+    precoder: str | None = None
+    dynamic: str | Mapping[int, Sequence[int]] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "crc", spelt_out(self.crc))
+        if self.precoder is not None and self.dynamic is not None:
+            raise InputError("`precoder` and `dynamic` each set the frozen bits; give only one")
 
     @functools.cached_property
     def design(self) -> PolarCode | CodeSequence:
-        """What the choices name before K and the CRC are applied."""
+        """What the choices name before K, the CRC, a precoder and dynamic bits are applied."""
         if self.file is not None:
             self._forbid("file", "profile", "beta", "design_snr", "construction", "generators")
             return self._shortened(self._read(self.file))
@@ -83,6 +90,20 @@ class Selection:
         """The sequence that the code comes from, if there is one."""
         return self.design if isinstance(self.design, CodeSequence) else None
 
+    @functools.cached_property
+    def family(self) -> CodeFamily | None:
+        """`source`, with the precoder or the dynamic frozen bits on each of its codes."""
+        if self.source and (self._octal_precoder or self._constraints):
+            return PretransformedFamily(self.source, self._octal_precoder, self._constraints)
+        return self.source
+
+    def codes(self) -> PolarCode | CodeFamily:
+        """What the choices name before K and the CRC are applied."""
+        if isinstance(self.design, PolarCode):
+            return self._pretransformed(self.design)
+        assert self.family
+        return self.family
+
     def sequence(self) -> CodeSequence:
         if self.source is None:
             raise InputError(f"{self.file} holds one code, not a sequence; use polarlab code")
@@ -90,13 +111,54 @@ class Selection:
         return self.source
 
     def code(self) -> PolarCode:
-        if isinstance(self.design, CodeSequence):
+        code = self._code_of(self.codes())
+        self.warn_of_idle_choices(code)
+        return code
+
+    def warn_of_idle_choices(self, code: PolarCode) -> None:
+        """Tell where the precoder or a constraint leaves a frozen bit of `code` at 0."""
+        if self._octal_precoder and not code.dynamic:
+            message = f"precoder {code.precoder} leaves every frozen bit of this code at 0"
+            warnings.warn(message, PolarlabWarning, stacklevel=2)
+        with_terms = [index for index, terms in self._constraints.items() if terms]
+        idle = [f"u{index}" for index in with_terms if index not in code.dynamic]
+        if idle:
+            message = (
+                f"`dynamic` has no effect on {', '.join(idle)}, whose terms are frozen or cancel"
+            )
+            warnings.warn(message, PolarlabWarning, stacklevel=2)
+
+    @functools.cached_property
+    def _octal_precoder(self) -> str | None:
+        parsed = parse_precoder(self.precoder)
+        return str(parsed) if parsed else None
+
+    @functools.cached_property
+    def _constraints(self) -> Mapping[int, Sequence[int]]:
+        return {} if self.dynamic is None else stated_dynamic(self.dynamic)
+
+    def _pretransformed(self, given: PolarCode) -> PolarCode:
+        """A file's code may have a precoder or dynamic frozen bits of its own."""
+        if self.precoder is not None:
+            code = given.with_precoder(self._octal_precoder)
+        elif self.dynamic is not None:
+            code = given.with_dynamic(self._constraints)
+        else:
+            return given
+        if pretransform_name(given) and code != given:
+            option = "dynamic" if self.precoder is None else "precoder"
+            message = f"`{option}` replaces the {pretransform_name(given)} of {self.file}"
+            warnings.warn(message, PolarlabWarning, stacklevel=2)
+        return code
+
+    def _code_of(self, codes: PolarCode | CodeFamily) -> PolarCode:
+        if isinstance(codes, CodeFamily):
             if self.dimension is None:
                 raise InputError(
-                    f"K is missing; give it as in `dimension={self.design.transmitted // 2}`"
+                    f"K is missing; give it as in `dimension={codes.transmitted // 2}`"
                 )
-            return self.design.code(self.dimension, DEFAULT_CRC if self.crc is None else self.crc)
-        code = self.design if self.crc is None else self.design.with_crc(self.crc)
+            return codes.code(self.dimension, DEFAULT_CRC if self.crc is None else self.crc)
+        code = codes if self.crc is None else codes.with_crc(self.crc)
         if self.dimension not in (None, code.dimension):
             raise InputError(
                 f"the given code has K = {code.dimension}, not {self.dimension}; "

@@ -3,33 +3,32 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from polarlab.channels.table import channel_suffix, parameter_label
+from polarlab.decoding.table import DecoderName
 from polarlab.decoding.work import Work
 from polarlab.design.origin import baseline_suffix
 from polarlab.errors import InputError
 from polarlab.plots.chart import Chart, Role, Trace
 from polarlab.plots.estimates import legend_keys, role_of_rows, split_by_role
 from polarlab.simulation.campaign import Result
-from polarlab.simulation.costs import BASELINE
+from polarlab.simulation.costs import BASELINE, decoder_of, lacks_adaptive_list
 from polarlab.simulation.splitting.estimate import Rate
 from polarlab.simulation.thresholds import Threshold
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FULL_LIST_NOTE = "Lists run on every frame"
+FULL_LIST_NOTE = "SCL and SCAL run on every frame"
 
 
 def plot_costs(results: Iterable[Result], *, ax: Axes | None = None) -> Axes:
     """Draw thresholds against the mean operations a frame, with a line out to the worst case.
 
-    A list is charged in full on every frame. With a CRC, a receiver that runs SC first, and the
-    list only if the CRC fails, needs far fewer operations on average; a note on the plot says
-    that this is not drawn.
+    With a CRC, an adaptive list needs far fewer operations on average than one that runs on every
+    frame. If a code has only the latter, a note on the plot says so.
 
     Parameters
     ----------
@@ -93,11 +92,7 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
 
 def _notes(results: Sequence[Result], traces: Sequence[Trace]) -> list[tuple[float, str]]:
     """A list with a CRC could be skipped on most frames, so its full cost needs saying."""
-    has_list_with_crc = any(
-        result.setting["crc"] != "none" and re.search("scl|scal", str(result.setting["decoder"]))
-        for result in results
-    )
-    if not has_list_with_crc:
+    if not lacks_adaptive_list(results):
         return []
     costs = [cost for trace in traces for cost in trace.x if not math.isnan(cost)]
     middle = math.sqrt(min(costs) * max(costs))  # the axis is logarithmic
@@ -145,19 +140,34 @@ def _first_point(result: Result) -> Rate:
 
 def _family_name(result: Result) -> str:
     """The decoder's name, with a letter for the number that its tag gives."""
-    decoder = str(result.setting["decoder"])
-    if decoder.startswith(("ae-", "seq-")):
-        letter = "M"
-    elif "bp" in decoder:
-        letter = "I"
-    else:
-        letter = "L"
-    name = re.sub(r"[0-9]+", letter, decoder, count=1).upper().replace(":OFF", ":off")
-    if result.setting["crc"] != "none" and decoder != "sc":
-        name = f"CA-{name}"
+    name = str(result.setting["decoder"])
+    decoder = decoder_of(result)
+    if decoder and "algorithm" not in result.setting:  # one that was renamed keeps that name
+        name = _with_letter(decoder)
+        chooses_by_crc = decoder.permutations or decoder.row.crc_prefix
+        if result.setting["crc"] != "none" and chooses_by_crc:
+            name = f"CA-{name}"
     if result.setting["rule"] == "exact":
         name += ", exact"
     return name
+
+
+def _with_letter(decoder: DecoderName) -> str:
+    """Such as SCL-L or AE-M-SCL-8: the letter stands for the name's first number."""
+    name = str(decoder).upper().replace(":OFF", ":off")
+    if decoder.members:
+        return name.replace(str(decoder.members), "M", 1)
+    if decoder.row.size:
+        return name.replace(str(decoder.size), decoder.row.size, 1)
+    return name
+
+
+def _tag(result: Result) -> str:
+    """The number that tells a point from the others of its curve."""
+    decoder = decoder_of(result)
+    if decoder is None:
+        return ""
+    return str(decoder.members or decoder.size or "")
 
 
 def _traces(name: str, style: int, results: list[Result], unit: int) -> list[Trace]:
@@ -174,9 +184,7 @@ def _traces(name: str, style: int, results: list[Result], unit: int) -> list[Tra
         if worst > mean:
             ends = [(mean / unit, found.parameter), (worst / unit, found.parameter)]
             reach += [*ends, (math.nan, math.nan)]
-        size = re.search(r"[0-9]+", decoder)
-        tag = size[0] if size else ""
-        rows.append((mean / unit, found.parameter, found.low, found.high, tip, tag))
+        rows.append((mean / unit, found.parameter, found.low, found.high, tip, _tag(result)))
     x, y, low, high, tips, tags = zip(*rows, strict=True)
     whole = Trace(name, Role.CURVE, x, y, style, name, low, high, tips, tags)
     traces = split_by_role(whole, [role_of_rows(result.rows()) for result in results])

@@ -188,8 +188,16 @@ class Campaign:
             warn_of_missing_baseline(baseline, payloads, "nothing is matched")
             schemes_of(series)  # refuses a user's decoder
         channel = self._family.at(self._family.value_at(0))
-        # Try the first code, and the first that breaks ≼, since such a code has no ensemble.
+        # A code that breaks ≼ or has dynamic frozen bits has no ensemble, so try one of those too.
         breaking = family_of(series.design).breaking_order(payloads, series.crc)
+        if self.match_5g and breaking and not series.is_baseline:
+            warnings.warn(
+                "matching 5G takes an ensemble, which a code that breaks ≼ or has dynamic frozen "
+                f"bits lacks; nothing is matched at {len(breaking)} of the {len(payloads)} K of "
+                f"{series.label}",
+                PolarlabWarning,
+                stacklevel=4,
+            )
         for dimension in payloads[:1] + breaking[:1]:
             Experiment(series.build(dimension), channel, self.seed, self.precision)
 

@@ -10,7 +10,7 @@ import numpy as np
 from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.decoding.kernel import BlockErrors
 from polarlab.decoding.plain import Steps
-from polarlab.decoding.work import ITERATIONS, PASSES, Work, with_counts, with_steps
+from polarlab.decoding.work import ATTEMPTS, ITERATIONS, PASSES, Work, with_counts, with_steps
 from polarlab.display import probability_text, rows_as_html
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.simulation.snr import rate_loss_db
@@ -133,8 +133,8 @@ class Point:
     undetected_errors : int or None
         The errors whose decision passes the CRC. None without a CRC, or outside the kernels.
     work : Work or None
-        The decoder's operations, and the distribution of its passes or iterations.
-    mean_operations, worst_operations, mean_passes, mean_iterations : float or None
+        The decoder's operations, and the distribution of its passes, iterations or attempts.
+    mean_operations, worst_operations, mean_passes, mean_iterations, mean_attempts : float or None
         From `work`.
     subject, fingerprint, code_digest : str or None
         The code, decoder and channel in words and as a digest; and a digest of the code alone.
@@ -186,6 +186,7 @@ class Point:
     worst_operations: int | None = _derived(lambda p: p.work.worst_operations if p.work else None)
     mean_passes: float | None = _derived(lambda p: _mean_steps(p, PASSES))
     mean_iterations: float | None = _derived(lambda p: _mean_steps(p, ITERATIONS))
+    mean_attempts: float | None = _derived(lambda p: _mean_steps(p, ATTEMPTS))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "transmitted", self.transmitted or self.length)

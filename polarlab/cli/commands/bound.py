@@ -6,6 +6,7 @@ import click
 
 from polarlab.cli.measuring import awgn_only, bler_option
 from polarlab.cli.output import json_option, output_option, print_json, print_pairs, save_record
+from polarlab.cli.selection import no_pretransform
 from polarlab.errors import InputError, NotApplicableError
 from polarlab.simulation.snr import rate_loss_db
 
@@ -15,6 +16,7 @@ from polarlab.simulation.snr import rate_loss_db
 @click.option("-E", "--transmitted", type=int, help="Bits sent, if they are not N.")
 @click.option("-K", "--dimension", type=int, required=True, help="Payload bits.")
 @bler_option
+@no_pretransform("the bound holds for every code of this size")
 @awgn_only("the meta-converse")
 @output_option((".csv", ".json"))
 @json_option

@@ -18,7 +18,7 @@ from polarlab.cli.output import (
     save_record,
     write_each,
 )
-from polarlab.cli.selection import bits_option, profile_option
+from polarlab.cli.selection import bits_option, no_pretransform, profile_option
 from polarlab.codes.catalogue import MAX_LISTED, catalogue, larger_codes, smaller_codes
 from polarlab.codes.facts import CATALOGUE_COLUMNS, catalogue_cells, code_facts, fact_row
 from polarlab.codes.polar_code import PolarCode
@@ -42,6 +42,7 @@ T = TypeVar("T")
 @click.command("catalogue")
 @profile_option
 @bits_option
+@no_pretransform("a catalogue holds only codes whose frozen bits are 0")
 @click.option("--count", is_flag=True, help="Count codes and sequences, and list none.")
 @click.option(
     "--best",

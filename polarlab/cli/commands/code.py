@@ -1,5 +1,6 @@
 """`polarlab code`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -19,6 +20,7 @@ from polarlab.codes.facts import Fact, code_facts
 from polarlab.codes.matched_code import idle_bits
 from polarlab.codes.matching import matching_facts
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.precoder import parse_precoder
 from polarlab.codes.sequence import CodeSequence
 from polarlab.design.density import METHOD_OF, predicted_sc_bler
 from polarlab.design.origin import design_facts, is_easily_mistaken
@@ -62,17 +64,38 @@ def command(
     if code.matching and code.follows_partial_order:
         group = str(code.with_crc(None).automorphism_group)
         facts.append(Fact("surviving_group", "Surviving group", group, group))
-    tell_of_symmetry(source)
+    if not code.dynamic:
+        tell_of_symmetry(source)
     if idle := idle_bits(code):
         note(f"{idle} of the {code.transmitted} sent bits are 0 in every word, and so are wasted")
     if as_json:
         values = {fact.key: fact.value for fact in facts} | matching_facts(code.matching) | origin
+        values.setdefault("precoder", None)
+        values.setdefault("dynamic", {})
         print_json(
             {**values, "information_set": code.information_set, "violations": code.violations}
         )
     else:
-        indices = " ".join(map(str, code.information_set))
-        print_pairs([*((fact.label, fact.text) for fact in facts), ("Information set", indices)])
+        _print_facts(code, facts)
+
+
+def _print_facts(code: PolarCode, facts: list[Fact]) -> None:
+    """Dynamic frozen bits are listed by index. Their sums follow, unless a precoder sets them."""
+    texts = {fact.key: fact.text for fact in facts}
+    if precoder := parse_precoder(code.precoder):
+        texts["precoder"] = f"{precoder}, with the taps {_spaced(precoder.taps)}"
+    if code.dynamic:
+        texts["dynamic"] = f"{len(code.dynamic)}, at {_spaced(code.dynamic)}"
+    pairs = [(fact.label, texts[fact.key]) for fact in facts]
+    print_pairs([*pairs, ("Information set", _spaced(code.information_set))])
+    if code.dynamic and not code.precoder:
+        click.echo()
+        for index, terms in code.dynamic.items():
+            print_pairs([(f"u{index} =", " + ".join(f"u{term}" for term in terms))], gap=1)
+
+
+def _spaced(numbers: Iterable[int]) -> str:
+    return " ".join(map(str, numbers))
 
 
 def _design_snr_facts(code: PolarCode, source: CodeSequence | None) -> list[Fact]:

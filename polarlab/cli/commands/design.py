@@ -13,7 +13,7 @@ from polarlab.cli.output import (
     write_each,
     write_from_option,
 )
-from polarlab.cli.selection import sequence_options, tell_of_symmetry
+from polarlab.cli.selection import no_pretransform, sequence_options, tell_of_symmetry
 from polarlab.cli.unused import note_unused
 from polarlab.codes.crc import degree_of
 from polarlab.codes.matching import matching_facts
@@ -30,6 +30,7 @@ _SHOWN_INDICES = 12
 
 @click.command("design")
 @sequence_options
+@no_pretransform("a sequence only ranks the channels; polarlab code and sweep take it")
 @write_from_option
 @output_option(DESIGN_SUFFIXES)
 @json_option

@@ -19,6 +19,7 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import code_options, selected_code
 from polarlab.cli.unused import note_unused
 from polarlab.codes import diagnosis
+from polarlab.codes.facts import pretransform_facts
 from polarlab.codes.matched_code import unmatched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -58,6 +59,11 @@ def command(
     if selection.source and selection.dimension is None:
         if selection.source.transmitted != selection.source.length:
             raise InputError("with rate matching, diagnose takes one code; give its `dimension`")
+        if selection.family is not selection.source:
+            raise InputError(
+                "with a precoder or dynamic frozen bits, diagnose takes one code; give its "
+                "`dimension`"
+            )
         note_unused("on a whole sequence; give -K", "symmetry", "crc")
         document, rows = _diagnose_sequence(selection.source, quiet=as_json)
         profile = selection.source.profile
@@ -66,13 +72,14 @@ def command(
         code = selected_code(selection)
         origin = design_facts(code, selection.source)
         if code.matching:
-            code = unmatched(code)
+            code = unmatched(code).with_dynamic(code.dynamic)
             note(f"this is about the {code} code that rate matching starts from")
         profile = (
             profile_for_length(symmetry, code.length) if symmetry else usual_profile(code.length)
         )
         document = _diagnose_code(code, profile, quiet=as_json) | origin
         document["information_set"] = list(code.information_set)
+        document |= pretransform_facts(code)
         if not as_json:
             print_design(origin)
         rows = [document]
@@ -86,6 +93,14 @@ def _pairs(pairs: list[tuple[int, int]]) -> str:
         return "none"
     in_braces = index_set_label((f"{i}≼{j}" for i, j in pairs), _SHOWN_PAIRS)
     return in_braces[1:-1]
+
+
+def _order_verdict(code: PolarCode) -> str:
+    if code.follows_partial_order:
+        return "yes"
+    if not code.violations:
+        return "no: its information set does, but it has dynamic frozen bits"
+    return "no"
 
 
 def _diagnose_code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[str, object]:
@@ -107,13 +122,16 @@ def _diagnose_code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[
         )
         return f"{other} with generators {index_set_label(other.generators)}: {change}"
 
+    # The symmetry of the information set is not that of a code with dynamic frozen bits.
+    own_profile = None if code.dynamic else code.block_profile
+    profile_text = own_profile or "not applicable with dynamic frozen bits"
     if not quiet:
         print_pairs(
             [
                 ("Code", code),
-                ("Follows ≼", "yes" if code.follows_partial_order else "no"),
+                ("Follows ≼", _order_verdict(code)),
                 ("Broken covers", _pairs(list(code.violations))),
-                ("Block profile", code.block_profile),
+                ("Block profile", profile_text),
                 ("Compared with", profile),
                 ("Smallest around it", describe(nearest["supercode"], "adds")),
                 ("Largest within it", describe(nearest["subcode"], "freezes")),
@@ -124,7 +142,7 @@ def _diagnose_code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[
         "dimension": code.dimension,
         "follows_partial_order": code.follows_partial_order,
         "violations": [list(pair) for pair in code.violations],
-        "block_profile": list(code.block_profile),
+        "block_profile": list(own_profile) if own_profile else None,
         "symmetry": list(profile),
         **{name: list(other.information_set) if other else None for name, other in nearest.items()},
     }

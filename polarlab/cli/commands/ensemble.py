@@ -52,7 +52,7 @@ def command(
     Example: polarlab ensemble -N 128 -K 60 -M 8 -o ensemble.json
     """
     refuse_inputs_among(outputs, selection.file)
-    code, source = selected_code(selection), selection.source
+    code, source = selected_code(selection), selection.family
     usual = usual_ensemble(code, source)
     if source and source.decoder:
         usual = usual.fitted(code)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from polarlab.cli.output import json_option, output_option, print_json, print_table, write_each
-from polarlab.cli.selection import bits_option, profile_option
+from polarlab.cli.selection import bits_option, no_pretransform, profile_option
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.order.graphs import symmetric_order
 from polarlab.order.layout import require_drawable
@@ -19,6 +19,7 @@ _SHOWN_INDICES = 12
 @click.command("order")
 @profile_option
 @bits_option
+@no_pretransform("the order is the same for every code; pl.save_diagram draws a code on it")
 @output_option(DIAGRAM_SUFFIXES)
 @json_option
 def command(

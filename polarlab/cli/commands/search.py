@@ -35,7 +35,7 @@ from polarlab.cli.unused import note_unused
 from polarlab.codes.polar_code import PolarCode
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, NAME_FORMS
 from polarlab.design.presets import usual_profile
-from polarlab.errors import InputError
+from polarlab.errors import InputError, NotApplicableError
 from polarlab.formats.findings import FINDING_SUFFIXES, finding_document, save_finding
 from polarlab.formats.ranges import parse_lengths, parse_range
 from polarlab.formats.selection import Selection
@@ -185,6 +185,11 @@ def _design_search(
     length = selection.length
     if selection.transmitted is not None:
         raise InputError("with -E, only an ensemble can be searched")
+    if selection.precoder is not None or selection.dynamic is not None:
+        raise NotApplicableError(
+            f"not applicable with a precoder or dynamic frozen bits: a search for a {goal} goes "
+            "through the codes that follow ≼_s, whose frozen bits are 0"
+        )
     if selection != Selection(length=length, crc=selection.crc):
         raise InputError(f"a search for a {goal} takes -N and --profile, but no finished design")
     if profiles or length is None:

@@ -32,14 +32,21 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import family_options
 from polarlab.cli.unused import is_given
 from polarlab.decoding.table import NAME_FORMS
+from polarlab.decoding.work import ATTEMPTS, ITERATIONS, PASSES
 from polarlab.display import probabilities_beside, probability_text
 from polarlab.errors import InputError
-from polarlab.formats.plans import campaign_of, files_named_in, read_plan, series_of
+from polarlab.formats.plans import (
+    campaign_of,
+    files_named_in,
+    read_plan,
+    series_of,
+    warn_of_idle_choices,
+)
 from polarlab.formats.ranges import parse_range
 from polarlab.formats.selection import Selection
 from polarlab.plots.campaigns import RESULT_SUFFIXES, result_rows, save_results
 from polarlab.simulation.campaign import Result
-from polarlab.simulation.costs import beside_5g, only_code, usual_decoders
+from polarlab.simulation.costs import beside_5g, lacks_adaptive_list, only_code, usual_decoders
 from polarlab.simulation.point import Point
 from polarlab.simulation.remarks import ml_limits, near_ml_remark
 from polarlab.simulation.series import Series, schemes_of
@@ -63,7 +70,7 @@ _CURVES = [
     ("low", "bler_low", ".2e"),
     ("high", "bler_high", ".2e"),
 ]
-_STEPS = [("passes", "mean_passes", ".2f"), ("iterations", "mean_iterations", ".2f")]
+_STEPS = [(step, f"mean_{step}", ".2f") for step in (PASSES, ITERATIONS, ATTEMPTS)]
 _COSTS = [("operations", "mean_operations", ".0f"), ("worst", "worst_operations", "d")]
 _MATCHES = [("5G", "baseline_esn0_db", ".3f"), ("matches 5G", "verdict", "s")]
 
@@ -150,10 +157,10 @@ def command(
     else:
         _print_rows(rows, cost)
         _print_ml_curves(results)
-    if cost:
+    if cost and lacks_adaptive_list(results):
         note(
-            "lists are charged in full on every frame; with a CRC, a receiver that runs SC first, "
-            "and the list only if the CRC fails, needs far fewer operations on average"
+            "scl-L and scal-L run on every frame; with a CRC, the adaptive list ascl-L needs far "
+            "fewer operations on average"
         )
     if results:
         write_each(outputs, lambda path: save_results(results, path, cost=cost))
@@ -170,18 +177,20 @@ def _series_of_options(
     """One series for each decoder. To compare costs, there are usual decoders, and 5G's lists."""
     if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
         selection = replace(selection, dimension=parse_range("K", dimensions)[0])
+    codes = selection.codes()
 
     def under(names: Sequence[str]) -> list[Series]:
         settings = [measuring.decoder(name) for name in dict.fromkeys(names)]
         if not settings:
             settings = [measuring.decoder(None)]  # the design's default
-        return series_of(selection.design, settings, dimensions, selection.crc)
+        return series_of(codes, settings, dimensions, selection.crc)
 
     series = under(decoders)
+    warn_of_idle_choices(selection, series[0])
     if not cost:
         return series
     if not decoders:
-        series = under(usual_decoders(only_code(series), selection.source))
+        series = under(usual_decoders(only_code(series), selection.family))
     return beside_5g(series, measuring.rule)
 
 

@@ -12,7 +12,7 @@ from polarlab.cli.output import (
     print_table,
     write_each,
 )
-from polarlab.cli.selection import bits_option, profile_option
+from polarlab.cli.selection import bits_option, no_pretransform, profile_option
 from polarlab.errors import InputError
 from polarlab.formats.files import FIGURE_SUFFIXES, write_csv, write_json, write_text
 from polarlab.order.profile import BlockProfile, profile_of
@@ -23,6 +23,7 @@ from polarlab.provenance import provenance_comment
 @click.command("weights")
 @profile_option
 @bits_option
+@no_pretransform("the weights only rank the channels; polarlab code takes it")
 @click.option("--beta", metavar="B", help="Only the range of β that gives the same sequence as B.")
 @click.option(
     "-K", "--dimension", type=int, help="With --beta: the range that gives the same code."
