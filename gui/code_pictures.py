@@ -4,11 +4,21 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QHelpEvent,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+)
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from polarlab.gui.model import Model
+from polarlab.gui.pretransform import describe_channel, dynamic_mask, partners
 from polarlab.gui.theme import colours
 
 _LONGEST_MATRIX = 1024
@@ -38,7 +48,10 @@ class _Picture(QWidget):
 
 
 class ChannelStrip(_Picture):
-    """Every channel in index order, wrapped into rows."""
+    """Every channel in index order, wrapped into rows.
+
+    Dots mark the bits that the selected one sums, or the dynamic frozen bits that sum it.
+    """
 
     def __init__(self, model: Model) -> None:
         super().__init__(model, "The channels in index order, row by row. Click to select one.")
@@ -62,9 +75,21 @@ class ChannelStrip(_Picture):
         return QRectF(index % columns * width, index // columns * height, width, height)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._select(self._index_at(event.position()))
+
+    def _index_at(self, position: QPointF) -> int:
         rows, columns = self._shape
-        row = int(event.position().y() * rows / self.height())
-        self._select(row * columns + int(event.position().x() * columns / self.width()))
+        row = min(int(position.y() * rows / self.height()), rows - 1)
+        column = min(int(position.x() * columns / self.width()), columns - 1)
+        return row * columns + column
+
+    def event(self, event: QEvent) -> bool:
+        """The tooltip begins with the channel under the pointer."""
+        if event.type() != QEvent.Type.ToolTip or not isinstance(event, QHelpEvent):
+            return super().event(event)
+        channel = describe_channel(self.model.design.code, self._index_at(QPointF(event.pos())))
+        QToolTip.showText(event.globalPos(), f"{channel}\n{self.toolTip()}", self)
+        return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, columns = Qt.Key, self._shape[1]
@@ -80,10 +105,13 @@ class ChannelStrip(_Picture):
     def paintEvent(self, event: QPaintEvent) -> None:
         shades, (rows, columns) = colours(), self._shape
         code = self.model.design.code
-        states = code.information_mask + (2 * (code.matching.copies == 0) if code.matching else 0)
-        image = indexed_image(
-            states.reshape(rows, columns), shades.canvas, shades.information, shades.faint
-        )
+        frozen, information, unsent, dynamic = range(4)
+        states = np.where(code.information_mask, information, frozen)
+        if code.matching:
+            states[code.matching.copies == 0] = unsent
+        states[dynamic_mask(code)] = dynamic
+        fills = (shades.canvas, shades.information, shades.faint, shades.dynamic)
+        image = indexed_image(states.reshape(rows, columns), *fills)
         with QPainter(self) as painter:
             painter.drawImage(self.rect(), image)
             painter.setPen(QColor(shades.window))
@@ -93,6 +121,16 @@ class ChannelStrip(_Picture):
             if self.model.selected is not None:
                 painter.setPen(QPen(QColor(shades.text), 2))
                 painter.drawRect(self.cell(self.model.selected))
+                self._dot(painter, partners(code, self.model.selected))
+
+    def _dot(self, painter: QPainter, indices: list[int]) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colours().canvas))
+        for index in indices:
+            cell = self.cell(index)
+            radius = min(cell.width(), cell.height()) / 4
+            painter.drawEllipse(cell.center(), radius, radius)
 
 
 class GeneratorPicture(_Picture):

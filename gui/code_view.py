@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QPushButton
+from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QPushButton, QWidget
 
 from polarlab.codes.facts import Fact, code_facts
 from polarlab.codes.polar_code import PolarCode
 from polarlab.design.origin import NOT_THE_STANDARD, departs_from_the_standard
 from polarlab.gui.code_pictures import ChannelStrip, GeneratorPicture, GroupPicture
 from polarlab.gui.design import Design
+from polarlab.gui.lightest_words import LightestWords
 from polarlab.gui.model import Model
+from polarlab.gui.pretransform import is_pretransformed
 from polarlab.gui.widgets import (
     Text,
     View,
@@ -36,6 +38,7 @@ _ROWS = {
     "automorphism_count": "Automorphisms",
     "sc_classes": "SC classes",
 }
+_NO_FORMULAS = "Generators, automorphisms and SC classes: not applicable with dynamic frozen bits."
 _SHOWN_GENERATORS = 8
 _SHOWN_VIOLATIONS = 3
 _LONGEST_NUMBER = 10**15  # from here on, a number is rounded
@@ -48,6 +51,10 @@ class CodeView(View):
         self.remark = faint()
         self.warning = error_text()
         self.values = {key: Text() for key in _ROWS}
+        self.facts = QWidget()
+        self.facts.setLayout(self._fact_grid())
+        self.lightest = LightestWords(model)
+        self.no_facts = faint(_NO_FORMULAS)
         self.strip = ChannelStrip(model)
         pictures = self._picture_grid()
         copy = tipped(QPushButton("Copy as"), "Put the code on the clipboard")
@@ -59,7 +66,9 @@ class CodeView(View):
             self.title,
             self.remark,
             self.warning,
-            self._fact_grid(),
+            self.facts,
+            self.lightest,
+            self.no_facts,
             faint("Channels"),
             self.strip,
             pictures,
@@ -71,6 +80,7 @@ class CodeView(View):
 
     def _fact_grid(self) -> QGridLayout:
         grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         grid.setHorizontalSpacing(10)
         grid.setColumnStretch(1, 1)
@@ -99,12 +109,22 @@ class CodeView(View):
     def refresh(self) -> None:
         design = self.model.design
         code = design.code
-        self.title.setText(f"{code} code, rate {code.rate:.3f}")
+        noun = "" if is_pretransformed(code) else " code"
+        self.title.setText(f"{code}{noun}, rate {code.rate:.3f}")
         remark = _origin_remark(design)
-        if code.crc:
+        if code.crc and code.dynamic:
+            remark += " The words below are counted with the CRC."
+        elif code.crc:
             remark += " The facts below leave the CRC out."
         self.remark.say(remark)
         self.warning.say(_violation_warning(code))
+        self.facts.setVisible(not code.dynamic)
+        self.no_facts.setVisible(bool(code.dynamic))
+        if not code.dynamic:
+            self._show_facts(design)
+
+    def _show_facts(self, design: Design) -> None:
+        code = design.code
         self.values["designed"].setText(str(design.profile))
         without_crc = code.with_crc(None) if code.crc else code
         for fact in code_facts(without_crc):
@@ -121,6 +141,8 @@ def _origin_remark(design: Design) -> str:
     sending = sentence(str(code.matching)) if code.matching else ""
     if design.code_origin:
         return f"From {design.code_origin}. {sending}".rstrip()
+    if is_pretransformed(code) and design.sequence.holds(code.with_dynamic(None)):
+        return f"On an information set of the sequence. {sending}".rstrip()
     if design.source is None:
         return f"Not a code of the sequence. {sending}".rstrip()
     return sending or "A code of the sequence."

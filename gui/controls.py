@@ -1,4 +1,4 @@
-"""The controls of the design: preset, length, construction, profile, β, E and K."""
+"""The controls of the design: preset, length, construction, profile, β, E, K and the precoder."""
 
 import re
 from bisect import bisect_left
@@ -21,6 +21,10 @@ from PySide6.QtWidgets import (
 )
 
 from polarlab.channels.base import SNR_LIMIT_DB
+from polarlab.codes.dynamic import parse_dynamic
+from polarlab.codes.facts import dynamic_text
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.precoder import parse_precoder
 from polarlab.design.beta import exact_beta
 from polarlab.design.constructions import SHIPPED_LENGTHS
 from polarlab.design.number import rational_beta
@@ -44,6 +48,9 @@ from polarlab.gui.widgets import (
 )
 from polarlab.order.profile import MAX_BITS, BlockProfile, profile_for_length
 
+_PAC_PRESET = "PAC (128, 64)"
+_PRESET_DIMENSIONS = {_PAC_PRESET: 64}  # the other presets keep the rate
+
 
 def _preset_changes() -> dict[str, dict[str, Any]]:
     """Under each preset's name, the settings that it changes."""
@@ -60,6 +67,9 @@ def _preset_changes() -> dict[str, dict[str, Any]]:
             "construction": "sequential",
             "profile": usual_profile(length),
         }
+    for plain in changes.values():
+        plain["precoder"] = None
+    changes[_PAC_PRESET] = {"construction": "rm", "profile": usual_profile(128), "precoder": "133"}
     return changes
 
 
@@ -77,12 +87,15 @@ _CONSTRUCTION_NAMES = {
 }
 
 
-def _preset_index(settings: Settings) -> int:
-    """The first preset that would change nothing about the settings."""
+def _preset_index(design: Design) -> int:
+    """The first preset that would change nothing about the settings, nor K."""
+    settings = design.settings
+    dimension = design.code.dimension
     if not settings.takes("profile"):  # then the profile only gives the length
         settings = replace(settings, profile=usual_profile(settings.profile.length))
-    for index, changes in enumerate(_PRESETS.values()):
-        if replace(settings, **changes) == settings:
+    for index, (name, changes) in enumerate(_PRESETS.items()):
+        keeps_dimension = _PRESET_DIMENSIONS.get(name, dimension) == dimension
+        if keeps_dimension and replace(settings, **changes) == settings:
             return index
     return _NO_ENTRY
 
@@ -115,6 +128,8 @@ class Controls(View):
             self.design_snr,
             self.dimension,
             self.sent.box,
+            self.precoder,
+            self.dynamic,
         ):
             field.installEventFilter(self)
         self._connect()
@@ -122,8 +137,8 @@ class Controls(View):
 
     def _create_fields(self) -> None:
         self.preset = choice(
-            "The paper's parameters (its Table II), the order of its Fig. 1, and the designs for "
-            "sequential decoding",
+            "The paper's parameters (its Table II), the order of its Fig. 1, the designs for "
+            "sequential decoding, and the PAC code: Reed–Muller (128, 64) with precoder 133",
             [(name, name) for name in _PRESETS],
         )
         self.preset.setPlaceholderText("Custom")
@@ -157,9 +172,20 @@ class Controls(View):
         self.dimension_slider = QSlider(Qt.Orientation.Horizontal)
         self.dimension_slider.setToolTip("Snaps to the dimensions of the sequence")
         self.sent = SentControls(self.model)
-        self.errors = {
-            name: error_text() for name in ("length", "construction", "profile", "β", "E")
-        }
+        self.precoder = tipped(
+            QLineEdit(placeholderText="none"),
+            "Makes a PAC code. Octal with the first tap first, such as 133; or taps, such as "
+            "1,0,1,1.\nIt stays on as K or the design changes.",
+        )
+        self.precoder.setFixedWidth(80)
+        self.taps = faint()
+        self.dynamic = tipped(
+            QLineEdit(),
+            "Frozen bits that are sums of earlier bits: 48=23+27 sets u48 = u23 + u27.\n"
+            "Merge rows, above the diagram, does the same by clicks.",
+        )
+        fields = ("length", "construction", "profile", "β", "E", "precoder", "dynamic")
+        self.errors = {name: error_text() for name in fields}
 
     def _lay_out(self) -> None:
         form = QFormLayout(self)
@@ -176,6 +202,10 @@ class Controls(View):
         form.addRow("Es/N0", self.design_snr)
         form.addRow("E", column(self.sent.layout, self.errors["E"]))
         form.addRow("K", row(self.dimension, self.dimension_slider))
+        precoder = row(self.precoder, self.taps)
+        precoder.setStretch(1, 1)
+        form.addRow("Precoder", column(precoder, self.errors["precoder"]))
+        form.addRow("Dynamic", column(self.dynamic, self.errors["dynamic"]))
         self._form = form
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
 
@@ -200,6 +230,8 @@ class Controls(View):
         self.blocks.edited.connect(lambda profile: model.redesign("profile", profile=profile))
         self._when_edited(self.profile, self._take_profile)
         self._when_edited(self.beta, lambda text: model.redesign("β", beta=text.strip(" ≈")))
+        self._when_edited(self.precoder, lambda text: model.set_precoder(text.strip() or None))
+        self._when_edited(self.dynamic, self._take_dynamic)
         self.beta_slider.valueChanged.connect(
             lambda step: model.redesign("β", beta=rational_beta(1 + Fraction(step, STEPS)).text)
         )
@@ -226,7 +258,15 @@ class Controls(View):
         field.editingFinished.connect(finished)
 
     def _take_preset(self, place: int) -> None:
-        self.model.redesign("length", transmitted=None, **_PRESETS[self.preset.itemText(place)])
+        name = self.preset.itemText(place)
+        dimension = _PRESET_DIMENSIONS.get(name)
+        self.model.redesign("length", dimension, transmitted=None, **_PRESETS[name])
+
+    def _take_dynamic(self, text: str) -> None:
+        try:
+            self.model.set_dynamic(parse_dynamic(text) if text.strip() else None)
+        except InputError as error:
+            self._explain("dynamic", str(error))
 
     def _take_bits(self, bits: int) -> None:
         self.model.redesign("length", profile=self.model.design.settings.profile.resized(bits))
@@ -266,12 +306,14 @@ class Controls(View):
             self._show_design_snr(design.settings)
             self.sent.refresh()
             self._show_dimension(design)
+            self._show_precoder(design.code)
+            self._show_dynamic(design.code)
         for editor in self.findChildren(QLineEdit):
             editor.setModified(False)
 
     def _show_construction(self, design: Design) -> None:
         settings = design.settings
-        self.preset.setCurrentIndex(_preset_index(settings))
+        self.preset.setCurrentIndex(_preset_index(design))
         self.bits.setValue(settings.profile.bits)
         origin = design.sequence_origin or "a file or a search"
         self.construction.setPlaceholderText(f"From {origin}")
@@ -314,6 +356,29 @@ class Controls(View):
         if self._form.isRowVisible(self.design_snr) != is_used:
             self._form.setRowVisible(self.design_snr, is_used)
             self._form.setRowVisible(self._beta_row, not is_used)
+
+    def _show_precoder(self, code: PolarCode) -> None:
+        """The taps stand beside it, since papers differ in which end of the octal comes first."""
+        self.precoder.setText(code.precoder or "")
+        precoder = parse_precoder(code.precoder)
+        if precoder is None:
+            self.taps.setText("133 for a PAC code")
+        else:
+            self.taps.setText("taps " + " ".join(map(str, precoder.taps)))
+
+    def _show_dynamic(self, code: PolarCode) -> None:
+        """Only constraints that the field can hold whole may be edited there."""
+        text = "" if code.precoder else dynamic_text(code.dynamic)
+        fits = len(text) <= self.dynamic.maxLength()
+        if code.precoder:
+            self.dynamic.setPlaceholderText(f"{len(code.dynamic)} set by the precoder")
+        elif not fits:
+            self.dynamic.setPlaceholderText(f"{len(code.dynamic)}, too long to edit")
+        else:
+            self.dynamic.setPlaceholderText("none, or 20=11,48=23+27")
+        self.dynamic.setText(text if fits else "")
+        self.dynamic.setCursorPosition(0)
+        self.dynamic.setEnabled(fits and not code.precoder)
 
     def _show_dimension(self, design: Design) -> None:
         """The slider's value is not K, but the place of K among those that the sequence has."""

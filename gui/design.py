@@ -25,6 +25,7 @@ from polarlab.design.presets import (
 from polarlab.design.uplink import UplinkRanking, uplink_codes_at
 from polarlab.errors import InputError
 from polarlab.formats.selection import Selection
+from polarlab.gui.pretransform import is_pretransformed
 from polarlab.order.profile import BlockProfile, bits_of_length
 
 FROM_FILE = "file"  # in place of a construction, for a sequence that none has made
@@ -42,6 +43,7 @@ class Settings:
     design_snr: float = 0.0
     transmitted: int | None = None  # E, or None without rate matching
     pattern: str = PATTERNS[0]  # of the shortening
+    precoder: str | None = None  # in octal; it goes onto every code that the controls make
 
     def takes(self, parameter: str) -> bool:
         """Whether the construction makes use of a parameter, such as "beta"."""
@@ -129,7 +131,13 @@ class Design:
 
     @property
     def source(self) -> CodeSequence | None:
-        """The sequence, unless edits or a file have taken the code off it."""
+        """The sequence, unless edits or a file have taken the code off it.
+
+        So does a precoder or a dynamic frozen bit: the sequence's name, decoder and ensembles are
+        those of its plain codes.
+        """
+        if is_pretransformed(self.code):
+            return None
         return self.sequence if self.sequence.holds(self.code) else None
 
     @property
@@ -151,11 +159,11 @@ class Design:
             settings = settings.fitted()
         return settings
 
-    def with_settings(self, settings: Settings) -> "Design":
-        """Build another sequence, and take its code of about the same rate."""
+    def with_settings(self, settings: Settings, dimension: int | None = None) -> "Design":
+        """Build another sequence, and take its code of this K, or else of about the same rate."""
         settings = replace(settings, beta=exact_beta(settings.beta).text)
         sent = settings.transmitted or settings.profile.length
-        wanted = self._dimension_of_same_rate(sent)
+        wanted = dimension or self._dimension_of_same_rate(sent)
         if settings.takes("design_snr") and not self.settings.takes("design_snr"):
             # The control for the design SNR appears only now, so it starts at one that suits K.
             matching = shortening(settings.profile.length, sent, settings.pattern)
@@ -169,6 +177,11 @@ class Design:
     def with_dimension(self, dimension: int) -> "Design":
         design = _at_dimension(self.settings, self.sequence, dimension)
         return replace(design, sequence_origin=self.sequence_origin)
+
+    def with_constraints(self, code: PolarCode) -> "Design":
+        """Show a code that differs only in its precoder or its dynamic frozen bits."""
+        settings = replace(self.settings, precoder=code.precoder)
+        return replace(self, settings=settings, code=code, code_origin="")
 
     def with_code(self, code: PolarCode, keep_order: bool = True, origin: str = "") -> "Design":
         """Show any code, within the current sequence if that can be done.
@@ -193,11 +206,12 @@ class Design:
             settings = settings.sending(code.matching)
             sequence = settings.sequence()
         sequence_origin = self.sequence_origin if sequence is self.sequence else ""
+        settings = replace(settings, precoder=code.precoder)
         return Design(settings, sequence, code, code.dimension, sequence_origin, origin)
 
     def with_sequence(self, sequence: CodeSequence, origin: str = "") -> "Design":
-        """Show a sequence from a file or a search, at its code of about the same rate."""
-        settings = self._settings_of(sequence).sending(sequence.matching)
+        """Show a sequence from a file or a search, at its plain code of about the same rate."""
+        settings = replace(self._settings_of(sequence).sending(sequence.matching), precoder=None)
         wanted = self._dimension_of_same_rate(sequence.transmitted)
         return replace(_at_dimension(settings, sequence, wanted), sequence_origin=origin)
 
@@ -232,4 +246,7 @@ def _at_dimension(settings: Settings, sequence: CodeSequence, wanted: int) -> De
         settings = replace(
             settings, profile=settings.profile.resized(bits_of_length(sequence.length))
         )
-    return Design(settings, sequence, sequence.code(dimension), min(wanted, sequence.transmitted))
+    code = sequence.code(dimension)
+    if settings.precoder:
+        code = code.with_precoder(settings.precoder)
+    return Design(settings, sequence, code, min(wanted, sequence.transmitted))

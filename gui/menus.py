@@ -88,6 +88,7 @@ def fill_edit_menu(
     menu.addSeparator()
     _add(menu, "&Larger K", lambda: controls.dimension.stepBy(1), "Ctrl+Up")
     _add(menu, "&Smaller K", lambda: controls.dimension.stepBy(-1), "Ctrl+Down")
+    _add(menu, "&Merge rows", view.merging.click, "Ctrl+G")
     menu.addMenu("&Copy code as").addActions(copies)
     _add(menu, "&Find index", view.search.setFocus, "Ctrl+F")
 

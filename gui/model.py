@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
+from polarlab.codes.dynamic import DynamicLike
 from polarlab.codes.matched_code import matched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -18,6 +19,7 @@ from polarlab.gui.commands import NO_GESTURE, Removal, Replacement
 from polarlab.gui.curves import Costs, Curve, CurveKey, Thresholds
 from polarlab.gui.design import Design, Settings
 from polarlab.gui.jobs import Job
+from polarlab.gui.pretransform import is_merged, loss_remark, with_merge_toggled
 from polarlab.gui.storage.workspace import Workspace
 from polarlab.order.profile import BlockProfile
 
@@ -40,6 +42,7 @@ class Model(QObject):
     reopened = Signal()  # after opening: the views take their settings from there
     rejected = Signal(str, str)  # the setting at fault, and why
     replaced = Signal(str)  # the origin of a design that an edit has put aside
+    constraints_lost = Signal(str)  # what an edit has taken from the dynamic frozen bits
     message = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -61,15 +64,24 @@ class Model(QObject):
         self.building.failed.connect(lambda reason: self.rejected.emit(self._field_built, reason))
         self._pending_changes: dict[str, Any] = {}  # settings that the design lacks so far
         self._gesture = 0  # a new number for each drag of a slider
-        self._is_dragging = False
+        self._code_before_drag: PolarCode | None = None  # set while a slider is held
 
     def apply(self, design: Design, text: str) -> None:
-        """Make an edit that can be undone. `text` names it in the Edit menu."""
+        """Make an edit that can be undone. `text` names it in the Edit menu.
+
+        If the code loses its precoder or a dynamic frozen bit on the way, the user is told.
+        """
+        old_code = self._code_before_drag or self.design.code
+        self._push(design, text)
+        if remark := loss_remark(old_code, design.code):
+            self.constraints_lost.emit(remark)
+
+    def _push(self, design: Design, text: str) -> None:
         self.building.cancel()
         if design == self.design and design.sequence.ensembles == self.design.sequence.ensembles:
             self.design_changed.emit()  # nothing to undo, but the controls go back to the design
             return
-        gesture = self._gesture if self._is_dragging else NO_GESTURE
+        gesture = self._gesture if self._code_before_drag else NO_GESTURE
         self.history.push(Replacement(text, self.restore, self.design, design, gesture))
 
     def _apply_from_controls(self, design: Design, text: str) -> None:
@@ -83,11 +95,14 @@ class Model(QObject):
 
     def set_dragging(self, dragging: bool) -> None:
         """While a slider is held, its edits merge into one."""
-        self._is_dragging = dragging
+        self._code_before_drag = self.design.code if dragging else None
         self._gesture += 1
 
-    def redesign(self, field: str, **changes: Any) -> None:
-        """Change settings. If they are refused, `rejected` blames `field` and the design stays."""
+    def redesign(self, field: str, dimension: int | None = None, **changes: Any) -> None:
+        """Change settings, and K if `dimension` is given.
+
+        If they are refused, `rejected` blames `field` and the design stays.
+        """
         if self.building.running:  # this build replaces that one, so it takes its changes along
             changes = {**self._pending_changes, **changes}
         self._pending_changes = changes
@@ -96,10 +111,10 @@ class Model(QObject):
         text = f"change the {field}"
         if not settings.is_quick:
             self._field_built = field
-            self.building.start(lambda _task: (design.with_settings(settings), text))
+            self.building.start(lambda _task: (design.with_settings(settings, dimension), text))
             return
         try:
-            self._apply_from_controls(design.with_settings(settings), text)
+            self._apply_from_controls(design.with_settings(settings, dimension), text)
         except InputError as error:
             self.building.cancel()
             self.rejected.emit(field, str(error))
@@ -112,6 +127,34 @@ class Model(QObject):
                 f"The sequence has no K = {dimension}, so K is {design.code.dimension}."
             )
 
+    def set_precoder(self, precoder: str | None) -> None:
+        """Keep the information set. None gives the plain code."""
+        try:
+            code = self.design.code.with_precoder(precoder)
+        except InputError as error:
+            self.rejected.emit("precoder", str(error))
+            return
+        self._push(self.design.with_constraints(code), "change the precoder")
+
+    def set_dynamic(self, dynamic: DynamicLike) -> None:
+        """Replace the dynamic frozen bits."""
+        try:
+            code = self.design.code.with_dynamic(dynamic)
+        except InputError as error:
+            self.rejected.emit("dynamic", str(error))
+            return
+        self._push(self.design.with_constraints(code), "change the dynamic frozen bits")
+
+    def toggle_merge(self, term: int, frozen: int) -> None:
+        """Add an information bit to a frozen bit's sum, or take it out if it is there."""
+        try:
+            code = with_merge_toggled(self.design.code, term, frozen)
+        except InputError as error:
+            self.message.emit(f"Rows {term} and {frozen} cannot be merged: {error}.")
+            return
+        verb = "merge" if is_merged(code, term, frozen) else "separate"
+        self._push(self.design.with_constraints(code), f"{verb} rows {term} and {frozen}")
+
     def show(self, design: PolarCode | CodeSequence, text: str, origin: str = "") -> None:
         if isinstance(design, PolarCode):
             self.apply(self.design.with_code(design, keep_order=False, origin=origin), text)
@@ -119,19 +162,20 @@ class Model(QObject):
             self.apply(self.design.with_sequence(design, origin), text)
 
     def load_listed(self, code: PolarCode) -> None:
-        """Show a code of the order, shortened as the current one is."""
+        """Show a code of the order, shortened and precoded as the current one is."""
         matching = self.design.code.matching
         if matching and matching.is_5g:
             matching = None
         try:
-            self.show(matched(code, matching), "load a listed code")
+            precoded = code.with_precoder(self.design.code.precoder)
+            self.show(matched(precoded, matching), "load a listed code")
         except InputError as error:
             self.message.emit(f"That code cannot be loaded: {error}.")
 
     def load_point(self, sequence: CodeSequence, dimension: int) -> None:
         """Show the code behind a point of a plot against K."""
         design = self.design
-        if sequence is not design.sequence:
+        if sequence is not design.sequence or design.settings.precoder:
             design = design.with_sequence(sequence)
         self.apply(design.with_dimension(dimension), "load a plotted code")
 

@@ -24,6 +24,7 @@ class Colours:
     addable: str
     error: str
     marked: str
+    dynamic: str
 
 
 LIGHT = Colours(
@@ -38,6 +39,7 @@ LIGHT = Colours(
     addable="#009E73",
     error="#B84A00",
     marked="#CC79A7",
+    dynamic="#B0206B",
 )
 DARK = Colours(
     window="#2D2F33",
@@ -51,6 +53,7 @@ DARK = Colours(
     addable="#2CCB9B",
     error="#FF8F4D",
     marked="#E08FBD",
+    dynamic="#FF7DBE",
 )
 
 

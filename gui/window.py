@@ -70,6 +70,7 @@ class Window(QMainWindow):
         self.documents.adopting.connect(self._stop_work)
         self.model.history.indexChanged.connect(self.notice.hide)
         self.model.replaced.connect(self._tell_of_replacement)
+        self.model.constraints_lost.connect(self._offer_undo)
         self._show_title()
         self._restore_layout()
         self.centre.diagram.setFocus()
@@ -129,7 +130,9 @@ class Window(QMainWindow):
             bar.say("")
 
     def _tell_of_replacement(self, origin: str) -> None:
-        text = f"This edit replaced the design from {origin}."
+        self._offer_undo(f"This edit replaced the design from {origin}.")
+
+    def _offer_undo(self, text: str) -> None:
         self.notice.offer(text, {"Undo": self.model.history.undo})
 
     def _middle(self) -> QWidget:

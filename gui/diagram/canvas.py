@@ -1,7 +1,8 @@
 """Drawing the Hasse diagram.
 
-From back to front: the bands of orbits, the edges, the nodes, the labels and the rings. The nodes
-are items of Qt's scene. The rest is painted in the viewport's pixels, behind or before the scene.
+From back to front: the bands of orbits, the edges, the nodes, the marks and arrows of dynamic
+frozen bits, the labels and the rings. The nodes are items of Qt's scene. The rest is painted in the
+viewport's pixels, behind or before the scene.
 Edges and labels are many and seldom change with the code, so they are cached, and moving K
 repaints little.
 """
@@ -21,11 +22,13 @@ from polarlab.gui.diagram.highlights import RingKind, no_rings, paint_bands, pai
 from polarlab.gui.diagram.labels import Label, Labels
 from polarlab.gui.diagram.scale import Scale
 from polarlab.gui.diagram.styles import line_pen, node_style, weight_colour
+from polarlab.gui.diagram.sums import NodeSums, paint_arrows, paint_marks
 from polarlab.gui.diagram.zoom_view import ZoomView
 from polarlab.gui.theme import colours
 from polarlab.order.orbits import orbit_nodes
 
 _TOO_MANY_EDGES_TO_SMOOTH = 1500  # antialiasing them would slow a zoom down
+_MARK_SIZE_BY_WEIGHT = 0.65  # of its node, so that the colour of the weight shows around it
 
 
 class Canvas(ZoomView):
@@ -43,6 +46,8 @@ class Canvas(ZoomView):
         self.states: list[State] = []
         self.rings = no_rings()
         self.hovered: int | None = None
+        self.sums = NodeSums()
+        self._mark_size = 1.0
         # The edges that lead from an information channel up to a frozen one.
         self.broken: NDArray[np.int64] = np.empty((0, 2), dtype=np.int64)
         # Under the design's profile. Where each channel has a node, several nodes share an orbit.
@@ -71,6 +76,7 @@ class Canvas(ZoomView):
         self._circles = {}
         self._styled_for = {}
         self.states = []
+        self.sums = NodeSums()
         self.hovered = None
         self.rings = no_rings()
 
@@ -95,6 +101,8 @@ class Canvas(ZoomView):
         if shape is None:
             return
         self.states = shape.states(design.code)
+        self.sums = NodeSums.of(shape, design.code)
+        self._mark_size = _MARK_SIZE_BY_WEIGHT if by_weight else 1.0
         violations = np.array(design.code.violations, dtype=np.int64).reshape(-1, 2)
         self.broken = shape.place_of_index[violations]
         self._orbit_of_place = orbit_nodes(design.profile)[shape.nodes]
@@ -147,15 +155,27 @@ class Canvas(ZoomView):
         These are the orbits of the selected node and of the one under the pointer, where an orbit
         is spread over several nodes.
         """
-        chosen = list(self.rings["selected"])
-        if self.hovered is not None:
-            chosen.append(self.hovered)
         places: set[int] = set()
-        for place in chosen:
+        for place in self._in_focus():
             in_its_orbit = np.flatnonzero(self._orbit_of_place == self._orbit_of_place[place])
             if len(in_its_orbit) > 1:
                 places.update(in_its_orbit.tolist())
         return sorted(place for place in places if place in self._circles)
+
+    def _in_focus(self) -> list[int]:
+        """The places of the selected node and of the one under the pointer."""
+        places = list(self.rings["selected"])
+        if self.hovered is not None:
+            places.append(self.hovered)
+        return places
+
+    def strong_arrows(self) -> NDArray[np.int64]:
+        """Those of the node under the pointer or, if it has none, those of the selected node."""
+        if self.hovered is not None:
+            hovered_arrows = self.sums.arrows_at([self.hovered])
+            if len(hovered_arrows):
+                return hovered_arrows
+        return self.sums.arrows_at(self.rings["selected"])
 
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         painter.fillRect(rect, QColor(colours().canvas))
@@ -175,6 +195,7 @@ class Canvas(ZoomView):
         if self.shape is None:
             self._paint_note(painter)
         else:
+            self._paint_sums(painter)
             painter.drawPixmap(0, 0, self._label_layer.pixmap(self._what_labels_depend_on()))
             paint_rings(painter, self.screen_nodes(), self.rings)
         painter.restore()
@@ -197,8 +218,19 @@ class Canvas(ZoomView):
             painter.setPen(circle.pen())
             painter.setBrush(circle.brush())
             painter.drawEllipse(circle.rect().translated(self.position_of(place)))
+        self._paint_sums(painter)
         self._paint_labels(painter)
         paint_rings(painter, self.screen_nodes(), self.rings)
+
+    def _paint_sums(self, painter: QPainter) -> None:
+        """Many arrows would hide the order, so then only those of one node are drawn."""
+        if not self.sums.shares:
+            return
+        nodes = self.screen_nodes()
+        paint_marks(painter, nodes, self.sums, self._mark_size)
+        if self.sums.has_few_arrows:
+            paint_arrows(painter, nodes, self.sums.arrows, width=1.2, opacity=0.5)
+        paint_arrows(painter, nodes, self.strong_arrows(), width=1.8, opacity=1)
 
     def _paint_bands(self, painter: QPainter) -> None:
         if places := self.banded():

@@ -12,8 +12,9 @@ from polarlab.gui.diagram.scale import ScreenNodes
 from polarlab.gui.diagram.styles import band_pen, line_pen
 from polarlab.gui.theme import colours
 
-# The nodes that a click would change, those of a counterexample, and the selected one.
-RingKind = Literal["preview", "marked", "selected"]
+# The nodes that a click would change, those that suit the next step of a merge, those of a
+# counterexample, and the selected one.
+RingKind = Literal["preview", "offered", "marked", "selected"]
 
 # By how many pixels each stands out from a node.
 _RING_MARGIN = 2
@@ -21,7 +22,7 @@ _BAND_MARGIN = 3.5
 
 
 def no_rings() -> dict[RingKind, set[int]]:
-    return {"preview": set(), "marked": set(), "selected": set()}
+    return {"preview": set(), "offered": set(), "marked": set(), "selected": set()}
 
 
 def paint_rings(painter: QPainter, nodes: ScreenNodes, rings: Mapping[RingKind, set[int]]) -> None:
@@ -29,6 +30,7 @@ def paint_rings(painter: QPainter, nodes: ScreenNodes, rings: Mapping[RingKind, 
     shades = colours()
     pens: dict[RingKind, QPen] = {
         "preview": line_pen(shades.text, 1.3, style=Qt.PenStyle.DotLine),
+        "offered": line_pen(shades.dynamic, 1.6),
         "marked": line_pen(shades.marked, 3.5),
         "selected": line_pen(shades.text, 2),
     }

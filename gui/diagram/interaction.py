@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from polarlab.errors import InputError
 from polarlab.gui.diagram.canvas import Canvas
 from polarlab.gui.diagram.geometry import Geometry, unsent_name
+from polarlab.gui.diagram.merging import click_outcome, picked_term
 from polarlab.gui.diagram.tooltip import describe_node
 from polarlab.gui.model import Model
 from polarlab.gui.widgets import plain_tip, wheel_notches
@@ -23,6 +24,7 @@ class Diagram(Canvas):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self.model = model
+        self.is_merging = False  # then clicks merge rows, and leave the information set alone
         self.setMouseTracking(True)
         self.setAccessibleName("Hasse diagram")
         self._held_at: QPointF | None = None  # while a button is down
@@ -55,6 +57,8 @@ class Diagram(Canvas):
         """The channels that would change between frozen and information, and that in words."""
         code = self.model.design.code
         index = shape.nodes[place]
+        if self.is_merging:
+            return [], click_outcome(code, self.model.selected, index)
         if code.matching and not code.matching.copies[index]:
             return [], f"It is {unsent_name(code)}, and stays frozen"
         try:
@@ -117,14 +121,28 @@ class Diagram(Canvas):
         self.preview(self.place_at(event.position()))
 
     def _take_click(self, shape: Geometry, event: QMouseEvent) -> None:
-        """Any click selects. A plain left click also freezes the node, or adds it to the code."""
+        """A plain left click edits the code. Any other only selects."""
         place = self.place_at(event.position())
         if place is None:
             self.model.select(None)
             return
-        self.model.select(shape.nodes[place])
-        if event.button() == Qt.MouseButton.LeftButton and not event.modifiers():
-            self.model.toggle(shape.nodes[place], shape.profile)
+        index = shape.nodes[place]
+        if event.button() != Qt.MouseButton.LeftButton or event.modifiers():
+            self.model.select(index)
+        elif self.is_merging:
+            self._merge_into(index)
+        else:
+            self.model.select(index)
+            self.model.toggle(index, shape.profile)
+
+    def _merge_into(self, index: int) -> None:
+        """The information channel stays selected, so that a second click undoes the merge."""
+        code = self.model.design.code
+        term = picked_term(code, self.model.selected)
+        if term is None or code.information_mask[index]:
+            self.model.select(index)
+        else:
+            self.model.toggle_merge(term, index)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_about(event.position(), _ZOOM_STEP ** wheel_notches(event))
@@ -140,6 +158,8 @@ class Diagram(Canvas):
         selected = self.model.selected
         if shape and event.key() in _ARROW_KEYS:
             self._move_selection(shape, event.key())
+        elif self.is_merging and event.key() in _TOGGLE_KEYS:
+            self.model.message.emit("To merge rows by keyboard, type them in the field Dynamic.")
         elif shape and selected is not None and event.key() in _TOGGLE_KEYS:
             place = shape.place_of_index[selected]
             self.model.toggle(shape.nodes[place], shape.profile)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from polarlab.gui.diagram.geometry import State
 from polarlab.gui.diagram.styles import band_pen, line_pen, node_style, weight_colour
+from polarlab.gui.diagram.sums import NodeSums, paint_mark
 from polarlab.gui.theme import colours
 
 _ALWAYS_NAMED = {
@@ -24,11 +25,29 @@ _GAP_BETWEEN_ENTRIES = 10
 
 
 class _LegendEntry(NamedTuple):
-    """Its symbol is a circle, or without a brush a short line."""
+    """Its symbol is a circle, or without a brush a short line. A circle with a `dynamic_share`
+    bears the mark of dynamic frozen bits."""
 
     name: str
     pen: QPen
     brush: QBrush | None
+    dynamic_share: float = 0
+
+
+def _dynamic_entries(sums: NodeSums) -> list[_LegendEntry]:
+    shades = colours()
+    pen, brush = node_style(State.FROZEN, shades)
+    entries = []
+    if any(share == 1 for share in sums.shares.values()):
+        entries.append(_LegendEntry("dynamic frozen", pen, brush, 1))
+    if any(share < 1 for share in sums.shares.values()):
+        entries.append(_LegendEntry("partly dynamic frozen", pen, brush, 1 / 3))
+    if len(sums.arrows):
+        name = "is summed in"
+        if not sums.has_few_arrows:
+            name += " (for the node pointed at or selected)"
+        entries.append(_LegendEntry(name, line_pen(shades.dynamic, 1.8), None))
+    return entries
 
 
 class Legend(QWidget):
@@ -38,7 +57,15 @@ class Legend(QWidget):
         self._entries: list[_LegendEntry] = []
 
     def describe(
-        self, *, by_weight: bool, orbits: bool, split: bool, broken: bool, marked: bool, unsent: str
+        self,
+        *,
+        by_weight: bool,
+        orbits: bool,
+        split: bool,
+        broken: bool,
+        marked: bool,
+        unsent: str,
+        sums: NodeSums,
     ) -> None:
         """Each flag says that the diagram has that feature. `unsent` is the word for the channels
         that are not sent, or empty if there are none."""
@@ -52,6 +79,7 @@ class Legend(QWidget):
             _LegendEntry(name, *node_style(state, shades, by_weight))
             for state, name in names.items()
         ]
+        entries += _dynamic_entries(sums)
         if by_weight:
             outline = QPen(QColor(shades.faint))
             entries.append(_LegendEntry("least weight", outline, QBrush(weight_colour(0))))
@@ -110,5 +138,7 @@ class Legend(QWidget):
             else:
                 painter.setBrush(entry.brush)
                 painter.drawEllipse(start + QPointF(8, 0), 5, 5)
+            if entry.dynamic_share:
+                paint_mark(painter, start + QPointF(8, 0), 5, entry.dynamic_share)
             painter.setPen(QColor(colours().text))
             painter.drawText(start + to_text, entry.name)

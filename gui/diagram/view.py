@@ -10,10 +10,11 @@ from polarlab.gui.diagram.export_dialog import DiagramExport
 from polarlab.gui.diagram.geometry import Geometry, State, geometry_of, unsent_name
 from polarlab.gui.diagram.interaction import Diagram
 from polarlab.gui.diagram.legend import Legend
+from polarlab.gui.diagram.merging import next_step
 from polarlab.gui.diagram.sheet import DiagramSheet
 from polarlab.gui.model import Model
 from polarlab.gui.saved_controls import SavedControls
-from polarlab.gui.widgets import View, choice, column, row, tipped
+from polarlab.gui.widgets import Text, View, choice, column, row, tipped
 from polarlab.order.layout import MAX_DRAWN_NODES, node_count
 from polarlab.order.profile import BlockProfile
 
@@ -38,6 +39,14 @@ class DiagramView(View):
             QCheckBox("Boundary"),
             "Show only the nodes that may change sides next, and their neighbours (Ctrl+B)",
         )
+        self.merging = tipped(
+            QToolButton(checkable=True),
+            "Let a frozen channel take the sum of earlier information channels (Ctrl+G)",
+        )
+        self.merging.setText("Merge rows")
+        self.merge_hint = Text()
+        self.merge_hint.setContentsMargins(4, 0, 4, 0)
+        self.merge_hint.hide()
         self.search = tipped(QLineEdit(placeholderText="Index"), "Select a channel (Ctrl+F)")
         self.search.setMinimumWidth(48)
         self._last_marked = model.marked
@@ -45,7 +54,8 @@ class DiagramView(View):
         self._export_dialog: DiagramExport | None = None
         self._lay_out()
 
-        self.order.currentIndexChanged.connect(self.invalidate)
+        self.order.currentIndexChanged.connect(self._follow_order)
+        self.merging.toggled.connect(self._set_merging)
         self.colouring.currentIndexChanged.connect(self.invalidate)
         self.search.returnPressed.connect(self._select_typed_index)
         self.boundary.toggled.connect(self.invalidate)
@@ -63,12 +73,14 @@ class DiagramView(View):
             self.order,
             self.colouring,
             self.boundary,
+            self.merging,
             self.search,
             _tool_button("−", "Zoom out (Ctrl+−)", self.diagram.zoom_out),
             _tool_button("+", "Zoom in (Ctrl++, or the wheel); drag to pan", self.diagram.zoom_in),
             _tool_button("Fit", "Show the whole diagram (Ctrl+0)", self.diagram.fit),
         )
-        layout = column(tools, self.diagram, self.legend)
+        layout = column(tools, self.merge_hint, self.diagram, self.legend)
+        layout.setStretchFactor(self.diagram, 1)
         layout.setContentsMargins(2, 4, 2, 0)
         self.setLayout(layout)
 
@@ -84,6 +96,28 @@ class DiagramView(View):
         """From a node for each orbit to one for each channel, or back."""
         shows_orbits = self.order.currentIndex() == _ORBITS
         self.order.setCurrentIndex(_CHANNELS if shows_orbits else _ORBITS)
+
+    def _follow_order(self) -> None:
+        if self.order.currentIndex() == _ORBITS:
+            self.merging.setChecked(False)
+        self.invalidate()
+
+    def _set_merging(self, is_merging: bool) -> None:
+        """Rows are single channels, so each then needs a node of its own."""
+        self.diagram.is_merging = is_merging
+        if is_merging:
+            self.order.setCurrentIndex(_CHANNELS)
+        self.invalidate()
+
+    def _show_merge_step(self) -> None:
+        shape = self.diagram.shape
+        if shape is None or not self.merging.isChecked():
+            self.merge_hint.say("")
+            self.diagram.set_rings("offered", [])
+            return
+        step = next_step(self.model.design.code, self.model.selected)
+        self.merge_hint.say(step.instruction)
+        self.diagram.set_rings("offered", shape.place_of_index[step.channels].tolist())
 
     def refresh(self) -> None:
         count = node_count(self.profile)
@@ -131,6 +165,9 @@ class DiagramView(View):
         shape = self.diagram.shape
         if shape and shape.profile == self.profile:
             self._set_rings(shape)
+            self._show_merge_step()
+        else:
+            self.merge_hint.say("")
         self._describe_legend()
 
     def _marked_channels_share_a_node(self) -> bool:
@@ -159,6 +196,7 @@ class DiagramView(View):
             broken=bool(design.code.violations),
             marked=bool(self.model.marked),
             unsent=unsent_name(design.code) if State.UNSENT in self.diagram.states else "",
+            sums=self.diagram.sums,
         )
 
     def _select_typed_index(self) -> None:

@@ -13,12 +13,26 @@ from polarlab.order.layout import layers, positions, require_drawable
 from polarlab.order.orbits import index_set_label
 from polarlab.provenance import Setting, provenance_comment, provenance_json
 
-Fills = Mapping[int, str]  # the state of each node that is not frozen
+Fills = Mapping[int, str]  # the state of each node that is not frozen to 0
 INFORMATION, SHORTENED = "information", "shortened"
+DYNAMIC, PARTLY_DYNAMIC = "dynamic", "partly_dynamic"
+# Each leads from the node of an information bit to that of a dynamic frozen bit that sums it.
+Arrows = Sequence[tuple[int, int]]
 
 _NO_FILLS: Fills = MappingProxyType({})
-_TIKZ_FILLS = {INFORMATION: "blue!20", SHORTENED: "black!35", None: "white"}
-_DOT_FILLS = {INFORMATION: "lightblue", SHORTENED: "darkgray"}
+_TIKZ_FILLS = {
+    INFORMATION: "blue!20",
+    SHORTENED: "black!35",
+    DYNAMIC: "magenta!45",
+    PARTLY_DYNAMIC: "magenta!15",
+    None: "white",
+}
+_DOT_FILLS = {
+    INFORMATION: "lightblue",
+    SHORTENED: "darkgray",
+    DYNAMIC: "hotpink",
+    PARTLY_DYNAMIC: "mistyrose",
+}
 _SHOWN_INDICES = 12
 _LINE_CHARACTERS = 15
 
@@ -58,6 +72,18 @@ class Sheet:
         if self.is_upright:
             return (tail.x, tail.y + tail.height / 2), (head.x, head.y - head.height / 2)
         return (tail.x + tail.width / 2, tail.y), (head.x - head.width / 2, head.y)
+
+    def arrow(self, term: int, dynamic: int) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The two ends of a line between any two boxes, where it crosses their borders."""
+        tail, head = self.boxes[term], self.boxes[dynamic]
+        return _border_towards(tail, head), _border_towards(head, tail)
+
+
+def _border_towards(box: Box, other: Box) -> tuple[float, float]:
+    across = other.x - box.x
+    up = other.y - box.y
+    half_sizes = max(abs(across) / (box.width / 2), abs(up) / (box.height / 2))
+    return box.x + across / half_sizes, box.y + up / half_sizes
 
 
 def node_lines(order: nx.DiGraph[int], node: int) -> list[str]:
@@ -130,7 +156,12 @@ def _character_width(character: str) -> float:
     return 4.3
 
 
-def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()) -> str:
+def tikz(
+    order: nx.DiGraph[int],
+    fills: Fills = _NO_FILLS,
+    settings: Sequence[Setting] = (),
+    arrows: Arrows = (),
+) -> str:
     """A tikzpicture to \\input, at most two columns wide. It needs no TikZ library."""
     page = sheet(order)
     rows = [
@@ -140,6 +171,9 @@ def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Se
         rf"    scale={page.scale:.3f}, font=\fontsize{{8}}{{{_LINE_HEIGHT}}}\selectfont}},",
         r"  shortened/.style={orbit, fill=black!35}, information/.style={orbit, fill=blue!20}]",
     ]
+    for state in (DYNAMIC, PARTLY_DYNAMIC):
+        if state in fills.values():
+            rows.append(rf"\tikzset{{{state}/.style={{orbit, fill={_TIKZ_FILLS[state]}}}}}")
     edges = [
         " -- ".join(f"({x:.1f}, {y:.1f})" for x, y in page.edge(*edge)) for edge in order.edges
     ]
@@ -150,6 +184,9 @@ def tikz(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Se
     ]
     for node, box in page.boxes.items():
         rows.append(_tikz_box(node, box, fills.get(node), page.scale))
+    for term, dynamic in arrows:
+        tail, head = (f"({x:.1f}, {y:.1f})" for x, y in page.arrow(term, dynamic))
+        rows.append(rf"\draw[->, thin, dashed, magenta!70!black] {tail} to[bend left=20] {head};")
     return "\n".join([*rows, r"\end{tikzpicture}", provenance_comment("%", settings)])
 
 
@@ -170,7 +207,12 @@ def _tikz_box(node: int, box: Box, state: str | None, scale: float) -> str:
     )
 
 
-def dot(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()) -> str:
+def dot(
+    order: nx.DiGraph[int],
+    fills: Fills = _NO_FILLS,
+    settings: Sequence[Setting] = (),
+    arrows: Arrows = (),
+) -> str:
     rows = ["digraph hasse {", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
     for layer in layers(order):
         rows.append("  { rank=same;")
@@ -181,12 +223,19 @@ def dot(order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Set
             rows.append(f'    {node} [label="{label}"{fill}];')
         rows.append("  }")
     rows += [f"  {worse} -> {better};" for worse, better in order.edges]
+    # Without a constraint, an arrow leaves the ranks as the order has them.
+    style = "style=dashed, color=deeppink, constraint=false"
+    rows += [f"  {term} -> {dynamic} [{style}];" for term, dynamic in arrows]
     return "\n".join([*rows, "}", provenance_comment("//", settings)])
 
 
 def graphml(
-    order: nx.DiGraph[int], fills: Fills = _NO_FILLS, settings: Sequence[Setting] = ()
+    order: nx.DiGraph[int],
+    fills: Fills = _NO_FILLS,
+    settings: Sequence[Setting] = (),
+    arrows: Arrows = (),
 ) -> str:
+    """The edges are the covers alone. A node's `sums` lists the nodes that its arrows come from."""
     flat: nx.DiGraph[int] = nx.DiGraph(profile=str(order.graph["profile"]))
     flat.graph["provenance"] = provenance_json(settings)
     for node, (rank, offset) in positions(order).items():
@@ -199,5 +248,10 @@ def graphml(
             y=60.0 * offset,
             **{state: fills.get(node) == state for state in sorted(set(fills.values()))},
         )
+    terms_of: dict[int, list[int]] = {}
+    for term, dynamic in arrows:
+        terms_of.setdefault(dynamic, []).append(term)
+    for dynamic, terms in terms_of.items():
+        flat.nodes[dynamic]["sums"] = index_set_label(terms)
     flat.add_edges_from(order.edges)
     return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *nx.generate_graphml(flat), ""])

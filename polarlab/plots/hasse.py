@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polarlab.codes.facts import defining_facts
 from polarlab.codes.polar_code import PolarCode
-from polarlab.errors import InputError
+from polarlab.errors import InputError, PolarlabWarning
 from polarlab.formats import diagrams
 from polarlab.formats.files import FIGURE_SUFFIXES, PathLike, output_suffix, write_text
+from polarlab.order.orbits import orbit_nodes
 from polarlab.progress import stage
 from polarlab.provenance import records_call
 
@@ -27,9 +30,18 @@ _TEXT_FORMATS = {
     ".graphml": diagrams.graphml,
 }
 DIAGRAM_SUFFIXES = (*FIGURE_SUFFIXES, *_TEXT_FORMATS)
+FEW_ARROWS = 40  # more arrows than these would hide the order in a picture
 
+_GRAPH_SUFFIXES = (".dot", ".gv", ".graphml")  # no pictures, so they hold every arrow
 _INK = "#444444"
-_FILLS = {diagrams.INFORMATION: "#BFE0F5", diagrams.SHORTENED: "#A6A6A6", None: "white"}
+_ARROW_INK = "#B0206B"
+_FILLS = {
+    diagrams.INFORMATION: "#BFE0F5",
+    diagrams.SHORTENED: "#A6A6A6",
+    diagrams.DYNAMIC: "#F08FC0",
+    diagrams.PARTLY_DYNAMIC: "#FBDDEC",
+    None: "white",
+}
 _SECONDS_A_NODE = 3e-3
 _POINTS_PER_INCH = 72
 
@@ -44,7 +56,9 @@ def save_diagram(order: nx.DiGraph[int], path: PathLike, code: PolarCode | None 
     path : str or path
         Its extension selects the format.
     code : PolarCode, optional
-        Its nodes are filled, and shortened ones are grey.
+        Its nodes are filled, and shortened ones are grey. Dynamic frozen ones are pink, and paler
+        where only part of an orbit is. Arrows lead to them from the bits that they sum; a picture
+        leaves these out, with a warning, if there are more than 40.
 
     Examples
     --------
@@ -58,7 +72,11 @@ def save_diagram(order: nx.DiGraph[int], path: PathLike, code: PolarCode | None 
     with stage(f"drawing {len(order):,} orbits") as work:
         if suffix in _TEXT_FORMATS:
             work.expect(len(order) * _SECONDS_A_NODE / 30)
-            write_text(path, _TEXT_FORMATS[suffix](order, fills, [setting]))
+            if suffix in _GRAPH_SUFFIXES:
+                arrows = _arrows(order, code)
+            else:
+                arrows = _pictured_arrows(order, code)
+            write_text(path, _TEXT_FORMATS[suffix](order, fills, [setting], arrows))
         else:
             from polarlab.plots.style import save_figure
 
@@ -78,7 +96,8 @@ def plot_diagram(
     order : networkx.DiGraph
         From `symmetric_order` or `partial_order`.
     code : PolarCode, optional
-        Its nodes are filled, and shortened ones are grey.
+        Its nodes are filled, and shortened ones are grey. Dynamic frozen ones are pink, with
+        arrows as in `save_diagram`.
     ax : matplotlib.axes.Axes, optional
         The diagram is scaled to fit. By default a new pyplot figure.
 
@@ -98,7 +117,7 @@ def plot_diagram(
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=_inches(page, 1.5)).add_axes((0, 0, 1, 1))
-    _draw(ax, order, page, fills)
+    _draw(ax, order, page, fills, _pictured_arrows(order, code))
     return ax
 
 
@@ -107,12 +126,46 @@ def diagram_figure(order: nx.DiGraph[int], code: PolarCode | None = None) -> Fig
 
     page = diagrams.sheet(order)
     figure = Figure(figsize=_inches(page, 1))
-    _draw(figure.add_axes((0, 0, 1, 1)), order, page, _filled(order, code))
+    axes = figure.add_axes((0, 0, 1, 1))
+    _draw(axes, order, page, _filled(order, code), _pictured_arrows(order, code))
     return figure
 
 
+def sum_arrows(code: PolarCode, node_of_index: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A row for each pair of different nodes of which the second has a dynamic frozen bit that sums
+    a bit of the first. `node_of_index` gives each channel's node, as a number below N."""
+    if not code.dynamic:
+        return np.empty((0, 2), dtype=np.int64)
+    constraints = code.dynamic_constraints
+    rows, terms = np.nonzero(constraints.terms)
+    is_joined = np.zeros((code.length, code.length), dtype=bool)
+    is_joined[node_of_index[terms], node_of_index[np.array(constraints.positions)[rows]]] = True
+    np.fill_diagonal(is_joined, False)
+    return np.argwhere(is_joined)
+
+
+def _arrows(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Arrows:
+    if code is None:
+        return []
+    pairs = sum_arrows(code, orbit_nodes(order.graph["profile"])).tolist()
+    return [(term, dynamic) for term, dynamic in pairs]
+
+
+def _pictured_arrows(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Arrows:
+    arrows = _arrows(order, code)
+    if len(arrows) <= FEW_ARROWS:
+        return arrows
+    warnings.warn(
+        f"the {len(arrows):,} arrows to the dynamic frozen bits would hide the order, and are left "
+        "out; DOT and GraphML hold them all",
+        PolarlabWarning,
+        stacklevel=3,
+    )
+    return []
+
+
 def _filled(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Fills:
-    """The state of each node that has no frozen index among those that are sent."""
+    """The state of each node that has a dynamic frozen index, or no frozen one that is sent."""
     if "profile" not in getattr(order, "graph", ()):
         raise InputError("`order` must come from symmetric_order or partial_order")
     if code is None:
@@ -122,7 +175,10 @@ def _filled(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Fills:
     fills = {}
     for node in order:
         indices = list(order.nodes[node]["indices"])
-        if (code.information_mask | unsent)[indices].all():
+        is_dynamic = [index in code.dynamic for index in indices]
+        if any(is_dynamic):
+            fills[node] = diagrams.DYNAMIC if all(is_dynamic) else diagrams.PARTLY_DYNAMIC
+        elif (code.information_mask | unsent)[indices].all():
             fills[node] = diagrams.SHORTENED if unsent[indices].all() else diagrams.INFORMATION
     return fills
 
@@ -141,9 +197,15 @@ def _arrow_head(
     return [(corner.real, corner.imag) for corner in corners]
 
 
-def _draw(axes: Axes, order: nx.DiGraph[int], page: diagrams.Sheet, fills: diagrams.Fills) -> None:
+def _draw(
+    axes: Axes,
+    order: nx.DiGraph[int],
+    page: diagrams.Sheet,
+    fills: diagrams.Fills,
+    arrows: diagrams.Arrows,
+) -> None:
     from matplotlib.collections import LineCollection, PatchCollection
-    from matplotlib.patches import FancyBboxPatch, Polygon
+    from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Polygon
 
     axes.set(xlim=(0, page.width), ylim=(0, page.height), aspect="equal")
     axes.set_axis_off()
@@ -169,6 +231,19 @@ def _draw(axes: Axes, order: nx.DiGraph[int], page: diagrams.Sheet, fills: diagr
         for node, box in page.boxes.items()
     ]
     axes.add_collection(PatchCollection(shapes, match_original=True, zorder=2))
+    for term, dynamic in arrows:
+        arrow = FancyArrowPatch(
+            *page.arrow(term, dynamic),
+            arrowstyle="-|>",
+            connectionstyle="arc3,rad=-0.2",
+            mutation_scale=7 * scale,
+            shrinkA=0,
+            shrinkB=0,
+            color=_ARROW_INK,
+            linewidth=0.6 * scale,
+            zorder=2.5,  # over the boxes, and under their text
+        )
+        axes.add_patch(arrow)
     for box in page.boxes.values():
         if not box.lines:
             continue

@@ -1,0 +1,107 @@
+"""Drawing dynamic frozen bits: a mark on their nodes, and arrows from the bits that they sum."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath
+
+from polarlab.codes.polar_code import PolarCode
+from polarlab.gui.diagram.geometry import Geometry
+from polarlab.gui.diagram.scale import ScreenNodes
+from polarlab.gui.diagram.styles import line_pen
+from polarlab.gui.pretransform import dynamic_mask
+from polarlab.gui.theme import colours
+from polarlab.plots.hasse import FEW_ARROWS, sum_arrows
+
+_FULL_TURN = 360 * 16  # Qt counts angles in sixteenths of a degree
+_LEAST_RADIUS_FOR_PLUS = 3.5
+# An arrow bends aside by this share of its length, or it would hide behind the nodes of a column.
+_BEND = 0.22
+_HEAD_LENGTH = 8
+_HEAD_GAP = 1.5  # between an arrow's tip and its node
+
+
+@dataclass(frozen=True, eq=False)
+class NodeSums:
+    """A code's dynamic frozen bits, by the places of a diagram's nodes.
+
+    `shares` has, for each node with such a bit, their share among its channels. `arrows` has a row
+    for each pair of shown nodes: the place of a term, then that of a bit that sums it.
+    """
+
+    shares: dict[int, float] = field(default_factory=dict)
+    arrows: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+
+    @staticmethod
+    def of(shape: Geometry, code: PolarCode) -> "NodeSums":
+        if not code.dynamic:
+            return NodeSums()
+        counts = np.bincount(shape.place_of_index, weights=dynamic_mask(code))
+        places = np.flatnonzero((counts > 0) & shape.shown).tolist()
+        shares = {place: counts[place] / len(shape.members[place]) for place in places}
+        arrows = sum_arrows(code, shape.place_of_index)
+        return NodeSums(shares, arrows[shape.shown[arrows].all(axis=1)])
+
+    @property
+    def has_few_arrows(self) -> bool:
+        return len(self.arrows) <= FEW_ARROWS
+
+    def arrows_at(self, places: Iterable[int]) -> NDArray[np.int64]:
+        """Those that start or end at one of these nodes."""
+        return np.asarray(self.arrows[np.isin(self.arrows, list(places)).any(axis=1)])
+
+
+def paint_mark(painter: QPainter, centre: QPointF, radius: float, share: float) -> None:
+    """A disc with a plus, as in ⊕; or a slice of the disc, if only a share of an orbit is meant."""
+    shades = colours()
+    box = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(shades.dynamic))
+    if share < 1:
+        painter.drawPie(box, _FULL_TURN // 4, -round(share * _FULL_TURN))
+        return
+    painter.drawEllipse(box)
+    if radius >= _LEAST_RADIUS_FOR_PLUS:
+        painter.setPen(line_pen(shades.canvas, max(radius / 5, 1.2)))
+        for arm in (QPointF(0.55 * radius, 0), QPointF(0, 0.55 * radius)):
+            painter.drawLine(centre - arm, centre + arm)
+
+
+def paint_marks(painter: QPainter, nodes: ScreenNodes, sums: NodeSums, size: float) -> None:
+    """`size` is a mark's radius over that of its node. The node's outline stays visible."""
+    for place, share in sums.shares.items():
+        radius = max(size * nodes.radii[place] - 0.8, 1)
+        paint_mark(painter, QPointF(*nodes.centres[place]), radius, share)
+
+
+def paint_arrows(
+    painter: QPainter, nodes: ScreenNodes, arrows: NDArray[np.int64], width: float, opacity: float
+) -> None:
+    pen = line_pen(colours().dynamic, width, opacity)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for tail, head in arrows.tolist():
+        # Points are complex numbers here, since a product with 1j turns by a right angle.
+        start = complex(*nodes.centres[tail])
+        end = complex(*nodes.centres[head])
+        bend = (start + end) / 2 + _BEND * 1j * (end - start)
+        start += _direction(start, bend) * nodes.radii[tail]
+        arrival = _direction(bend, end)
+        tip = end - arrival * (nodes.radii[head] + _HEAD_GAP)
+        line = QPainterPath(_point(start))
+        line.quadTo(_point(bend), _point(tip - arrival * _HEAD_LENGTH))
+        painter.strokePath(line, pen)
+        barbs = [tip - arrival * _HEAD_LENGTH * barb for barb in (1 + 0.4j, 1 - 0.4j)]
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(pen.color())
+        painter.drawPolygon([_point(corner) for corner in (tip, *barbs)])
+
+
+def _direction(start: complex, end: complex) -> complex:
+    return (end - start) / abs(end - start)
+
+
+def _point(value: complex) -> QPointF:
+    return QPointF(value.real, value.imag)
