@@ -21,10 +21,10 @@ from PySide6.QtWidgets import (
 )
 
 from polarlab.channels.base import SNR_LIMIT_DB
-from polarlab.codes.dynamic import parse_dynamic
 from polarlab.codes.facts import dynamic_text
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.precoder import parse_precoder
+from polarlab.codes.stated_dynamic import parse_dynamic
 from polarlab.design.beta import exact_beta
 from polarlab.design.constructions import SHIPPED_LENGTHS
 from polarlab.design.number import rational_beta

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from polarlab.channels.base import SNR
 from polarlab.channels.table import CHANNELS, DEFAULT_CHANNEL, channel_suffix
 from polarlab.codes.blta import AffineMap
+from polarlab.codes.facts import dynamic_text
 from polarlab.codes.family import CodeFamily
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -25,6 +26,8 @@ from polarlab.simulation.splitting.estimate import MONTE_CARLO, Rate
 
 if TYPE_CHECKING:
     from polarlab.simulation.campaign import Result
+
+_LONGEST_NAMED_CONSTRAINTS = 20  # in characters; more would crowd a legend
 
 
 @dataclass(frozen=True)
@@ -177,10 +180,30 @@ def with_curve(
     design that its code comes from."""
     if any(curve.key == key for curve in curves):
         return tuple(replace(curve, shown=True) if curve.key == key else curve for curve in curves)
-    design = _design_label(key.code, [curve.key.code for curve in curves])
+    design = _code_label(key.code, [curve.key.code for curve in curves])
     name = unused_name(key.name(design), [curve.name for curve in curves])
     style = unused_style([curve.style for curve in curves])
     return (*curves, Curve(key, name, style, origin=design_facts(key.code, source)))
+
+
+def _code_label(code: PolarCode, listed: Sequence[PolarCode]) -> str:
+    """A precoder or dynamic frozen bits are always named, or the code would pass for plain."""
+    plain = code.with_dynamic(None)
+    design = _design_label(plain, [other.with_dynamic(None) for other in listed])
+    if code == plain:
+        return design
+    if is_5g(plain):
+        design = f"altered {design}"
+    return f"{design} {_pretransform_label(code)}".strip()
+
+
+def _pretransform_label(code: PolarCode) -> str:
+    if code.precoder:
+        return f"PAC {code.precoder}"
+    constraints = dynamic_text(code.dynamic)
+    if len(constraints) <= _LONGEST_NAMED_CONSTRAINTS:
+        return f"dynamic {constraints}"
+    return "1 dynamic bit" if len(code.dynamic) == 1 else f"{len(code.dynamic)} dynamic bits"
 
 
 def _design_label(code: PolarCode, listed: Sequence[PolarCode]) -> str:

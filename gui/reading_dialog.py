@@ -21,6 +21,7 @@ from polarlab.formats.reading.listing import list_arrays
 from polarlab.formats.reading.shapes import without_padding
 from polarlab.gui.code_pictures import indexed_image
 from polarlab.gui.jobs import Job
+from polarlab.gui.pretransform import is_pretransformed
 from polarlab.gui.theme import colours
 from polarlab.gui.widgets import Text, choice, column, faint, row, sentence
 from polarlab.order.orbits import index_set_label
@@ -199,6 +200,8 @@ class ReadingDialog(QDialog):
         if isinstance(design, PolarCode):
             mask = design.information_mask
             text = index_set_label(design.information_set, _LISTED_INDICES)
+            if is_pretransformed(design):
+                text += f". The code is {design}."
             self.details.say(f"Information set {text}")
         elif design:
             mask[list(design.order[: design.length // 2])] = True

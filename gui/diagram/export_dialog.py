@@ -13,8 +13,9 @@ from polarlab.gui.plots.picture import Picture
 from polarlab.gui.plots.preview_dialog import FIGURE_FORMATS, PreviewDialog, fitted_picture
 from polarlab.gui.widgets import choice
 from polarlab.order.graphs import symmetric_order
+from polarlab.order.orbits import orbit_nodes
 from polarlab.order.profile import BlockProfile
-from polarlab.plots.hasse import diagram_figure, save_diagram
+from polarlab.plots.hasse import FEW_ARROWS, diagram_figure, save_diagram, sum_arrows
 from polarlab.provenance import provenance_json
 
 _PAPER_FORMATS = {**FIGURE_FORMATS, ".tex": "TikZ", ".dot": "Graphviz", ".graphml": "GraphML"}
@@ -54,8 +55,15 @@ class DiagramExport(PreviewDialog):
             self.preview.show_figure(lambda _surface: picture)
         else:
             self.offer(_PAPER_FORMATS)
-            self.remark.say("The whole order, on at most one page.")
             profile, code = self._on_display()
+            remark = "The whole order, on at most one page."
+            if code.dynamic:
+                remark += " Dynamic frozen nodes are pink, and paler if only part of an orbit is."
+            if len(sum_arrows(code, orbit_nodes(profile))) > FEW_ARROWS:
+                remark += (
+                    " Their arrows are too many for a picture; Graphviz and GraphML hold them."
+                )
+            self.remark.say(remark)
             self.preview.show_figure(
                 lambda surface: fitted_picture(
                     diagram_figure(symmetric_order(profile), code), surface

@@ -100,9 +100,9 @@ class CodeList(View):
 
     @property
     def _current(self) -> PolarCode:
-        """The current code as the catalogue has it, before rate matching."""
+        """The current code as the catalogue has it: plain, and before rate matching."""
         code = self.model.design.code
-        return unmatched(code) if code.matching else code
+        return unmatched(code) if code.matching else code.with_dynamic(None)
 
     def refresh(self) -> None:
         code = self._current
@@ -111,8 +111,7 @@ class CodeList(View):
         if self._filters != self._listed:
             self.run.job.start(self._prepare(), delay=0.3)
         self.table.point_at(self._row_of.get(code))
-        is_matched = self.model.design.code.matching is not None
-        self.remark.say("All are shown before rate matching." if is_matched else "")
+        self.remark.say(_remark(self.model.design.code))
 
     def _range_suits(self, code: PolarCode) -> bool:
         """Whether the range of K can stay, so that a click on a row does not move the list."""
@@ -142,6 +141,18 @@ class CodeList(View):
     def _export(self) -> None:
         codes = self.codes
         export(self, "catalogue", (".csv",), lambda path: write_csv(path, map(fact_row, codes)))
+
+
+def _remark(code: PolarCode) -> str:
+    """What the current code has, and the rows leave out."""
+    remarks = []
+    if code.matching:
+        remarks.append("All are shown before rate matching.")
+    if code.precoder:
+        remarks.append("The figures are those of plain codes. A click keeps the precoder.")
+    elif code.dynamic:
+        remarks.append("These are plain codes, without dynamic frozen bits.")
+    return " ".join(remarks)
 
 
 def _range_around(code: PolarCode, profile: BlockProfile) -> str:

@@ -15,6 +15,7 @@ from polarlab.gui.model import Model
 from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.pretransform import is_pretransformed
 from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
 from polarlab.gui.widgets import JobBar, TaskFunction, Text, View, column, tipped
@@ -134,7 +135,9 @@ class FrontView(View):
 
 def _summary(front: Front, current: PolarCode) -> str:
     size = f"{len(front.codes)} codes" if len(front.codes) > 1 else "one code"
-    if current.matching:
+    if is_pretransformed(current):
+        subject = "The plain code of this information set"
+    elif current.matching:
         subject = "This code without its rate matching"
     elif current.crc:
         subject = "This code without its CRC"

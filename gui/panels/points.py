@@ -21,7 +21,7 @@ _EFFORT_COLUMNS = (
     "ML errors",
     "BER",
     "ML BLER",
-    "Steps",  # a frame's passes or iterations, on average
+    "Steps",  # a frame's passes, iterations or attempts, on average
     "99% within",
     "Operations",
     "At worst",
@@ -117,7 +117,7 @@ def _work_cells(work: Work) -> dict[str, str]:
         return {"Operations": str(work.worst_operations), "At worst": str(work.worst_operations)}
     cells = dict(zip(WORK_COLUMNS, work_cells(work), strict=True))
     return {
-        "Steps": cells["mean"],
+        "Steps": f"{cells['mean']} {work.step}",
         "99% within": cells["99%"],
         "Operations": cells["operations"],
         "At worst": cells["at-worst"],

@@ -26,11 +26,14 @@ from polarlab.simulation.snr import parse_probabilities, parse_snrs
 from polarlab.simulation.splitting.estimate import MONTE_CARLO, SPLITTING
 
 _TICKS_A_ROW = 5
+# What a PAC code, or one with a CRC, is usually decoded by. They get a row of their own.
+_LONG_LISTS = ("scl-32", "scl-128", "ascl-32")
 
 
 def decoder_choice() -> QComboBox:
     return choice(
-        "The default is the design's own, or else AE-SC-8; SCL-8 with a CRC or off ≼",
+        "The default is the design's own, or else AE-SC-8; SCL-8 with a CRC, with dynamic frozen "
+        "bits, or off ≼",
         [("Default", None), *((name.upper(), name) for name in USUAL_NAMES)],
     )
 
@@ -59,7 +62,10 @@ def method_of(tick: QCheckBox) -> str:
 class RunForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.decoders = {name: QCheckBox(name.upper()) for name in TICKED_NAMES}
+        self.decoders = {name: QCheckBox(name.upper()) for name in (*TICKED_NAMES, *_LONG_LISTS)}
+        self.decoders["ascl-32"].setToolTip(
+            "The adaptive list: SC first, then larger lists until the CRC passes. It needs a CRC."
+        )
         self.baseline = tipped(
             QCheckBox("5G"), "The 5G code of this size under CRC-aided SCL-8; with E, the uplink's"
         )
@@ -101,7 +107,9 @@ class RunForm(QWidget):
         self.more.setText("Options")
         self.more.setCheckable(True)
         ticks = QGridLayout()
-        for place, box in enumerate([*self.decoders.values(), self.baseline, self.splitting]):
+        usual = [self.decoders[name] for name in TICKED_NAMES]
+        long_lists = [self.decoders[name] for name in _LONG_LISTS]
+        for place, box in enumerate([*usual, self.baseline, self.splitting, *long_lists]):
             ticks.addWidget(box, *divmod(place, _TICKS_A_ROW))
         ticks.addWidget(self.own, ticks.rowCount(), 0, 1, _TICKS_A_ROW)
         ticks.setColumnStretch(_TICKS_A_ROW, 1)
@@ -169,9 +177,10 @@ class RunForm(QWidget):
         ]
         if fitting != names:
             fitting = fitting or [DecoderSettings().name_for(code)]
+            reason = "has dynamic frozen bits" if code.dynamic else "breaks ≼"
             remarks.append(
-                f"the {code} code of this run breaks ≼, so it has no ensemble, and runs under "
-                f"{fitting[0].upper()}"
+                f"the ({code.transmitted}, {code.dimension}) code of this run {reason}, so it has "
+                f"no ensemble, and runs under {', '.join(dict.fromkeys(fitting)).upper()}"
             )
         keys = [self._key(code, name, design) for name in fitting]
         if self.baseline.isChecked():

@@ -20,6 +20,7 @@ from polarlab.gui.plots.export_dialog import ExportButton, Table
 from polarlab.gui.plots.live import rate_text
 from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
+from polarlab.gui.pretransform import is_pretransformed
 from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.table_view import TableView
 from polarlab.gui.target_field import TargetField
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from polarlab.search.finding import Finding
 
 _HINT = "The reference is the paper's design (Table II), or its like at other lengths."
+_PLAIN_ONLY = "The search races plain codes, with no precoder and no dynamic frozen bits."
 _GOALS = {
     "sequence": "The best nested sequence",
     "beta": "The best β",
@@ -71,7 +73,8 @@ class Panel(View):
         form = self._build_form()
         self._build_run_bar()
         bench, buttons = self._build_result_views()
-        layout = column(form, self.run, self.history, self.outcome, bench, buttons)
+        self.plain_only = faint()
+        layout = column(form, self.plain_only, self.run, self.history, self.outcome, bench, buttons)
         layout.setStretchFactor(bench, 1)
         self.setLayout(layout)
         self._connect_signals()
@@ -184,6 +187,7 @@ class Panel(View):
             field.setEnabled(goal != "ensemble")
         self.max_step.setEnabled(goal == "sequence")
         self.max_passes.setEnabled(goal == "sequence" and _is_sequential(self._decoder))
+        self.plain_only.say(_PLAIN_ONLY if is_pretransformed(design.code) else "")
         self._show_finding()
 
     @property
@@ -209,6 +213,11 @@ class Panel(View):
         code = self.model.design.code if goal == "ensemble" else None
         if not code and self.model.design.code.matching:
             raise InputError("with rate matching, only an ensemble can be searched; set E to N")
+        if code and code.dynamic:
+            raise InputError(
+                "an ensemble is not applicable with dynamic frozen bits, which automorphisms do "
+                "not keep"
+            )
         self._stop = stop = threading.Event()
 
         def work(task: Task) -> Finding:

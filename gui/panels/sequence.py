@@ -4,6 +4,7 @@ from bisect import bisect_right
 from functools import partial
 
 from polarlab.codes.crc import degree_of
+from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import brought_along
 from polarlab.gui.design import Design
 from polarlab.gui.diagram.geometry import unsent_name
@@ -39,7 +40,13 @@ class Panel(View):
         design = self.model.design
         self.caption.setText(_caption(design))
         self._show_column("Enters at", not design.settings.is_uplink)
-        shape = (design.profile, design.settings.construction, bool(design.code.matching))
+        code = design.code
+        shape = (
+            design.profile,
+            design.settings.construction,
+            bool(code.matching),
+            bool(code.dynamic),
+        )
         if shape == self._filled_for:
             self.table.update_cells(partial(_cells, design))
         else:
@@ -88,13 +95,19 @@ def _caption(design: Design) -> str:
     return "; ".join([nesting, *brought_along(design.sequence)])
 
 
+def _state(code: PolarCode, index: int) -> str:
+    if code.information_mask[index]:
+        return "● info"
+    return "⊕ dynamic" if index in code.dynamic else "○ frozen"
+
+
 def _cells(design: Design, rank: int) -> tuple[object, ...]:
     """The row of the channel that is at this rank in the sequence."""
     sequence, code = design.sequence, design.code
     index = sequence.order[rank]
     is_sent = rank < sequence.dimensions[-1]  # the others come last, and are in no code
     if is_sent:
-        state = "● info" if code.information_mask[index] else "○ frozen"
+        state = _state(code, index)
         # The size of the smallest code that has the channel.
         enters_at = str(sequence.dimensions[bisect_right(sequence.dimensions, rank)])
     else:

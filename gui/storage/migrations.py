@@ -43,9 +43,16 @@ def _version_1_name(code: Document, decoder: str, is_searched: bool) -> str:
 
 
 def _from_version_2(document: Document) -> Document:
-    """Whatever the seed of a curve's noise, its drawn ensemble was the spread one of seed 0."""
-    for curve in document.get("curves", ()):
-        curve["key"].update(draw="spread", ensemble_seed=0)
+    """Whatever the seed of a curve's noise, its drawn ensemble was the spread one of seed 0.
+
+    Whatever is damaged stays as it is, for the reader to say where it lies.
+    """
+    curves = document.get("curves")
+    if not isinstance(curves, list):
+        return document
+    for curve in curves:
+        if isinstance(curve, dict) and isinstance(curve.get("key"), dict):
+            curve["key"].update(draw="spread", ensemble_seed=0)
     return document
 
 

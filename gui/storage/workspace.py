@@ -121,6 +121,8 @@ def _require_sound_design(design: Design) -> None:
         raise InputError(f"construction {brief(settings.construction)} is unknown")
     exact_beta(settings.beta)
     checked_snr(settings.design_snr)
+    if settings.precoder != design.code.precoder:
+        raise InputError("design.settings.precoder is not the precoder of design.code")
     settings.profile.require_length(length)
     settings.profile.require_length(design.sequence.length)
     whole_number("K", design.wanted, 1, max(length, design.code.transmitted))
