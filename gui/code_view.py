@@ -110,7 +110,7 @@ class CodeView(View):
         design = self.model.design
         code = design.code
         noun = "" if is_pretransformed(code) else " code"
-        self.title.setText(f"{code}{noun}, rate {code.rate:.3f}")
+        self.title.setText(f"{code}{noun}, rate\xa0{code.rate:.3f}")
         remark = _origin_remark(design)
         if code.crc and code.dynamic:
             remark += " The words below are counted with the CRC."

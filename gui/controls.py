@@ -182,7 +182,7 @@ class Controls(View):
         self.dynamic = tipped(
             QLineEdit(),
             "Frozen bits that are sums of earlier bits: 48=23+27 sets u48 = u23 + u27.\n"
-            "Merge rows, above the diagram, does the same by clicks.",
+            "Merge, above the diagram, does the same by clicks.",
         )
         fields = ("length", "construction", "profile", "β", "E", "precoder", "dynamic")
         self.errors = {name: error_text() for name in fields}

@@ -1,7 +1,7 @@
 """Drawing the Hasse diagram.
 
-From back to front: the bands of orbits, the edges, the nodes, the marks and arrows of dynamic
-frozen bits, the labels and the rings. The nodes are items of Qt's scene. The rest is painted in the
+From back to front: the bands of orbits, the edges, the nodes, the labels, the marks and arrows
+of dynamic frozen bits, and the rings. The nodes are items of Qt's scene. The rest is painted in the
 viewport's pixels, behind or before the scene.
 Edges and labels are many and seldom change with the code, so they are cached, and moving K
 repaints little.
@@ -47,6 +47,7 @@ class Canvas(ZoomView):
         self.rings = no_rings()
         self.hovered: int | None = None
         self.sums = NodeSums()
+        self.shows_bands = True
         self._mark_size = 1.0
         # The edges that lead from an information channel up to a frozen one.
         self.broken: NDArray[np.int64] = np.empty((0, 2), dtype=np.int64)
@@ -155,19 +156,17 @@ class Canvas(ZoomView):
         These are the orbits of the selected node and of the one under the pointer, where an orbit
         is spread over several nodes.
         """
+        if not self.shows_bands:
+            return []
+        chosen = list(self.rings["selected"])
+        if self.hovered is not None:
+            chosen.append(self.hovered)
         places: set[int] = set()
-        for place in self._in_focus():
+        for place in chosen:
             in_its_orbit = np.flatnonzero(self._orbit_of_place == self._orbit_of_place[place])
             if len(in_its_orbit) > 1:
                 places.update(in_its_orbit.tolist())
         return sorted(place for place in places if place in self._circles)
-
-    def _in_focus(self) -> list[int]:
-        """The places of the selected node and of the one under the pointer."""
-        places = list(self.rings["selected"])
-        if self.hovered is not None:
-            places.append(self.hovered)
-        return places
 
     def strong_arrows(self) -> NDArray[np.int64]:
         """Those of the node under the pointer or, if it has none, those of the selected node."""
@@ -195,8 +194,8 @@ class Canvas(ZoomView):
         if self.shape is None:
             self._paint_note(painter)
         else:
-            self._paint_sums(painter)
             painter.drawPixmap(0, 0, self._label_layer.pixmap(self._what_labels_depend_on()))
+            self._paint_sums(painter)
             paint_rings(painter, self.screen_nodes(), self.rings)
         painter.restore()
 
@@ -218,8 +217,8 @@ class Canvas(ZoomView):
             painter.setPen(circle.pen())
             painter.setBrush(circle.brush())
             painter.drawEllipse(circle.rect().translated(self.position_of(place)))
-        self._paint_sums(painter)
         self._paint_labels(painter)
+        self._paint_sums(painter)
         paint_rings(painter, self.screen_nodes(), self.rings)
 
     def _paint_sums(self, painter: QPainter) -> None:
@@ -229,7 +228,7 @@ class Canvas(ZoomView):
         nodes = self.screen_nodes()
         paint_marks(painter, nodes, self.sums, self._mark_size)
         if self.sums.has_few_arrows:
-            paint_arrows(painter, nodes, self.sums.arrows, width=1.2, opacity=0.5)
+            paint_arrows(painter, nodes, self.sums.arrows, width=1.3, opacity=0.65)
         paint_arrows(painter, nodes, self.strong_arrows(), width=1.8, opacity=1)
 
     def _paint_bands(self, painter: QPainter) -> None:

@@ -20,7 +20,9 @@ _FULL_TURN = 360 * 16  # Qt counts angles in sixteenths of a degree
 _LEAST_RADIUS_FOR_PLUS = 3.5
 # An arrow bends aside by this share of its length, or it would hide behind the nodes of a column.
 _BEND = 0.22
-_HEAD_LENGTH = 8
+# In pixels.
+_DOT_RADIUS = 4
+_HEAD_LENGTH = 9
 _HEAD_GAP = 1.5  # between an arrow's tip and its node
 
 
@@ -87,7 +89,6 @@ def paint_arrows(
         start = complex(*nodes.centres[tail])
         end = complex(*nodes.centres[head])
         bend = (start + end) / 2 + _BEND * 1j * (end - start)
-        start += _direction(start, bend) * nodes.radii[tail]
         arrival = _direction(bend, end)
         tip = end - arrival * (nodes.radii[head] + _HEAD_GAP)
         line = QPainterPath(_point(start))
@@ -97,6 +98,9 @@ def paint_arrows(
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(pen.color())
         painter.drawPolygon([_point(corner) for corner in (tip, *barbs)])
+        # The dot tells a node where an arrow starts from one that it only passes.
+        dot_radius = min(_DOT_RADIUS, nodes.radii[tail] / 2)
+        painter.drawEllipse(_point(start), dot_radius, dot_radius)
 
 
 def _direction(start: complex, end: complex) -> complex:

@@ -40,15 +40,18 @@ class DiagramView(View):
             "Show only the nodes that may change sides next, and their neighbours (Ctrl+B)",
         )
         self.merging = tipped(
-            QToolButton(checkable=True),
-            "Let a frozen channel take the sum of earlier information channels (Ctrl+G)",
+            QToolButton(),
+            "Merge rows: a frozen channel takes the sum of earlier information channels (Ctrl+G)",
         )
-        self.merging.setText("Merge rows")
+        self.merging.setText("Merge")
+        self.merging.setCheckable(True)
         self.merge_hint = Text()
         self.merge_hint.setContentsMargins(4, 0, 4, 0)
+        # Room for two lines, or the nodes would jump between the two clicks of a merge.
+        self.merge_hint.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.merge_hint.hide()
         self.search = tipped(QLineEdit(placeholderText="Index"), "Select a channel (Ctrl+F)")
-        self.search.setMinimumWidth(48)
+        self.search.setMinimumWidth(42)
         self._last_marked = model.marked
         self._last_boundary: tuple[BlockProfile, PolarCode, Geometry | None] | None = None
         self._export_dialog: DiagramExport | None = None
@@ -132,6 +135,8 @@ class DiagramView(View):
         else:
             self.diagram.set_shape(geometry_of(self.profile))
         self.diagram.show_design(self.model.design, by_weight=self.colouring.currentData())
+        # Dynamic frozen bits break the orbits' symmetry, and bands would hide their arrows.
+        self.diagram.shows_bands = not (self.model.design.code.dynamic or self.merging.isChecked())
         self.diagram.preview(None)
         self._show_selection()
 
@@ -191,7 +196,7 @@ class DiagramView(View):
         design = self.model.design
         self.legend.describe(
             by_weight=self.colouring.currentData(),
-            orbits=self.profile != design.profile,
+            orbits=self.diagram.shows_bands and self.profile != design.profile,
             split=State.SPLIT in self.diagram.states,
             broken=bool(design.code.violations),
             marked=bool(self.model.marked),
