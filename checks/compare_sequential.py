@@ -5,7 +5,7 @@ Usage: python checks/compare_sequential.py sequential.csv sequential.png [--star
 There are three steps. Starting at a later one takes the earlier ones' results from the table.
 
 thresholds  The SNR that each code needs: about 35 minutes on two cores
-sc-first    The work and the errors of 5G's usual receiver at those SNRs: about two minutes
+adaptive    The work and the errors of 5G under ascl-8 at those SNRs: about two minutes on one core
 report      The figures of docs/results.md, and the picture
 """
 
@@ -18,7 +18,6 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 import polarlab as pl
 from polarlab.design.crc_choice import with_best_polynomial
-from polarlab.simulation.experiment import Experiment
 
 LENGTHS = (64, 128, 256, 512, 1024)
 SEED = 2027  # the searches used 0
@@ -28,9 +27,11 @@ COLUMNS = (
     "populations converged doubt mean_passes mean_operations worst_operations near_errors "
     "undetected"
 )
-STEPS = ("thresholds", "sc-first", "report")
-SHARE_FRAMES = 20_000  # for the share of frames that need the list
-PAIRED_BITS = 1 << 25  # sent for each code, to compare the two 5G receivers' errors
+STEPS = ("thresholds", "adaptive", "report")
+LIST_SIZE = 8  # of the paper's 5G baseline
+# Sent for each code, under the adaptive list and the full one. On the same frames the two differ
+# in few errors, so this gives the ratio of their errors over a length's codes to about 0.01.
+PAIRED_BITS = 1 << 25
 
 
 def dimensions(sequence: pl.CodeSequence, count: int | None = None) -> list[int]:
@@ -93,66 +94,37 @@ def measure(length: int, runner: pl.Runner) -> list[dict[str, object]]:
     return rows + rows_of(deep_run)
 
 
-def fails_crc(code: pl.PolarCode, words: np.ndarray) -> np.ndarray:
-    """For each row of payload and check bits, whether they disagree."""
-    return (code.append_crc(words[:, : code.dimension]) != words).any(axis=1)
-
-
-def sc_first(code: pl.PolarCode) -> pl.Decoder:
-    """5G's usual receiver, which runs SC, and CA-SCL-8 only if SC's word fails the CRC."""
-    sc, lists = pl.SCDecoder(code.with_crc(None)), pl.SCLDecoder(code, 8)
-
-    def decode(llrs: np.ndarray) -> np.ndarray:
-        words = sc.decode(llrs)
-        payloads, fails = words[:, : code.dimension].copy(), fails_crc(code, words)
-        if fails.any():
-            payloads[fails] = lists.decode(llrs[fails])
-        return payloads
-
-    return pl.CustomDecoder(code, decode, "SC first")
-
-
-def measure_sc_first(code: pl.PolarCode, esn0_db: float) -> dict[str, float]:
-    """The mean work of `sc_first`, and its errors beside the list's own on the same frames."""
-    sc, lists = pl.SCDecoder(code), pl.SCLDecoder(code, 8)
-    sc_run = Experiment(sc, pl.AWGN(esn0_db), SEED)
-    list_run = Experiment(lists, pl.AWGN(esn0_db), SEED)
-
-    def transmit(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return sc._kernel(sc_run.precision).transmit(sc_run.key, sc_run.noise, frames)
-
-    _, llrs = transmit(np.arange(SHARE_FRAMES))
-    list_share = fails_crc(code, pl.SCDecoder(code.with_crc(None)).decode(llrs)).mean()
-    operations = sc.work().mean_operations + list_share * lists.work().mean_operations
-
-    # The receiver errs only where a wrong SC word passes the CRC, or where the list errs. The
-    # kernels find those few frames, and both receivers then decode them.
-    frames = np.arange(PAIRED_BITS // code.length, dtype=np.uint64)
-    sc_errors, list_errors = sc_run.errors_among(frames), list_run.errors_among(frames)
-    undetected = sc_errors[sc_errors["undetected"]]
-    sent, llrs = transmit(np.union1d(undetected["frame"], list_errors["frame"]))
-    by_list, by_sc_first = lists.decode(llrs), sc_first(code).decode(llrs)
+def measure_adaptive(code: pl.PolarCode, esn0_db: float) -> dict[str, float]:
+    """The work of the adaptive list, and its errors beside the full list's on the same frames."""
+    frames = PAIRED_BITS // code.length
+    adaptive, full = (
+        pl.simulate(decoder, esn0_db, seed=SEED, errors=None, max_frames=frames)
+        for decoder in (pl.AdaptiveSCLDecoder(code, LIST_SIZE), pl.SCLDecoder(code, LIST_SIZE))
+    )
+    frames_by_attempts = adaptive.work.counts
+    share_of_sc_alone = frames_by_attempts[0] / sum(frames_by_attempts)
     return {
-        "list_share": round(list_share, 5),
-        "sc_first_operations": round(operations),
-        "paired_frames": len(frames),
-        "list_errors": int((by_list != sent).any(axis=1).sum()),
-        "sc_first_errors": int((by_sc_first != sent).any(axis=1).sum()),
-        "sc_undetected": len(undetected),
+        "ascl_mean_operations": round(adaptive.mean_operations),
+        "ascl_worst_operations": adaptive.worst_operations,
+        "list_share": round(1 - share_of_sc_alone, 5),
+        "paired_frames": frames,
+        "list_errors": full.block_errors,
+        "ascl_errors": adaptive.block_errors,
+        "ascl_undetected": adaptive.undetected_errors,
     }
 
 
-def with_sc_first(table: pd.DataFrame) -> pd.DataFrame:
-    """Fill in the columns of `measure_sc_first` for each 5G code, at its threshold for 1e-3."""
+def with_adaptive(table: pd.DataFrame) -> pd.DataFrame:
+    """Fill in the columns of `measure_adaptive` for each 5G code, at its threshold for 1e-3."""
     baseline = table[(table["curve"] == "5g") & (table["bler"] == 1e-3)]
     measured = []
     for row in baseline.itertuples():
         code = pl.nr_sequence(row.length).code(row.dimension)
-        columns = measure_sc_first(code, row.esn0_db)
+        columns = measure_adaptive(code, row.esn0_db)
         # Only CRC-6 passes enough wrong words to move a threshold by more than its tolerance.
         if code.crc.degree == 6:
-            own = pl.threshold(sc_first(code), seed=SEED, tolerance=0.03)
-            columns["sc_first_esn0_db"] = round(own.esn0_db, 4)
+            own = pl.threshold(pl.AdaptiveSCLDecoder(code, LIST_SIZE), seed=SEED, tolerance=0.03)
+            columns["ascl_esn0_db"] = round(own.esn0_db, 4)
         measured.append(columns)
     return table[COLUMNS.split()].join(pd.DataFrame(measured, baseline.index))
 
@@ -187,37 +159,45 @@ def report(rows: pd.DataFrame, length: int) -> None:
     serving = ours["esn0_db"].to_numpy()[np.searchsorted(ours.index, wanted)]
     rounded = serving - np.interp(wanted, nr.index, nr["esn0_db"])
     print(f"  rounding K up: {rounded.mean():+.2f}, at worst {rounded.max():+.2f}")
-    ours = ours.loc[low:high]
+    compared = ours.loc[low:high]
+    report_work(compared, nr.loc[compared.index])
+
+
+def report_work(ours: pd.DataFrame, nr: pd.DataFrame) -> None:
+    """The work and the undetected errors of our codes, and of 5G's of the same K."""
     passes = ours["mean_passes"]
     print(f"  passes: mean {passes.mean():.1f}, at the worst K {passes.max():.2f}")
-    nr = nr.loc[ours.index]
-    for name, each in (("sequential", ours), ("5G, the list alone", nr)):
+    print(f"  {(ours['crc'] == 'none').sum()} of {len(ours)} codes have no CRC")
+    for name, each in (("sequential", ours), ("5G, scl-8", nr)):
         mean, worst = each["mean_operations"].mean(), each["worst_operations"].max()
         rate = 1e-3 * (each["undetected"] / each["near_errors"]).mean()
         print(f"  {name}: {mean:,.0f} operations, at worst {worst:,.0f}; undetected {rate:.1e}")
-    print(f"  {(ours['crc'] == 'none').sum()} of {len(ours)} codes have no CRC")
-    mean = nr["sc_first_operations"].mean()
-    worst = length * np.log2(length) + nr["worst_operations"].max()
-    print(f"  5G, SC first: {mean:,.0f} operations, at worst {worst:,.0f}")
-    print(f"  it needs the list on {nr['list_share'].mean():.1%} of the frames")
-    ratios = ours["mean_operations"] / nr["sc_first_operations"]
-    print(f"  ours over it: {ratios.min():.2f} to {ratios.max():.2f}", end="; ")
-    print(f"cheaper at {(ratios < 1).sum()} of {len(ratios)} codes")
-
-
-def report_sc_first_errors(table: pd.DataFrame) -> None:
-    """What running SC first costs in errors, over all 5G codes of a length and a CRC."""
-    measured = table.dropna(subset="sc_first_errors")
-    for (length, crc), codes in measured.groupby(["length", "crc"]):
-        errors, alone = codes["sc_first_errors"].sum(), codes["list_errors"].sum()
-        undetected = codes["sc_undetected"].sum() / codes["paired_frames"].sum()
-        wrong = codes["list_share"].mean() + undetected
+    mean, worst = nr["ascl_mean_operations"].mean(), nr["ascl_worst_operations"].max()
+    rate = (nr["ascl_undetected"] / nr["paired_frames"]).mean()
+    print(f"  5G, ascl-8: {mean:,.0f} operations, at worst {worst:,.0f}; undetected {rate:.1e}")
+    print(f"  it needs a list on {nr['list_share'].mean():.1%} of the frames")
+    for name, prefix in (("ascl-8", "ascl_"), ("scl-8", "")):
+        their_means = nr[f"{prefix}mean_operations"]
+        ratios = ours["mean_operations"] / their_means
+        of_means = ours["mean_operations"].mean() / their_means.mean()
+        of_worst = ours["worst_operations"].max() / nr[f"{prefix}worst_operations"].max()
         print(
-            f"N = {length}, CRC {crc}, {len(codes)} codes: SC first makes {errors:,.0f} errors, "
-            f"{errors / alone:.3f} times the list's; a wrong SC word passes on {undetected:.1e} "
-            f"of the frames, 1 in {wrong / undetected:,.0f} of such words"
+            f"  ours over {name}: {of_means:.2f} ({ratios.min():.2f} to {ratios.max():.2f}), "
+            f"at worst {of_worst:.1f}; cheaper at {(ratios < 1).sum()} of {len(ratios)} codes"
         )
-        losses = (codes["sc_first_esn0_db"] - codes["esn0_db"]).dropna()
+
+
+def report_adaptive_errors(table: pd.DataFrame) -> None:
+    """What the adaptive list costs in errors, over all 5G codes of a length and a CRC."""
+    measured = table.dropna(subset="ascl_errors")
+    for (length, crc), codes in measured.groupby(["length", "crc"]):
+        adaptive, full = codes["ascl_errors"].sum(), codes["list_errors"].sum()
+        undetected = codes["ascl_undetected"].sum() / codes["paired_frames"].sum()
+        print(
+            f"N = {length}, CRC {crc}, {len(codes)} codes: ascl-8 makes {adaptive:,.0f} errors, "
+            f"{adaptive / full:.3f} times scl-8's; undetected {undetected:.1e}"
+        )
+        losses = (codes["ascl_esn0_db"] - codes["esn0_db"]).dropna()
         if len(losses):
             print(f"  it loses {losses.mean():.2f} dB, and at worst {losses.max():.2f}")
 
@@ -255,17 +235,17 @@ def draw(table: pd.DataFrame, path: str) -> None:
             label="Sequential",
         )
         lower.plot(
-            nr["sc_first_operations"] / sc_operations,
+            nr["ascl_mean_operations"] / sc_operations,
             c="#D55E00",
             lw=1,
-            label="5G, SC first and the list if the CRC fails",
+            label="5G, adaptive list of up to 8",
         )
         lower.plot(
             nr["mean_operations"] / sc_operations,
             ":",
             c="#D55E00",
             lw=1,
-            label="5G, the list on every frame",
+            label="5G, list of 8 on every frame",
         )
         lower.set_xlabel("$K$")
         for axes in (upper, lower):
@@ -296,12 +276,12 @@ def main() -> None:
     if "thresholds" in steps:
         measure_thresholds().convert_dtypes().to_csv(arguments.table, index=False)
     table = pd.read_csv(arguments.table)
-    if "sc-first" in steps:
-        table = with_sc_first(table)
+    if "adaptive" in steps:
+        table = with_adaptive(table)
         table.convert_dtypes().to_csv(arguments.table, index=False)
     for length in LENGTHS:
         report(table[table["length"] == length], length)
-    report_sc_first_errors(table)
+    report_adaptive_errors(table)
     draw(table, arguments.picture)
 
 

@@ -123,7 +123,7 @@ def compared_codes(length):
 
 def work_ratios(length):
     ours, theirs = compared_codes(length)
-    return ours["mean_operations"] / theirs["sc_first_operations"]
+    return ours["mean_operations"] / theirs["ascl_mean_operations"]
 
 
 @pytest.mark.parametrize("length", LENGTHS)
@@ -136,7 +136,7 @@ def test_the_readme_has_the_gaps_and_the_work(length):
         between.mean(),
         rounded_up.mean(),
         sequential_gaps("sequential", length, 1e-6).mean(),
-        ours["mean_operations"].mean() / theirs["sc_first_operations"].mean(),
+        ours["mean_operations"].mean() / theirs["ascl_mean_operations"].mean(),
     ]
     assert_rounded([row[column] for row in table[1:]], expected)
 
@@ -150,11 +150,37 @@ def test_the_number_of_codes_that_are_cheaper_than_5g(page, heading):
     assert_rounded(printed, [(ratios < 1).sum(), ratios.count()])
 
 
+def test_the_number_of_codes_that_are_cheaper_than_the_full_list():
+    is_cheaper = pd.concat(
+        ours["mean_operations"] < theirs["mean_operations"]
+        for ours, theirs in map(compared_codes, LENGTHS)
+    )
+    printed = quoted("docs/results.md", "Work", "fewer operations at # of # codes")
+    assert_rounded(printed, [is_cheaper.sum(), len(is_cheaper)])
+
+
+def worst_cases(length):
+    """The operations of the costliest code: ours, 5G's under ascl-8, and 5G's under scl-8."""
+    ours, theirs = compared_codes(length)
+    columns = ours["worst_operations"], theirs["ascl_worst_operations"], theirs["worst_operations"]
+    return [column.max() for column in columns]
+
+
 def test_the_readme_has_the_cost_of_the_worst_frame():
-    worst_cases = tables("docs/results.md", "Work")[1][1:]
-    ratios = [int(row[1].replace(",", "")) / int(row[2].replace(",", "")) for row in worst_cases]
-    printed = quoted("README.md", "Results", "costs # to # times 5G's worst")
-    assert_rounded(printed, [min(ratios), max(ratios)])
+    ours, adaptive, full = np.transpose([worst_cases(length) for length in LENGTHS])
+    wording = "costs # to # times the adaptive list's worst, or # to # times CA-SCL-8"
+    expected = [min(ours / adaptive), max(ours / adaptive), min(ours / full), max(ours / full)]
+    assert_rounded(quoted("README.md", "Results", wording), expected)
+
+
+def test_the_readme_has_what_the_adaptive_list_loses():
+    codes = pd.concat(curve("sequential.csv", "5g", length) for length in LENGTHS)
+    with_long_crc = codes[codes["crc"].str.startswith("x^11+")].groupby("length")
+    ratios = with_long_crc["ascl_errors"].sum() / with_long_crc["list_errors"].sum()
+    losses = codes["ascl_esn0_db"] - codes["esn0_db"]
+    printed = quoted("README.md", "Results", "up to #% more errors than CA-SCL-8")
+    printed += quoted("README.md", "Results", "it loses up to # dB")
+    assert_rounded(printed, [100 * (ratios.max() - 1), losses.max()])
 
 
 def test_the_tutorial_says_at_which_k_each_code_leads():
@@ -169,17 +195,22 @@ def test_the_tutorial_says_at_which_k_each_code_leads():
 @pytest.mark.parametrize("length", [128, 256, 512])
 def test_the_comparison_with_a_longer_list(cli, length):
     (table,) = tables("docs/results.md", "A longer list for 5G")
-    dimension, *printed = row_of(table, length)
-    code = f"-N {length} -K {dimension} --json --construction"
-    ours = cli(f"threshold {code} sequential").json
-    theirs = cli(f"threshold {code} nr --decoder scl-32").json
-    (sc,) = cli(f"simulate {code} nr --decoder sc --esn0 {theirs['esn0_db']} --errors 4000").json[
-        "points"
-    ]
-    sc_first = sc["mean_operations"] + sc["bler"] * theirs["mean_operations"]
-    assert_rounded(printed[:2], [ours["esn0_db"], theirs["esn0_db"]])
-    assert_rounded(printed[2:], [ours["mean_operations"], sc_first], slack=50)
-    assert theirs["worst_operations"] + sc["mean_operations"] < ours["worst_operations"]
+    rows = [row[1:] for row in table if row[0] == str(length)]
+    designs = {
+        "Ours": "sequential",
+        "5G, `ascl-32`": "nr --decoder ascl-32",
+        "5G, `ascl-128`": "nr --decoder ascl-128",
+    }
+    found = []
+    for dimension, name, esn0_db, mean, worst in rows:
+        line = f"threshold -N {length} -K {dimension} --construction {designs[name]} --json"
+        threshold = cli(line).json
+        assert_rounded([esn0_db, worst], [threshold["esn0_db"], threshold["worst_operations"]])
+        assert_rounded([mean], [threshold["mean_operations"]], slack=50)  # it is in hundreds
+        found.append(threshold)
+    ours, _, longest = found
+    assert longest["esn0_db"] <= ours["esn0_db"]
+    assert longest["mean_operations"] < 0.55 * ours["mean_operations"]
 
 
 def test_the_readme_says_from_where_5g_leads_at_a_low_error_rate():
@@ -205,41 +236,46 @@ def test_the_table_of_sequential_designs(length):
 
 @pytest.mark.parametrize("length", LENGTHS)
 def test_the_tables_of_work(length):
-    means, worst_cases = tables("docs/results.md", "Work")
+    means, at_worst, undetected = tables("docs/results.md", "Work")
     ours, theirs = compared_codes(length)
     expected = [
         *mean_and_worst(ours["mean_passes"]),
         ours["mean_operations"].mean(),
-        theirs["sc_first_operations"].mean(),
+        theirs["ascl_mean_operations"].mean(),
         100 * theirs["list_share"].mean(),
+        ours["mean_operations"].mean() / theirs["ascl_mean_operations"].mean(),
         work_ratios(length).min(),
         work_ratios(length).max(),
         theirs["mean_operations"].mean(),
     ]
     assert_rounded(numbers(row_of(means, length)), expected)
+    own, adaptive, full = worst_cases(length)
+    expected = [own, adaptive, full, own / adaptive, own / full]
+    assert_rounded(numbers(row_of(at_worst, length)), expected)
     expected = [
-        ours["worst_operations"].max(),
-        length * np.log2(length) + theirs["worst_operations"].max(),
-        *(1e-3 * (rows["undetected"] / rows["near_errors"]).mean() for rows in (ours, theirs)),
+        1e-3 * (ours["undetected"] / ours["near_errors"]).mean(),
+        (theirs["ascl_undetected"] / theirs["paired_frames"]).mean(),
+        1e-3 * (theirs["undetected"] / theirs["near_errors"]).mean(),
     ]
-    assert_rounded(numbers(row_of(worst_cases, length)), expected)
+    assert_rounded(numbers(row_of(undetected, length)), expected)
 
 
-def test_the_table_of_what_sc_first_costs():
-    ((_, *rows),) = tables("docs/results.md", "What SC first costs 5G")
+def test_the_table_of_what_the_adaptive_list_costs():
+    ((_, *rows),) = tables("docs/results.md", "What the adaptive list costs 5G")
     assert {int(row[0]) for row in rows} == set(LENGTHS)
     for length, crc_bits, *figures in rows:
         codes = curve("sequential.csv", "5g", int(length))
         codes = codes[codes["crc"].str.startswith(f"x^{crc_bits}+")]
         expected = [
-            codes["sc_undetected"].sum() / codes["paired_frames"].sum(),
-            codes["sc_first_errors"].sum() / codes["list_errors"].sum(),
+            codes["ascl_undetected"].sum() / codes["paired_frames"].sum(),
+            codes["ascl_errors"].sum() / codes["list_errors"].sum(),
         ]
         if crc_bits == "6":
-            expected += mean_and_worst(codes["sc_first_esn0_db"] - codes["esn0_db"])
+            expected += mean_and_worst(codes["ascl_esn0_db"] - codes["esn0_db"])
         assert_rounded(numbers(figures), expected)
     compared = pd.concat(compared_codes(length)[1] for length in LENGTHS)
-    printed = quoted("docs/results.md", "What SC first costs 5G", "concerns # of the # codes")
+    place = ("docs/results.md", "What the adaptive list costs 5G")
+    printed = quoted(*place, "concerns # of the # codes")
     assert_rounded(printed, [compared["crc"].str.startswith("x^6+").sum(), len(compared)])
 
 
@@ -256,10 +292,10 @@ def test_the_table_of_controls(length):
     assert_rounded(numbers(row_of(table, length)), expected)
 
 
-def test_the_cost_of_5g_with_and_without_sc_first():
-    wording = "CA-SCL-8 is charged # operations, and that receiver takes #,"
+def test_the_cost_of_5g_under_the_full_and_the_adaptive_list():
+    wording = "CA-SCL-8 is charged # operations, and `ascl-8` takes # on average and # at worst"
     row = curve("sequential.csv", "5g", 128).loc[60]
-    expected = [row["mean_operations"], row["sc_first_operations"]]
+    expected = [row["mean_operations"], row["ascl_mean_operations"], row["ascl_worst_operations"]]
     assert_rounded(quoted("docs/decoders.md", "Cost", wording), expected)
 
 
@@ -390,8 +426,8 @@ def test_the_tutorial_has_the_comparison_with_5g(cli):
     assert_rounded(printed, [padded["dimension"], padded["esn0_db"]])
     printed = quoted(*place, "about # operations a frame, and the second #,")
     printed += quoted(*place, "which takes about #.")
-    sc_first = curve("sequential.csv", "5g", 128).loc[theirs["dimension"], "sc_first_operations"]
-    expected = [ours["mean_operations"], theirs["mean_operations"], sc_first]
+    adaptive = cli(commands(*place)[1], "--decoder", "ascl-8", "--json").json
+    expected = [each["mean_operations"] for each in (ours, theirs, adaptive)]
     assert_rounded(printed, expected, slack=50)  # the page rounds to hundreds
 
 

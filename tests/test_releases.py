@@ -1,6 +1,7 @@
 """Whatever a release wrote, printed or named still holds. tests/released/record.py recorded it."""
 
 import json
+import math
 import shutil
 import sqlite3
 from contextlib import closing
@@ -11,6 +12,7 @@ import pytest
 from released import record
 
 import polarlab as pl
+from polarlab.decoding import work
 from polarlab.simulation import store
 from polarlab.simulation.experiment import Experiment
 from polarlab.simulation.splitting.climb import Ascent
@@ -35,6 +37,17 @@ def release(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def sorted_forks(monkeypatch):
+    """The releases charged a list a full sort at each fork, where a selection is enough. That
+    correction is the one change allowed to their results: with it undone, every figure holds."""
+
+    def sorting_comparisons(count, kept):
+        return count * math.ceil(math.log2(count))
+
+    monkeypatch.setattr(work, "selection_comparisons", sorting_comparisons)
+
+
 def only(commit):
     """Run a test on the one release that wrote the files which it reads."""
     return pytest.mark.parametrize("release", [commit], indirect=True)
@@ -56,6 +69,7 @@ def assert_holds(new, old, where="the output"):
         assert new == expected, where
 
 
+@pytest.mark.usefixtures("sorted_forks")
 @pytest.mark.parametrize(("folder", "line", "old"), recorded("printed.json"))
 def test_commands_print_the_same_keys_and_counts(cli, tmp_path, folder, line, old):
     for name in ("plan.toml", "sequence.csv"):
@@ -160,10 +174,23 @@ def served_from_the_store(cli, monkeypatch):
         assert_holds(cli(line, "--json").json, old, line)
 
 
+@pytest.mark.usefixtures("sorted_forks")
 def test_stored_counts_are_still_served(release, cli, monkeypatch):
     served_from_the_store(cli, monkeypatch)
 
 
+@only("059d432")
+def test_a_stored_list_is_charged_as_a_new_one(release, cli, monkeypatch):
+    printed = json.loads(Path("printed.json").read_text())
+    (line,) = (line for line in record.STORED if "--decoder scl-4" in line)
+    (fresh,) = cli(line.removesuffix(" --store store.sqlite"), "--json").json["points"]
+    monkeypatch.setattr(Experiment, "run", None)
+    (served,) = cli(line, "--json").json["points"]
+    (old,) = printed[line]["points"]
+    assert served["mean_operations"] == fresh["mean_operations"] < old["mean_operations"]
+
+
+@pytest.mark.usefixtures("sorted_forks")
 def test_a_store_is_migrated_or_left_as_it_was(release, cli, monkeypatch):
     step, before = ["ALTER TABLE segments ADD COLUMN note"], Path("store.sqlite").read_bytes()
     monkeypatch.setattr(store, "MIGRATIONS", [*store.MIGRATIONS, step, ["no such statement"]])

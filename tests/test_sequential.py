@@ -251,38 +251,62 @@ def test_a_shipped_code_has_its_measured_threshold(cli, length):
     assert 0.5e-3 < found["points"][0]["bler"] < 1.8e-3
 
 
-@pytest.mark.parametrize(("length", "dimension"), [(64, 13), (128, 59), (256, 122), (1024, 258)])
-def test_the_work_of_5g_is_that_of_sc_and_of_the_list_where_the_crc_fails(length, dimension):
+def attempts_of_growing_lists(code, llrs):
+    """For each frame, how many of SC and lists of 2, 4 and 8 run until a word passes the CRC."""
+    by_sc, _, _ = reference.sc(llrs, code.information_mask)
+    attempts = np.ones(len(llrs), int)
+    for frame, inputs in enumerate(by_sc):
+        words = [inputs]
+        for size in (2, 4, 8):
+            if any(reference.passes_crc(code, word) for word in words):
+                break
+            attempts[frame] += 1
+            paths, _, _ = reference.list_paths(llrs[frame], code, size)
+            words = [word for _, word in paths]
+    return attempts
+
+
+@pytest.mark.parametrize(
+    ("length", "dimension", "frames"), [(64, 13, 4000), (128, 59, 2000), (256, 122, 1000)]
+)
+def test_the_work_of_5g_is_that_of_sc_and_of_each_list_that_is_needed(length, dimension, frames):
     row, code = row_of_5g(length, dimension), pl.nr_sequence(length).code(dimension)
-    frames = 1_000_000 // length
     _, llrs = reference.noisy_frames(code, frames, float(row["esn0_db"]))
-    inputs, _, _ = reference.sc(llrs, code.information_mask)
-    share = np.mean([not reference.passes_crc(code, word) for word in inputs])
-    _, _, list_operations = reference.list_paths(llrs[0], code, 8)
-    # The table's share, of 20,000 frames, has noise too.
-    deviation = np.sqrt(share * (1 - share) * (1 / frames + 1 / 20_000))
-    assert float(row["sc_first_operations"]) == pytest.approx(
-        length * code.bits + share * list_operations, abs=3 * deviation * list_operations
-    )
+    of_lists = [reference.list_paths(llrs[0], code, size)[2] for size in (2, 4, 8)]
+    after_attempts = np.cumsum([length * code.bits, *of_lists])
+    operations = after_attempts[attempts_of_growing_lists(code, llrs) - 1]
+    deviation = operations.std() / np.sqrt(frames)
+    assert float(row["ascl_mean_operations"]) == pytest.approx(operations.mean(), abs=3 * deviation)
+    assert int(row["ascl_worst_operations"]) == after_attempts[-1]
+    assert int(row["mean_operations"]) == of_lists[-1]
 
 
-@pytest.mark.parametrize(("dimension", "least", "most"), [(13, 1.25, 1.65), (34, 0.98, 1.03)])
-def test_sc_first_adds_errors_only_under_the_short_crc(dimension, least, most):
+@pytest.mark.parametrize(("dimension", "least", "most"), [(13, 1.3, 1.9), (34, 0.98, 1.03)])
+def test_the_adaptive_list_adds_errors_only_under_the_short_crc(dimension, least, most):
     row, code = row_of_5g(64, dimension), pl.nr_sequence(64).code(dimension)
     messages, llrs = reference.noisy_frames(code, 200_000, float(row["esn0_db"]))
-    words = pl.SCDecoder(code.with_crc(None)).decode(llrs)
-    passes = (code.append_crc(words[:, :dimension]) == words).all(axis=1)
-    sc_is_wrong = (words[:, :dimension] != messages).any(axis=1)
-    list_is_wrong = (pl.SCLDecoder(code, 8).decode(llrs) != messages).any(axis=1)
-    errors = np.where(passes, sc_is_wrong, list_is_wrong).sum()
-    assert least < errors / list_is_wrong.sum() < most
-    assert least < int(row["sc_first_errors"]) / int(row["list_errors"]) < most
+    adaptive, full = (
+        (decoder.decode(llrs) != messages).any(axis=1).sum()
+        for decoder in (pl.AdaptiveSCLDecoder(code, 8), pl.SCLDecoder(code, 8))
+    )
+    assert least < adaptive / full < most
+    assert least < int(row["ascl_errors"]) / int(row["list_errors"]) < most
+
+
+@pytest.mark.parametrize("name", ["sequential.csv", "deep.csv"])
+def test_the_stored_operations_of_5g_follow_the_rule_of_today(name):
+    rows = [row for row in read_table(name) if row["curve"].startswith("5g")]
+    assert rows
+    for row in rows:
+        code = pl.nr_sequence(int(row["length"])).code(int(row["dimension"]))
+        operations = pl.SCLDecoder(code, 8).work().worst_operations
+        assert float(row["mean_operations"]) == float(row["worst_operations"]) == operations, row
 
 
 def test_the_check_gives_a_row_of_the_table_again():
     check = runpy.run_path(str(Path(__file__).parents[1] / "checks/compare_sequential.py"))
     row = row_of_5g(64, 13)
-    found = check["measure_sc_first"](pl.nr_sequence(64).code(13), float(row["esn0_db"]))
+    found = check["measure_adaptive"](pl.nr_sequence(64).code(13), float(row["esn0_db"]))
     assert found == {column: float(row[column]) for column in found}
 
 
