@@ -11,7 +11,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.surviving import symmetry_remark
 from polarlab.design.constructions import CONSTRUCTIONS
-from polarlab.design.origin import baseline_remark
+from polarlab.design.origin import baseline_remark, recorded_remark
 from polarlab.errors import NotApplicableError
 from polarlab.formats.reading.conventions import CHOICES
 from polarlab.formats.selection import Selection
@@ -114,7 +114,14 @@ def selected_code(selection: Selection) -> PolarCode:
     code = selection.code()
     if remark := baseline_remark(selection.family, [code.dimension], code.crc):
         note(remark)
+    tell_of_recorded_design(selection, code)
     return code
+
+
+def tell_of_recorded_design(selection: Selection, code: PolarCode) -> None:
+    """A single code keeps the caveats of the design that its file records."""
+    if selection.source is None and (remark := recorded_remark(selection.origin_of(code))):
+        note(remark)
 
 
 def tell_of_symmetry(sequence: CodeSequence | None) -> None:

@@ -1,7 +1,8 @@
 """From the keys of a result back to the code and the decoder that it measured."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -54,12 +55,24 @@ def rebuild_decoder(result: Mapping[str, Any]) -> Decoder:
         raise InputError(_why_no_code(facts))
     if "decoder" not in facts:
         raise InputError("this names a code but no decoder; `pl.load` reads a code from its file")
-    if "decoder" in facts and "rule" not in facts:
+    if "rule" not in facts:
         raise InputError(
             f"{brief(facts['decoder'])} is a decoder of your own, which no result holds"
         )
-    try:
+    with _reporting_damage():
         return _decoder(_code(facts), facts)
+
+
+def rebuild_code(result: Mapping[str, Any]) -> PolarCode:
+    """The code alone, from a result that has an `information_set`."""
+    with _reporting_damage():
+        return _code(_stated_facts(result))
+
+
+@contextmanager
+def _reporting_damage() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except KeyError as key:
@@ -111,7 +124,7 @@ def _is_empty(value: object) -> bool:
 
 def _code(facts: Mapping[str, Any]) -> PolarCode:
     length = int(facts["length"])
-    code = PolarCode(length, _indices(facts["information_set"], length), facts["crc"])
+    code = PolarCode(length, _indices(facts["information_set"], length), facts.get("crc"))
     precoder = stated_precoder(facts["precoder"]) if "precoder" in facts else None
     code = with_stated_pretransform(code, precoder, _dynamic(facts))
     if "pattern" not in facts:

@@ -1,13 +1,14 @@
 """Which design a code came from, for the headings and the keys of results."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from polarlab.codes.crc import CRC, CRCLike
 from polarlab.codes.family import DEFAULT_CRC, CodeFamily
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.pretransformed import PretransformedFamily, plain_family, pretransform_name
 from polarlab.codes.sequence import CodeSequence
-from polarlab.design.nr import NRSequence
+from polarlab.design.nr import MAX_LENGTH, NRSequence, nr_sequence
 from polarlab.design.uplink import (
     LEAST_PAYLOAD,
     LEAST_POLAR_PAYLOAD,
@@ -15,8 +16,10 @@ from polarlab.design.uplink import (
     nr_code,
     payloads,
 )
+from polarlab.order.profile import BlockProfile
 
-NOT_THE_STANDARD = "the paper's baseline, not the standard's code"
+_NOT_5G = "not the standard's code"
+NOT_THE_STANDARD = f"the paper's baseline, {_NOT_5G}"
 
 
 def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object]:
@@ -31,14 +34,42 @@ def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object
     if addition := pretransform_name(code):
         design = f"{source}, with {addition}"
         if _is_5g(source):
-            design += ": not the standard's code"
+            design += f": {_NOT_5G}"
         return {"design": design, "profile": None}
     design = str(source)
     if lacks_5gs_crc(source, code.dimension, code.crc):
-        design += f": {_with_crc(code.crc)}, not the standard's code"
+        design += f": {_with_crc(code.crc)}, {_NOT_5G}"
     elif departs_from_the_standard(source, code.dimension):
         design += f": {NOT_THE_STANDARD}"
     return {"design": design, "profile": list(source.profile) if source.profile else None}
+
+
+def recorded_design_facts(
+    code: PolarCode, parameters: Mapping[str, str], profile: BlockProfile | None
+) -> dict[str, object]:
+    """The same keys from what a code's file records. Running density evolution again to check them
+    would take too long, so the text says whose word they are."""
+    if parameters.get("construction") == "nr" and not code.matching and code.length <= MAX_LENGTH:
+        sequence = nr_sequence(code.length)
+        if set(sequence.order[: len(code.information_set)]) == set(code.information_set):
+            return design_facts(code, sequence)
+    parts = [f"profile {profile}"] if profile else []
+    parts += [f"{name} {value}" for name, value in parameters.items()]
+    design = f"{', '.join(parts)}, as its file records"
+    return {"design": design, "profile": list(profile) if profile else None}
+
+
+def recorded_remark(facts: Mapping[str, Any]) -> str:
+    """The caveat that goes with a code's `design` and `profile` from a file, or nothing."""
+    design = facts["design"] or ""
+    if _NOT_5G in design:
+        return f"the file's code is {design}"
+    if "design_snr" in design and max(facts["profile"] or [1]) > 1:
+        return (
+            f"the file's code keeps the symmetry of profile {facts['profile']}, so it is not the "
+            "textbook design of density evolution"
+        )
+    return ""
 
 
 def is_easily_mistaken(code: PolarCode, source: CodeFamily | None) -> bool:

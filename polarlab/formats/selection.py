@@ -17,9 +17,11 @@ from polarlab.codes.pretransformed import PretransformedFamily, pretransform_nam
 from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.stated_dynamic import stated_dynamic
 from polarlab.design.constructions import design_sequence
+from polarlab.design.origin import design_facts
 from polarlab.design.uplink import require_nested
 from polarlab.errors import InputError, PolarlabWarning, brief
 from polarlab.formats.reading.conventions import CHOICES, Conventions
+from polarlab.formats.reading.interpretation import Loaded
 from polarlab.formats.reading.loading import read_design
 from polarlab.order.profile import ProfileLike
 
@@ -62,7 +64,7 @@ class Selection:
         """What the choices name before K, the CRC, a precoder and dynamic bits are applied."""
         if self.file is not None:
             self._forbid("file", "profile", "beta", "design_snr", "construction", "generators")
-            return self._shortened(self._read(self.file))
+            return self._shortened(self._loaded.design)
         for name in _READING:
             if getattr(self, name) is not None:
                 raise InputError(f"`{name}` tells how to read a `file`, and none is given")
@@ -166,12 +168,21 @@ class Selection:
             )
         return code
 
-    def _read(self, path: Path) -> PolarCode | CodeSequence:
+    def origin_of(self, code: PolarCode) -> dict[str, object]:
+        """The keys `design` and `profile` of the selected code: from its sequence or its file."""
+        facts = design_facts(code, self.source)
+        if self.file is not None and self._loaded.design == code:
+            facts |= self._loaded.origin
+        return facts
+
+    @functools.cached_property
+    def _loaded(self) -> Loaded:
+        assert self.file is not None
         given = Conventions(self.length, **{name: getattr(self, name) for name in _READING})
-        loaded = read_design(path, given, self.dimension)
+        loaded = read_design(self.file, given, self.dimension)
         if loaded.note:
             warnings.warn(loaded.note, PolarlabWarning, stacklevel=2)
-        return loaded.design
+        return loaded
 
     def _shortened(self, design: PolarCode | CodeSequence) -> PolarCode | CodeSequence:
         """The design at E = `transmitted`, if that is given."""

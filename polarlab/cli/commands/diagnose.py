@@ -23,7 +23,6 @@ from polarlab.codes.facts import pretransform_facts
 from polarlab.codes.matched_code import unmatched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
-from polarlab.design.origin import design_facts
 from polarlab.design.presets import usual_profile
 from polarlab.errors import InputError
 from polarlab.formats.selection import Selection
@@ -70,7 +69,7 @@ def command(
         document |= {"design": str(selection.source), "profile": list(profile) if profile else None}
     else:
         code = selected_code(selection)
-        origin = design_facts(code, selection.source)
+        origin = selection.origin_of(code)
         if code.matching:
             code = unmatched(code).with_dynamic(code.dynamic)
             note(f"this is about the {code} code that rate matching starts from")

@@ -20,7 +20,6 @@ from polarlab.cli.unused import note_unused
 from polarlab.decoding.ensemble import AEDecoder
 from polarlab.decoding.settings import DecoderSettings, usual_ensemble
 from polarlab.decoding.table import ae_sc
-from polarlab.design.origin import design_facts
 from polarlab.formats.ensembles import ENSEMBLE_SUFFIXES, ensemble_document, save_ensemble
 from polarlab.formats.selection import Selection
 
@@ -65,7 +64,7 @@ def command(
         outputs, lambda path: save_ensemble(decoder.permutations, path, write_from, code=code)
     )
     document = ensemble_document(decoder.permutations, write_from or 0, code)
-    origin = design_facts(code, source)
+    origin = selection.origin_of(code)
     if as_json:
         print_json(document | origin)
         return

@@ -17,7 +17,6 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import code_options, selected_code
 from polarlab.codes.facts import defining_facts
 from polarlab.design.density import METHODS, predicted_sc_bler, sc_bler_limits
-from polarlab.design.origin import design_facts
 from polarlab.formats.selection import Selection
 from polarlab.progress import stage
 from polarlab.simulation.snr import parse_snrs
@@ -65,7 +64,7 @@ def command(
                     "estimate": _ESTIMATES[method],
                 }
             )
-    setting = {**defining_facts(code), "method": method, **design_facts(code, selection.source)}
+    setting = {**defining_facts(code), "method": method, **selection.origin_of(code)}
     document = {**setting, "points": rows}
     if as_json:
         print_json(document)

@@ -30,7 +30,7 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import code_options
 from polarlab.cli.tables import bound_row, print_bounds, print_estimates, print_points
 from polarlab.codes.polar_code import PolarCode
-from polarlab.design.origin import design_facts, legend_label
+from polarlab.design.origin import baseline_suffix, legend_label
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.formats.selection import Selection
 from polarlab.plots.chart import Chart
@@ -113,7 +113,7 @@ def command(
     points: Sequence[Rate] = curve.points
 
     setting = {**decoder.description(), "seed": measuring.seed, "channel": channel}
-    setting |= design_facts(decoder.code, selection.source)
+    setting |= selection.origin_of(decoder.code)
     rows = [point.as_dict() for point in points]
     if spectrum is not None:
         rows = [row | bound_row(spectrum, p.parameter) for row, p in zip(rows, points, strict=True)]
@@ -134,6 +134,8 @@ def command(
         from polarlab.plots.error_rates import error_rate_chart
 
         label = legend_label(str(experiments[0]), decoder.code, selection.source)
+        if selection.source is None:
+            label += baseline_suffix([setting])
         spectra = [] if spectrum is None else [spectrum]
         drawn = error_rate_chart(
             [(label, 0, points)],

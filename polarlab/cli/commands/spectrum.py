@@ -20,7 +20,6 @@ from polarlab.cli.output import (
 from polarlab.cli.selection import code_options, selected_code
 from polarlab.cli.tables import bound_row, print_bounds
 from polarlab.codes.facts import defining_facts
-from polarlab.design.origin import design_facts
 from polarlab.formats.files import FIGURE_SUFFIXES
 from polarlab.formats.selection import Selection
 from polarlab.plots.chart import Chart
@@ -83,7 +82,7 @@ def command(
         note(f"there is no word up to weight {spectrum.exact_up_to}, and so no bound")
     if snrs and any(path.suffix.lower() != ".json" for path in outputs):
         note("of the files, only .json holds the bounds; polarlab simulate --bounds plots them")
-    setting = defining_facts(code) | design_facts(code, selection.source)
+    setting = defining_facts(code) | selection.origin_of(code)
     document: dict[str, object] = {
         **setting,
         "method": spectrum.method,

@@ -29,7 +29,7 @@ from polarlab.cli.output import (
     refuse_inputs_among,
     write_each,
 )
-from polarlab.cli.selection import family_options
+from polarlab.cli.selection import family_options, tell_of_recorded_design
 from polarlab.cli.unused import is_given
 from polarlab.decoding.table import NAME_FORMS
 from polarlab.decoding.work import ATTEMPTS, ITERATIONS, PASSES
@@ -151,6 +151,8 @@ def command(
             raise InputError("--cost compares thresholds, so it takes no grid")
 
     results, status = run_campaign(campaign, measuring)
+    if plan is None and dimensions is None and selection.source is None:
+        results = _with_recorded_design(results, selection)
     rows = result_rows(results)
     if as_json:
         print_json({"interrupted": bool(status), "results": rows})
@@ -192,6 +194,17 @@ def _series_of_options(
     if not decoders:
         series = under(usual_decoders(only_code(series), selection.family))
     return beside_5g(series, measuring.rule)
+
+
+def _with_recorded_design(results: Sequence[Result], selection: Selection) -> list[Result]:
+    """A campaign sees a single code alone, and not the design that its file records."""
+    code = selection.code()
+    tell_of_recorded_design(selection, code)
+    origin = selection.origin_of(code)
+    return [
+        result if result.setting["design"] else replace(result, setting=result.setting | origin)
+        for result in results
+    ]
 
 
 def _refuse_target_beside_grid(given: dict[str, Any]) -> None:

@@ -27,7 +27,6 @@ from polarlab.cli.output import (
     save_record,
 )
 from polarlab.cli.selection import code_options
-from polarlab.design.origin import design_facts
 from polarlab.formats.selection import Selection
 from polarlab.simulation.methods import method_named
 from polarlab.simulation.splitting.estimate import Rate
@@ -85,7 +84,7 @@ def command(
             status = INTERRUPTED
 
     row = {**decoder.description(), "seed": measuring.seed, **found.as_dict()}
-    row |= design_facts(decoder.code, selection.source)
+    row |= selection.origin_of(decoder.code)
     measured: Sequence[Rate] = found.estimates or found.points
     points = sorted(measured, key=lambda point: point.parameter)
     document = {**row, "points": [point.as_dict() for point in points]}

@@ -9,6 +9,12 @@ from dataclasses import dataclass
 _DIRECTIVE = re.compile(r" *+[#`] *+(if|ifdef|ifndef|elif|elifdef|elifndef|elsif|else|endif)\b(.*)")
 _PYTHON_BRANCH = re.compile(r"( *+)(if|elif|else)\b([^:]*):")
 _MATLAB_WORD = re.compile(r"""'[^']*+'|"[^"]*+"|[][(){}]|(?<![\w.])[a-z_]++(?!\w)""")
+# The head of an `if` with a literal condition. Go and Rust leave out the parentheses.
+_LITERAL_IF = re.compile(
+    r"\bif\s*+(?:constexpr\s*+)?(\(\s*+!?(?:[01]|true|false)\s*+\)|\b(?:true|false)(?=\s*+\{))\s*+"
+)
+_ELSE = re.compile(r"\s*+else\b\s*+(?P<chain>(?=if\b))?")
+_STATEMENT_MARK = re.compile("[({;]")
 _LONGEST_CONDITION = 80  # characters; a literal one is far shorter
 _GUARD_LINES = 3  # the `#define` of a header's guard follows within this many lines
 _MATLAB_OPENINGS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect")
@@ -88,6 +94,65 @@ def _is_guard(word: str, name: str, following: list[str]) -> bool:
     macro = re.escape(name.strip())
     definition = rf"\s*[#`] *(define +{macro}\b|{macro} =)"
     return word == "ifndef" and bool(re.match(definition, "\n".join(following)))
+
+
+def of_braces(text: str) -> str:
+    """Blank out the dead branches of C's `if (0)` and its kin, keeping the line breaks."""
+    heads = list(_LITERAL_IF.finditer(text))
+    if not heads:
+        return text
+    ends = _ends_of_brackets(text)
+    live = list(text)
+    for head in heads:
+        is_in_dead_branch = live[head.start()] != "i"
+        if is_in_dead_branch:
+            continue
+        if _truth(head[1]):
+            start, stop = _else_after(text, head.end(), ends)
+        else:
+            start, stop = head.end(), _end_of_statement(text, head.end(), ends)
+        if start < stop:
+            # An empty statement stays, to part the code before from the code after.
+            live[start:stop] = ";" + re.sub(".", " ", text[start + 1 : stop])
+    return "".join(live)
+
+
+def _ends_of_brackets(text: str) -> dict[int, int]:
+    """For the position of each ( and {, the position after its partner."""
+    ends = {}
+    openings = []
+    for bracket in re.finditer("[(){}]", text):
+        if bracket[0] in "({":
+            openings.append(bracket.start())
+        elif openings:
+            ends[openings.pop()] = bracket.end()
+    return ends
+
+
+def _end_of_statement(text: str, position: int, ends: dict[int, int]) -> int:
+    """The position after the block or the semicolon that ends the statement."""
+    while mark := _STATEMENT_MARK.search(text, position):
+        if mark[0] == ";":
+            return mark.end()
+        position = ends.get(mark.start(), len(text))
+        if mark[0] == "{":
+            return position
+    return len(text)
+
+
+def _else_after(text: str, block: int, ends: dict[int, int]) -> tuple[int, int]:
+    """The span of every `else` that follows the block; an empty one if there is no block."""
+    if not text.startswith("{", block) or block not in ends:
+        return block, block
+    first = _ELSE.match(text, ends[block])
+    if first is None:
+        return block, block
+    stop = ends[block]
+    while branch := _ELSE.match(text, stop):
+        stop = _end_of_statement(text, branch.end(), ends)
+        if branch["chain"] is None:
+            break
+    return first.end(), stop
 
 
 def of_python(lines: list[str]) -> list[str]:

@@ -56,7 +56,11 @@ def design_in(contents: Contents, given: Conventions, dimension: int | None) -> 
     note = outcome.note
     is_name_unknown = given.column is None and not names.is_known(array.name)
     if len(candidates) > 1 or (array.name and (note or is_name_unknown)):
-        note = f"{note or 'it stands'}, from {_summary(finalists)}"
+        source = f", from {_summary(finalists)}"
+        if note:
+            note = outcome.reading + source + note.removeprefix(outcome.reading)
+        else:
+            note = f"it stands{source}"
     return Loaded(outcome.design, note, outcome.is_plausible)
 
 
@@ -125,7 +129,15 @@ def _candidates(contents: Contents, given: Conventions) -> Arrays:
     arrays = {key: array for key, array in arrays.items() if array not in of_curves}
     if of_curves and not arrays:
         raise curves.refusal(str(of_curves[0]))
-    return arrays
+    if given.layout == "scores":
+        return arrays
+    others = {key: array for key, array in arrays.items() if not curves.lists_snrs(array, contents)}
+    if not others:
+        raise InputError(
+            f"it holds SNRs, {_summary(arrays)}, not a code or a sequence; if there is one for "
+            "each channel, give `layout='scores'`"
+        )
+    return others
 
 
 def _wanted(contents: Contents, column: str) -> Arrays:

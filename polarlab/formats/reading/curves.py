@@ -18,6 +18,7 @@ _BLOCK_RATE = r"bler|fer|wer|cer|(block|frame|word|packet)_?error_?(rate|ratio|p
 _BIT_RATE = r"ber|ser|pe|(bit_?)?error_?(rate|ratio|probability)s?"
 _ANY_RATE = f"{_BLOCK_RATE}|{_BIT_RATE}"
 _LEVEL = r"e_?[bs]_?n_?[0o](db)?|snrs?(db)?|sigma|noise|epsilon|crossover|erasure|probability|ep"
+_SNR = re.compile(r"(e_?[bs]_?n_?[0o]|snr)s?(_?db)?(_(range|list|vec|vector|values|points))?")
 _UNITS = r"[\[(][^][()]*[\])]"
 _HEADER_LINES = 500  # AFF3CT prints all its parameters first
 _START_OF_LINE = 1000  # characters, which are enough for any header
@@ -51,6 +52,8 @@ def arrays_of_curves(contents: Contents) -> list[Array]:
     rate_names = _ANY_RATE if levels else _BLOCK_RATE
     rates = [array for array in lists if _has_word(rate_names, array.name) and _has_fraction(array)]
     if not rates:
+        rates = [rate for level in levels for rate in _unnamed_rates_beside(level, contents)]
+    if not rates:
         return []
     tables = {array.table for array in rates if array.table}
     beside = [
@@ -59,6 +62,30 @@ def arrays_of_curves(contents: Contents) -> list[Array]:
         if array.table in tables and not names.stated_by(array.name).role
     ]
     return [*rates, *levels, *beside]
+
+
+def _unnamed_rates_beside(level: Array, contents: Contents) -> list[Array]:
+    """Columns of probabilities, named perhaps for decoders, in a table that sweeps this level."""
+    columns = [array for array in contents.arrays if level.table and array.table == level.table]
+    if any(names.is_known(column.name) for column in columns):
+        return []
+    swept = _filled_numbers(level)
+    if len(swept) < _FEWEST_POINTS or not _is_monotone(swept):
+        return []
+    others = [column for column in columns if column is not level and _has_fraction(column)]
+    return [column for column in others if _are_probabilities(_filled_numbers(column))]
+
+
+def _filled_numbers(column: Array) -> NDArray[np.float64]:
+    return np.array([value for value in column.numbers if value is not None], float)
+
+
+def lists_snrs(array: Array, contents: Contents) -> bool:
+    """Whether it is the SNRs of a simulation, and not, beside an index, one for each channel."""
+    if not _SNR.fullmatch(names.normalised(array.name)):
+        return False
+    beside = [other for other in contents.arrays if array.table and other.table == array.table]
+    return not any(names.is_index(other.name) for other in beside)
 
 
 def _has_fraction(array: Array) -> bool:

@@ -1,5 +1,7 @@
 """What another tool's file says beside its list: N, K, where it counts from, and the CRC."""
 
+import re
+
 from polarlab.codes.crc import MAX_DEGREE, crc_and_remark
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -13,6 +15,7 @@ Facts = dict[str, str]  # values as text, by their normalised names
 
 # Columns of these names must repeat one value in every row.
 _REPEATED = ("length", "first_index", "crc")
+_CRC_LENGTH = re.compile("crc_?(length|len|size|bits|width|degree)|(n|num)_?crc(_bits)?")
 _LENGTHS = [2 << bits for bits in range(MAX_BITS)]
 
 
@@ -74,9 +77,32 @@ def completed(
         code, on_crc = with_stated_crc(design, facts)
     except InputError as error:
         code, on_crc = design, f"its CRC is left out, since {error}"
+    _require_stated_crc_length(code, facts)
     is_only_list = is_whole_array and len(contents.arrays) == 1
     on_dimension = _remark_on_dimension(code, facts, is_only_list)
     return code, [remark for remark in (on_crc, on_dimension) if remark]
+
+
+def _require_stated_crc_length(code: PolarCode, facts: Facts) -> None:
+    """Hex without its leading term passes for a shorter CRC, which only the length gives away."""
+    if code.crc is None:
+        return
+    for name in filter(_CRC_LENGTH.fullmatch, facts):
+        if _whole(facts, name) not in (None, code.crc.degree):
+            raise InputError(
+                f"its crc {brief(facts['crc'])} reads as {code.crc}, of {code.crc.degree} bits, "
+                f"but its {name} is {facts[name]}; write out the CRC's powers in the file"
+            )
+
+
+def remark_on_rate_matching(contents: Contents, chosen: Array) -> str:
+    """Only polarlab's own files are known to mean by `pattern` what polarlab does."""
+    others = [
+        names.normalised(array.name) for array in contents.arrays if array.name != chosen.name
+    ]
+    if "pattern" not in others and "pattern" not in contents.scalars:
+        return ""
+    return "its 'pattern' is not applied; if that is rate matching, give `transmitted`"
 
 
 def with_stated_crc(code: PolarCode, facts: Facts) -> tuple[PolarCode, str]:

@@ -1,6 +1,6 @@
 """From one array to a design, with what the rest of its file says: N, K, the CRC and caveats."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError
@@ -14,11 +14,17 @@ from polarlab.formats.reading.facts import Facts
 
 @dataclass(frozen=True)
 class Loaded:
-    """A design from a file. `note` tells what was assumed, if anything."""
+    """A design from a file. `note` tells what was assumed, if anything.
+
+    `origin` has the keys `design` and `profile` of a single code, if its file records them.
+    `reading` is how the note words the reading itself, before any remarks.
+    """
 
     design: Design
     note: str | None = None
     is_plausible: bool = True
+    origin: dict[str, object] = field(default_factory=dict)
+    reading: str = ""
 
     @property
     def has_rival(self) -> bool:
@@ -40,14 +46,14 @@ def interpret(
     remarks: list[str] = []
     if isinstance(design, CodeSequence) and given.length and design.length > given.length:
         design = _restricted(design, given.length)
-        note = f"{note or 'a sequence'}, and kept the indices below {given.length}"
+        note = f"{note or reading}, and kept the indices below {given.length}"
     else:
         design, remarks = facts.completed(design, contents, known, is_whole_array=not given.row)
 
     remarks += _caveats(array, contents, given)
     if remarks:
         note = "; ".join([note or str(reading), *remarks])
-    return Loaded(design, note or None, reading.is_plausible)
+    return Loaded(design, note or None, reading.is_plausible, reading=str(reading))
 
 
 def _choose_at_any_length(
@@ -132,6 +138,8 @@ def _caveats(array: Array, contents: Contents, given: Conventions) -> list[str]:
         remarks.append(f"the condition in line {array.condition_in} is not evaluated")
     if given.row and (parts.parts_of(array) or parts.may_be_mask_and_constraints(array)):
         remarks.append("its other lines are left out, and so are any constraints in them")
+    if on_matching := facts.remark_on_rate_matching(contents, array):
+        remarks.append(on_matching)
     if on_constraints := parts.remark_on_constraints(contents):
         remarks.append(on_constraints)
     return remarks

@@ -32,6 +32,7 @@ _CUES = {
     "python": r"^(import|def) ",
 }
 _WITH_DIRECTIVES = ("c", "cpp", "csharp", "systemverilog")
+_WITH_BRACES = ("c", "cpp", "csharp", "go", "java", "javascript", "rust")
 _WITH_JOINED_STRINGS = ("c", "cpp", "vhdl")
 HARDWARE = ("systemverilog", "vhdl")
 
@@ -76,6 +77,8 @@ def live_code(text: str, language: str) -> LiveCode:
         lines = branches.of_matlab(lines)
 
     text = _macros_as_assignments("\n".join(lines))
+    if language in _WITH_BRACES:
+        text = branches.of_braces(text)
     if language == "rust":  # the semicolon of a type would part an array from its name
         text = re.sub(r": *+\[\w++; *+\w++\]", " ", text)
     if language in _WITH_JOINED_STRINGS:

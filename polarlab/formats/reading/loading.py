@@ -7,13 +7,19 @@ from pathlib import Path
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, PolarlabWarning
-from polarlab.formats.files import PathLike, encoding_remark, read_bytes
+from polarlab.formats.files import PathLike, decode_text, encoding_remark, read_bytes
 from polarlab.formats.reading.arrays import Contents
 from polarlab.formats.reading.candidates import design_in
 from polarlab.formats.reading.conventions import Conventions
 from polarlab.formats.reading.interpretation import Loaded
 from polarlab.formats.reading.listing import list_arrays
-from polarlab.formats.reading.own_design import check_flags_fit, names_own_format, own_design
+from polarlab.formats.reading.own_design import (
+    check_flags_fit,
+    names_own_format,
+    own_design,
+    recorded_origin,
+)
+from polarlab.formats.reading.own_results import code_of_results, results_in
 
 _BINARY_SIGNATURES = (b"\x93NUMPY", b"PK", b"MATLAB")
 
@@ -95,6 +101,8 @@ def read_design(path: PathLike, given: Conventions, dimension: int | None = None
 
 def _design_of_file(raw: bytes, suffix: str, given: Conventions, dimension: int | None) -> Loaded:
     """Our own formats are read as they state, and all others are inferred."""
+    if not raw.startswith(_BINARY_SIGNATURES) and (results := results_in(decode_text(raw))):
+        return code_of_results(results, given)
     contents = list_arrays(raw, suffix)
     if isinstance(contents, CodeSequence):
         check_flags_fit(contents, given)
@@ -106,7 +114,8 @@ def _design_of_file(raw: bytes, suffix: str, given: Conventions, dimension: int 
 
 def _load_own_format(contents: Contents, given: Conventions) -> Loaded:
     design, remarks = own_design(contents, given)
+    origin = recorded_origin(contents, design, given) if isinstance(design, PolarCode) else {}
     if not remarks:
-        return Loaded(design)
+        return Loaded(design, origin=origin)
     kind = "a code" if isinstance(design, PolarCode) else "a sequence"
-    return Loaded(design, "; ".join([kind, *remarks]))
+    return Loaded(design, "; ".join([kind, *remarks]), origin=origin)

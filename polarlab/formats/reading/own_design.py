@@ -16,6 +16,7 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence, revised
 from polarlab.codes.stated_dynamic import parse_dynamic
 from polarlab.design.constructions import CONSTRUCTIONS, design_sequence
+from polarlab.design.origin import recorded_design_facts
 from polarlab.errors import InputError, brief
 from polarlab.formats.design_json import (
     CODE_FORMAT,
@@ -34,7 +35,7 @@ from polarlab.formats.reading.own_listing import (
     SOURCE_FACTS,
     is_own_format,
 )
-from polarlab.order.profile import bits_of_length
+from polarlab.order.profile import BlockProfile, bits_of_length
 
 # The lists and columns that define a design, with their layouts and roles.
 _CODE_LISTS = {
@@ -106,6 +107,18 @@ def own_design(contents: Contents, given: Conventions) -> tuple[Design, list[str
     if contents.stray_lines:
         remarks.append(_remark_on_extra_rows(contents.stray_lines))
     return design, remarks
+
+
+def recorded_origin(contents: Contents, code: PolarCode, given: Conventions) -> dict[str, object]:
+    """The keys `design` and `profile`, if the code's file names the construction that made it."""
+    facts = _fields_of(contents, given.column).facts
+    if "construction" not in facts:
+        return {}
+    try:
+        profile = BlockProfile(facts["profile"]) if "profile" in facts else None
+    except InputError:  # only a remark on the code is damaged
+        return {}
+    return recorded_design_facts(code, _parameters(facts), profile)
 
 
 def check_flags_fit(sequence: CodeSequence, given: Conventions) -> None:

@@ -20,6 +20,8 @@ _SKIPPED_LINE = re.compile(rf"\s*+({COMMENT}|{_BANNER})")
 _SYNTAX = re.compile(r"[\[{(]|= *(0x|[\"'])|'[bh]")
 # DOS's end of file, a byte-order mark and a space of zero width.
 _INVISIBLE = re.compile("[\x1a\ufeff\u200b]")
+# The comment lines in which `provenance_comment` ends a figure or a table.
+_PROVENANCE_COMMENT = re.compile(r'(?m)^(%|#|//) \{"polarlab": .*(?:\n\1 .*)*+')
 
 
 def list_text(
@@ -32,6 +34,7 @@ def list_text(
     text = _INVISIBLE.sub("", text)
     if own := list_own_text(text):
         return own
+    text = _without_provenance(text)
     _check_size_of_text(text)
     text = unicodedata.normalize("NFKC", text)  # no-break spaces, full-width digits
     if language := language_of_suffix(suffix):
@@ -53,6 +56,22 @@ def list_text(
     if "crc" not in in_brackets.scalars:  # a polynomial with spaces is no literal of any language
         add_crc_lines(lines, in_brackets)
     return in_brackets
+
+
+def _without_provenance(text: str) -> str:
+    """Blank out the comment that says where a file came from, whose numbers are no design's.
+
+    If it describes what a figure or a table shows, the whole file is none.
+    """
+    found = _PROVENANCE_COMMENT.search(text)
+    if found is None:
+        return text
+    if '"settings"' in re.sub(r"\n\S+ ", "", found[0]):
+        raise InputError(
+            "it is a figure or a table of polarlab's results, not a code or a sequence; take the "
+            "JSON or CSV file of those results"
+        )
+    return text[: found.start()] + "\n" * found[0].count("\n") + text[found.end() :]
 
 
 def _check_size_of_text(text: str) -> None:
