@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -16,10 +17,11 @@ _SHARED = (
     "FAST --mdm-implem FAST --dec-implem FAST"
 )
 _SC = "--dec-simd INTER --src-type AZCW"
-_SCL = (
-    "--dec-type SCL -L 8 --dec-simd INTRA --src-type RAND --src-implem FAST --crc-poly 0x621 "
+_LIST = (
+    "-L 8 --dec-simd INTRA --src-type RAND --src-implem FAST --crc-poly 0x621 "
     "--crc-size 11 --dec-polar-nodes {R0,R0L,R1,REP,REPL,SPC_4}"
 )
+_PRECISIONS = ("-p 32", "-p 16 --qnt-implem FAST")
 # The fastest of these counts.
 _SETTINGS = {
     "sc": [
@@ -28,9 +30,14 @@ _SETTINGS = {
         f"{_SC} -p 16 --qnt-implem FAST",
         f"{_SC} -p 16 --qnt-implem FAST -F 64",
     ],
-    "scl-8": [f"{_SCL} -p 32", f"{_SCL} -p 16 --qnt-implem FAST"],
+    "scl-8": [f"--dec-type SCL {_LIST} {precision}" for precision in _PRECISIONS],
+    "ascl-8": [
+        f"--dec-type ASCL {_LIST} {precision} {variant}"
+        for precision in _PRECISIONS
+        for variant in ("", "--dec-partial-adaptive")
+    ],
 }
-_TARGETS = {"sc": ("sc", 4), "ae-sc-8": ("sc", 1), "scl-8": ("scl-8", 4)}
+_TARGETS = {"sc": ("sc", 4), "ae-sc-8": ("sc", 1), "scl-8": ("scl-8", 4), "ascl-8": ("ascl-8", 8)}
 
 
 def _run(binary: str, case: Case, options: str) -> tuple[float, int, int]:
@@ -55,6 +62,7 @@ def _run(binary: str, case: Case, options: str) -> tuple[float, int, int]:
 def compare(binary: str) -> Iterator[bool]:
     for length in (128, 1024):
         cases = {case.decoder: case for case in CASES if case.length == length}
+        cases["ascl-8"] = replace(cases["scl-8"], decoder="ascl-8")
         meters = {name: simulator(case.build(), case.esn0_db) for name, case in cases.items()}
         for name, settings in _SETTINGS.items():
             for options in settings:

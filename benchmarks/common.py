@@ -25,7 +25,7 @@ class Case:
 
     @property
     def code(self) -> pl.PolarCode:
-        construction = "nr" if self.decoder.startswith("scl") else "beta"
+        construction = "nr" if "scl" in self.decoder else "beta"
         return pl.design_sequence(construction, length=self.length).code(self.dimension)
 
     def build(self) -> pl.Decoder:

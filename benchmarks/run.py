@@ -9,16 +9,19 @@ import chain
 import commands
 import family
 import kernels
+import lists
 import spectra
 import splitting
 import window
 
 USUAL = [kernels.speed, kernels.numpy, kernels.threads, kernels.lengths, kernels.memory]
 USUAL += [chain.channels, chain.batches, chain.encoding, family.family, family.sionna]
+USUAL += [lists.pac]
 FURTHER = [
     kernels.precision,
     family.stopping,
     family.near_ml,
+    lists.pac_curves,
     splitting.split_speed,
     splitting.split_saving,
     splitting.split_coverage,
@@ -46,7 +49,7 @@ def main() -> int:
     parser.add_argument(
         "names",
         nargs="*",
-        help=f"any of {', '.join(sections)}, all or none; by default the first ten",
+        help=f"any of {', '.join(sections)}, all or none; by default the first eleven",
     )
     parser.add_argument("--aff3ct", metavar="BINARY", help="also compare with this AFF3CT")
     arguments = parser.parse_args()
