@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QBrush, QIcon, QKeyEvent, QPainter, QPixmap
+from PySide6.QtGui import QBrush, QColor, QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QHeaderView,
     QStyledItemDelegate,
@@ -134,11 +134,12 @@ class CurveList(QTreeWidget):
         item.setIcon(last, QIcon() if row.other_style is None else self._swatch(row.other_style))
         if row.is_caution:
             for column in (last - 1, last):
-                item.setForeground(column, self.palette().brightText())
+                item.setForeground(column, QColor(self._colours.error))
 
     def _ink(self, row: Row) -> QBrush:
         """A curve that the plot cannot show is listed faintly."""
-        return self.palette().placeholderText() if row.absence else self.palette().text()
+        # While the theme changes, the list's own palette is still the old one.
+        return QBrush(QColor(self._colours.faint if row.absence else self._colours.text))
 
     def _swatch(self, style: int | None) -> QIcon:
         swatch = QPixmap(self.iconSize())

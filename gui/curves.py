@@ -136,7 +136,8 @@ class Curve:
 
 @dataclass(frozen=True)
 class Thresholds:
-    """A sequence's thresholds on AWGN, as `Result.rows` gives them."""
+    """A sequence's thresholds on AWGN, as `Result.rows` gives them. A `precoder` is on each of
+    its codes."""
 
     sequence: CodeSequence
     decoder: str | None
@@ -146,12 +147,14 @@ class Thresholds:
     rows: tuple[dict[str, object], ...] = ()
     shown: bool = True
     method: str = MONTE_CARLO
+    precoder: str | None = None
 
     def is_like(self, other: Thresholds) -> bool:
         return self._subject() == other._subject()
 
     def _subject(self) -> tuple[object, ...]:
-        return self.sequence, self.sequence.ensembles, self.decoder, self.bler, self.method
+        codes = (self.sequence, self.sequence.ensembles, self.precoder)
+        return *codes, self.decoder, self.bler, self.method
 
 
 @dataclass(frozen=True)
@@ -193,7 +196,7 @@ def _code_label(code: PolarCode, listed: Sequence[PolarCode]) -> str:
     if code == plain:
         return design
     if is_5g(plain):
-        design = f"altered {design}"
+        return f"{design} + {_pretransform_label(code)}"
     return f"{design} {_pretransform_label(code)}".strip()
 
 

@@ -172,11 +172,14 @@ class Model(QObject):
         except InputError as error:
             self.message.emit(f"That code cannot be loaded: {error}.")
 
-    def load_point(self, sequence: CodeSequence, dimension: int) -> None:
+    def load_point(
+        self, sequence: CodeSequence, dimension: int, precoder: str | None = None
+    ) -> None:
         """Show the code behind a point of a plot against K."""
         design = self.design
-        if sequence is not design.sequence or design.settings.precoder:
+        if sequence is not design.sequence:
             design = design.with_sequence(sequence)
+        design = replace(design, settings=replace(design.settings, precoder=precoder))
         self.apply(design.with_dimension(dimension), "load a plotted code")
 
     def load_curve(self, key: CurveKey) -> None:

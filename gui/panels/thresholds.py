@@ -10,6 +10,8 @@ from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtWidgets import QCheckBox
 
 from polarlab.codes.family import size_label
+from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.pretransformed import PretransformedFamily
 from polarlab.data import read_table
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.design.nr import nr_sequence
@@ -25,7 +27,7 @@ from polarlab.gui.plots.view import PlotView
 from polarlab.gui.plots.workbench import Workbench
 from polarlab.gui.saved_controls import SavedControls
 from polarlab.gui.target_field import TargetField
-from polarlab.gui.widgets import JobBar, TaskFunction, View, button, column, row, tipped
+from polarlab.gui.widgets import JobBar, TaskFunction, View, button, column, faint, row, tipped
 from polarlab.plots.chart import Chart
 from polarlab.provenance import settings_in
 from polarlab.simulation.runner import Runner
@@ -56,6 +58,15 @@ _PUBLISHED = "Published"
 _FIXED = [*(each.name for each in _SHIPPED), _PUBLISHED]
 
 
+def _plain_only_remark(code: PolarCode) -> str:
+    if code.dynamic and not code.precoder:
+        return (
+            "These dynamic frozen bits belong to one K, so Measure takes the sequence's plain "
+            "codes. The Cost panel finds the current code's threshold."
+        )
+    return ""
+
+
 class Panel(View):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -79,7 +90,8 @@ class Panel(View):
         self.export = ExportButton(model, self.plot, "required-snr", self._export_table)
         bench = Workbench(self.plot, {"Curves": self.listing})
         top = row("Decoder", self.decoder, "Target BLER", self.target, None)
-        layout = column(top, self.run, bench, row(self.remove, None, self.export))
+        self.plain_only = faint()
+        layout = column(top, self.plain_only, self.run, bench, row(self.remove, None, self.export))
         layout.setStretchFactor(bench, 1)
         self.setLayout(layout)
         self.hidden: set[str] = set()  # of the fixed rows
@@ -105,6 +117,7 @@ class Panel(View):
         self.hidden = set(_FIXED).intersection(value)
 
     def refresh(self) -> None:
+        self.plain_only.say(_plain_only_remark(self.model.design.code))
         code = self.model.design.code
         length = code.transmitted
         bler = self.target.value
@@ -189,6 +202,8 @@ class Panel(View):
     def _prepare(self) -> TaskFunction:
         """Read the controls, and return the work for another thread."""
         sequence = self.model.design.sequence
+        precoder = self.model.design.code.precoder
+        codes = PretransformedFamily(sequence, precoder) if precoder else sequence
         decoder = self.decoder.currentData()
         bler = self.target.value
         method = method_of(self.splitting)
@@ -198,18 +213,18 @@ class Panel(View):
             from polarlab.simulation.campaign import Campaign, Result
             from polarlab.simulation.series import schemes_of
 
-            series = series_of(sequence, [DecoderSettings(decoder)], None, None)
+            series = series_of(codes, [DecoderSettings(decoder)], None, None)
             used = schemes_of(series[0]).decoder_name
-            name = f"{sequence.name}, {used.upper()}"
+            name = f"{codes.name}, {used.upper()}"
             if method == SPLITTING:
                 name += ", splitting"
-            empty = Thresholds(sequence, used, bler, name, 0, method=method)
+            empty = Thresholds(sequence, used, bler, name, 0, method=method, precoder=precoder)
 
             def found(results: list[Result]) -> Thresholds:
                 return replace(empty, rows=tuple(row for each in results for row in each.rows()))
 
             def report(results: list[Result], share: float) -> None:
-                text = f"{sequence.name}: {len(results)} of {len(sequence.reachable())} codes"
+                text = f"{codes.name}: {len(results)} of {len(sequence.reachable())} codes"
                 task.report(text, share, found(results))
 
             campaign = Campaign(series, bler, method=method)
@@ -269,8 +284,11 @@ class Panel(View):
                 if each.name == spot.trace.name:
                     length = self.model.design.code.transmitted
                     sequences[each.name] = design_sequence(each.construction, length=length)
-            if spot.trace.name in sequences:
-                self.model.load_point(sequences[spot.trace.name], int(spot.trace.x[spot.place]))
+            precoders = {each.name: each.precoder for each in self.model.thresholds}
+            name = spot.trace.name
+            if name in sequences:
+                dimension = int(spot.trace.x[spot.place])
+                self.model.load_point(sequences[name], dimension, precoders.get(name))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from polarlab.channels.base import checked_snr
 from polarlab.channels.family import ChannelFamily
+from polarlab.codes.dynamic import require_short
 from polarlab.codes.matching import shortening
+from polarlab.codes.precoder import parse_precoder
 from polarlab.decoding.table import parse_decoder
 from polarlab.design.beta import exact_beta
 from polarlab.design.constructions import CONSTRUCTIONS
@@ -132,6 +134,9 @@ def _require_sound_design(design: Design) -> None:
 
 def _require_sound_thresholds(thresholds: Thresholds) -> None:
     checked_bler(thresholds.bler)
+    if thresholds.precoder is not None:
+        parse_precoder(thresholds.precoder)
+        require_short(thresholds.sequence.length)
     for row in thresholds.rows:
         if method_named(thresholds.method).counts_errors:
             effort = ("frames", "block_errors")

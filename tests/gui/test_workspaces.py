@@ -168,6 +168,23 @@ def test_a_damaged_count_is_named(tmp_path, value, reason):
         load_workspace(tmp_path / "w.polarlab")
 
 
+@pytest.mark.parametrize(
+    ("damage", "reason"),
+    [
+        (lambda curves: curves[0].pop("key"), r"curves\[0\].key is missing"),
+        (lambda curves: curves[0].update(key=7), r"curves\[0\].key must be an object"),
+        (lambda curves: curves.insert(1, None), r"curves\[1\] must be an object"),
+    ],
+)
+def test_damage_in_version_2_is_located(tmp_path, damage, reason):
+    document = json.loads((RELEASED.parents[1] / "059d432" / RELEASED.name).read_text())
+    assert document["format"] == "polarlab-workspace-2"
+    damage(document["curves"])
+    (tmp_path / "w.polarlab").write_text(json.dumps(document))
+    with pytest.raises(pl.InputError, match=reason):
+        load_workspace(tmp_path / "w.polarlab")
+
+
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.data(), st.sampled_from([None, "x", -1, 1.5, 10**400, [], {}, [[]], True]))
 def test_any_damage_is_refused_in_words_or_harmless(tmp_path, data, value):

@@ -1,0 +1,166 @@
+"""PAC codes and merged rows in the window."""
+
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+import polarlab as pl
+from polarlab.gui.diagram.tooltip import describe_node
+from polarlab.gui.storage.workspace import load_workspace, save_workspace
+
+RM_32_16 = pl.PolarCode.from_generators(32, [7])
+RM_128_64 = pl.PolarCode(128, [index for index in range(128) if index.bit_count() >= 4])
+
+
+def lightest_by_brute_force(code):
+    messages = np.array(list(product((0, 1), repeat=code.dimension)), dtype=np.uint8)
+    weights = code.encode(messages[1:]).sum(axis=1)
+    return str(weights.min()), f"{(weights == weights.min()).sum():,}"
+
+
+def lightest_shown(user):
+    table = user.window.code_view.lightest
+    user.wait(lambda: not table.counting.running)
+    return table.shown()
+
+
+def clear(user, field):
+    field.selectAll()
+    user.qtbot.keyClick(field, Qt.Key.Key_Delete)
+    user.qtbot.keyClick(field, Qt.Key.Key_Return)
+
+
+def test_the_pac_preset_and_a_precoder_that_stays_on(user):
+    controls = user.controls
+    user.choose(controls.preset, controls.preset.findText("PAC (128, 64)"))
+    assert user.code == RM_128_64.with_precoder("133")
+    assert controls.preset.currentText() == "PAC (128, 64)"
+    assert lightest_shown(user) == {"Plain code": ("16", "94,488"), "Now": ("16", "3,120")}
+
+    user.type(controls.dimension, "29")
+    assert (user.code.dimension, user.code.precoder) == (29, "133")
+    user.choose(controls.construction, controls.construction.findData("beta"))
+    plain = user.model.design.sequence.code(user.code.dimension)
+    assert user.model.design.settings.construction == "beta"
+    assert user.code == plain.with_precoder("133")
+
+    precoded = user.code
+    user.type(controls.bits, "13")
+    assert "up to N = 4096" in controls.errors["length"].text() and user.code == precoded
+    user.type(controls.precoder, "19")
+    assert "neither octal" in controls.errors["precoder"].text() and user.code == precoded
+    clear(user, controls.precoder)
+    assert user.code == plain
+
+
+def test_merging_rows_by_clicks(user):
+    user.model.show(RM_32_16, "show")
+    user.click(user.window.centre.merging)
+    user.qtbot.wait(20)
+    user.click_node(11)
+    user.click_node(10)
+    assert user.code == RM_32_16 and "earlier bits" in user.window.statusBar().currentMessage()
+    user.click_node(20)
+    user.click_node(13)
+    user.click_node(18)
+    once = RM_32_16.with_dynamic({20: [11]})
+    twice = RM_32_16.with_dynamic({20: [11], 18: [13]})
+    assert user.code == twice and user.controls.dynamic.text() == "18=13,20=11"
+    assert lightest_shown(user) == {
+        "Plain code": lightest_by_brute_force(RM_32_16),
+        "Before": lightest_by_brute_force(once),
+        "Now": lightest_by_brute_force(twice),
+    }
+    assert user.diagram.sums.arrows.tolist() == [[11, 20], [13, 18]]
+    assert user.diagram.strong_arrows().tolist() == [[13, 18]]
+    assert "u18 = u13" in describe_node(user.diagram.shape, 18, user.model.design)
+
+    user.click_node(18)
+    assert user.code == once
+    user.press("Ctrl+Z")
+    assert user.code == twice
+
+
+def test_a_merge_that_raises_the_distance(user):
+    plain = pl.PolarCode(16, [3, 7, 11, 13, 14, 15])
+    user.model.show(plain, "show")
+    user.type(user.controls.dynamic, "12=3")
+    shown = lightest_shown(user)
+    assert shown["Now"] == lightest_by_brute_force(plain.with_dynamic({12: [3]}))
+    assert (shown["Plain code"][0], shown["Now"][0]) == ("4", "6")
+
+
+def test_the_loss_of_a_constraint_is_told(user):
+    user.type(user.controls.dynamic, "28=27")
+    merged = user.code
+    orbit = int(user.diagram.shape.place_of_index[28])
+    assert user.diagram.sums.shares == {orbit: 1 / 6}
+    user.type(user.controls.dynamic, "28=29")
+    assert "earlier bits" in user.controls.errors["dynamic"].text() and user.code == merged
+
+    user.model.set_dragging(True)
+    for dimension in (64, 70):
+        user.model.set_dimension(dimension)
+    user.model.set_dragging(False)
+    notice = user.window.notice
+    assert notice.isVisible() and "u28 = u27" in notice.text.text()
+    user.click(notice.buttons["Undo"])
+    assert user.code == merged
+
+
+def test_a_pac_curve_is_named_and_kept(user, tmp_path):
+    pac = RM_32_16.with_precoder("133")
+    pl.save(pac, tmp_path / "pac.json")
+    user.drop(tmp_path / "pac.json")
+    assert user.code == pac and user.controls.precoder.text() == "133"
+    user.panel("error_rates").form.grid.setText("-3")
+    panel = user.check_bler("5g")
+    assert "has dynamic frozen bits" in panel.run.status.text()
+    clear(user, user.controls.precoder)
+    user.check_bler("scl-8", "ae-sc-8")
+    names = [curve.name for curve in user.model.curves]
+    assert names == ["(32, 16) PAC 133, SCL-8", "(32, 16) SCL-8"]
+
+    user.model.load_curve(user.model.curves[0].key)
+    save_workspace(user.model.snapshot(), tmp_path / "w.polarlab")
+    workspace = load_workspace(tmp_path / "w.polarlab")
+    assert workspace.curves == user.model.curves and workspace.curves[0].key.code == pac
+    assert workspace.design.code == pac
+    assert workspace.design.with_dimension(6).code.precoder == "133"
+
+
+def test_the_adaptive_list_shows_its_attempts(user):
+    user.model.show(RM_32_16.with_crc(4).with_precoder("133"), "show")
+    user.panel("error_rates").form.grid.setText("-4")
+    panel = user.check_bler("5g", "ascl-32")
+    panel.bench.pages.setCurrentWidget(panel.points)
+    cells = dict(zip(panel.points.rows.header, panel.points.rows.texts(0), strict=True))
+    assert cells["Curve"] == "(32, 12) PAC 133, ASCL-32" and cells["Steps"].endswith(" attempts")
+
+
+def test_thresholds_are_measured_with_the_precoder(user):
+    user.model.show(pl.design_sequence("rm", length=16), "show")
+    user.type(user.controls.precoder, "7")
+    panel = user.panel("thresholds")
+    panel.target.restore(0.1)
+    user.click(panel.run.start)
+    user.wait(lambda: not panel.run.job.running)
+    (measured,) = user.model.thresholds
+    assert "precoder 7" in measured.name
+    assert {row["precoder"] for row in measured.rows} == {"7"}
+
+
+def test_the_diagram_s_files_have_the_dynamic_frozen_bits(tmp_path):
+    code = RM_32_16.with_dynamic({20: [11, 13]})
+    for suffix in ("graphml", "dot", "tex"):
+        pl.save_diagram(pl.partial_order(5), tmp_path / f"d.{suffix}", code)
+    graph = nx.read_graphml(tmp_path / "d.graphml")
+    assert [node for node in graph if graph.nodes[node]["dynamic"]] == ["20"]
+    assert graph.nodes["20"]["sums"] == "{11, 13}"
+    assert "11 -> 20 [style=dashed" in (tmp_path / "d.dot").read_text()
+    assert (tmp_path / "d.tex").read_text().count("bend left") == 2
+    with pytest.warns(pl.PolarlabWarning, match="arrows .* are left out"):
+        pl.save_diagram(pl.partial_order(7), tmp_path / "d.tex", RM_128_64.with_precoder("133"))
