@@ -74,7 +74,12 @@ def assert_holds(new, old, where="the output"):
 def test_commands_print_the_same_keys_and_counts(cli, tmp_path, folder, line, old):
     for name in ("plan.toml", "sequence.csv"):
         shutil.copy(folder / name, tmp_path)
-    assert_holds(cli(line, "--json").json, old)
+    new = cli(line, "--json").json
+    if "--cost" in line:  # 5G's adaptive lists have been added, after the released rows
+        released_rows = len(old["results"])
+        assert all(row["decoder"].startswith("ascl-") for row in new["results"][released_rows:])
+        new["results"] = new["results"][:released_rows]
+    assert_holds(new, old)
 
 
 def test_python_names_and_parameters_stay(release):
