@@ -78,7 +78,9 @@ def uplink() -> Outcomes:
 
 
 def octave() -> Outcomes:
-    for code in CODES:
+    pac = pl.PolarCode.from_generators(128, [15]).with_precoder("133")
+    merged = pac.with_dynamic({48: [23, 27]})
+    for code in (*CODES, pac, pac.with_crc("6"), merged):
         pl.save(code, "code.mat")
         message = messages_for(code)[0]
         savemat("message.mat", {"message": message.astype(float)})

@@ -136,7 +136,9 @@ def test_snippets():
 
 
 def test_results_rebuild_their_decoders(tmp_path):
-    long_code = pl.PolarCode.from_generators(1024, [31]).with_precoder("133")
+    long_code = pl.PolarCode.from_generator_matrix(
+        np.random.default_rng(0).integers(2, size=(256, 512))
+    )
     decoders = [pl.SCLDecoder(code, 2) for code in (*CODES, long_code, PAC.with_dynamic(None))]
     decoders.append(pl.AdaptiveSCLDecoder(SHORTENED, 8))
     rows = [decoder.description() for decoder in decoders]

@@ -229,37 +229,6 @@ def test_a_design_beside_error_rates_is_read(read):
     assert read(CURVES["alone.csv"], layout="scores").order == tuple(range(8))[::-1]
 
 
-FROZEN_ROWS = [(1, index) for index in CODE.frozen_set]
-MASK = (~CODE.information_mask).astype(int).tolist()
-CHECKS = [[int(at in pair) for at in range(32)] for pair in ((11, 20), (13, 18))]
-CONSTRAINED = [
-    "32 16 0 5 0 0\nA A A A A\n\n" + table(FROZEN_ROWS),
-    "32 16\n" + table([*FROZEN_ROWS[:-2], (2, 11, 20), (3, 7, 13, 24)]),
-    table(FROZEN_ROWS),
-    table(FROZEN_ROWS, ","),
-    f"info = {INFO}\nu20 = u11\nu[18] = u[13] + u[7]\n",
-    table([[50], [5, 16, 2.5], MASK, [2], *CHECKS]),
-    table([MASK, [2], *CHECKS]),
-    table([[32, 16], MASK, [20, 11], [18, 13]]),
-    table([INFO, [20, 11], [18, 13]]),
-    table([MASK, CHECKS[0]]),
-]
-
-
-@pytest.mark.parametrize("text", CONSTRAINED, ids=range(len(CONSTRAINED)))
-def test_constraints_are_refused_as_such(read, text):
-    for length in (None, 32):
-        with pytest.raises(pl.InputError, match="holds constraints on frozen|several parts"):
-            read(text, length)
-
-
-def test_a_list_is_not_taken_from_its_constraints_without_a_note(read):
-    with pytest.warns(pl.PolarlabWarning, match="any constraints in them"):
-        assert read(CONSTRAINED[5], row=3) == CODE
-    with pytest.warns(pl.PolarlabWarning, match="'dynamic_frozen' .* is left out"):
-        assert read(json.dumps({"info": INFO, "dynamic_frozen": [[20, 11], [18, 13]]})) == CODE
-
-
 @pytest.mark.parametrize(("first", "length"), [(0, 64), (1, 128)])
 @pytest.mark.parametrize("pattern", ["{}", "N = 256\nQ = [{}]"])
 def test_a_noisy_longer_sequence_is_offered_with_flags_that_read_it(read, first, length, pattern):

@@ -104,6 +104,8 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
         if known_format(document["format"]) == CODE_FORMAT:
             code = PolarCode(document["length"], document["information_set"], document.get("crc"))
             return with_stored_matching(with_stored_pretransform(code, document), document)
+        if document.get("precoder") or document.get("dynamic"):
+            raise InputError("it holds a sequence, but only a code has 'dynamic' or 'precoder'")
         if document.get("decoder") is not None:
             parse_decoder(document["decoder"])
         is_5g = document.get("parameters", {}).get("construction") == "nr"

@@ -8,6 +8,9 @@
 4. `readings` tries every set of `conventions` on that list, and `plausibility` judges each result
    by the partial order ≼.
 5. `choice` takes the reading that wins clearly, or refuses the file as ambiguous.
+6. `pretransforms` adds the precoder or the constraints that stand beside the list, as `statements`
+   and `equations` find them in a text.
 
-`curves` and `parts` recognise files of other kinds, so that they are refused for what they hold.
+`curves` and `parts` recognise files of other kinds. `subcodes` reads those that define a code by
+constraints, and the others are refused for what they hold.
 """

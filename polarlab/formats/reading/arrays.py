@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -131,6 +131,14 @@ def array_of(name: str, rows: Sequence[Cells], **details: Any) -> Array:
     return array[0] if len(rows) == 1 else array
 
 
+class Constraint(NamedTuple):
+    """Indices, as the file counts them, whose inputs sum to 0."""
+
+    place: str  # where it stands, for a message
+    indices: Sequence[int]
+    defined: int | None = None  # the index that stands alone on its left side, if one does
+
+
 @dataclass
 class Contents:
     """All that was found in one file."""
@@ -138,6 +146,11 @@ class Contents:
     arrays: list[Array] = field(default_factory=list)
     scalars: dict[str, str] = field(default_factory=dict)  # "" if a name has several values
     stray_lines: list[int] = field(default_factory=list)  # rows of our table that lack its format
+    constraints: list[Constraint] = field(default_factory=list)  # equations such as u20 = u11
+    counted_rows: Cells = field(default_factory=list)  # all lines, if `subcodes` is to read them
+    # The names and the values of what is named as a precoder or as constraints.
+    pretransforms: list[tuple[str, Any]] = field(default_factory=list)
+    equation_in: int = 0  # a line of source code that ties inputs together, as u[20] = u[11] does
 
     def add(self, array: Array) -> None:
         self.arrays.append(array)

@@ -5,6 +5,7 @@ Arrays are held by their *key*, which is what `column` takes to select one.
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from polarlab.errors import InputError, brief
 from polarlab.formats.reading import curves, facts, names, parts
@@ -61,7 +62,7 @@ def design_in(contents: Contents, given: Conventions, dimension: int | None) -> 
             note = outcome.reading + source + note.removeprefix(outcome.reading)
         else:
             note = f"it stands{source}"
-    return Loaded(outcome.design, note, outcome.is_plausible)
+    return replace(outcome, note=note)
 
 
 def by_key(contents: Contents) -> Arrays:

@@ -108,7 +108,9 @@ class Reading:
         else:
             size = f"N = {self.design.length}"
         covers = {0: "no cover", 1: "1 cover"}.get(self.broken, f"{self.broken} covers")
-        details = [part for part in (self.how, size, self.remark, f"breaks {covers}") if part]
+        is_dynamic = isinstance(self.design, PolarCode) and self.design.dynamic
+        verdict = "" if is_dynamic else f"breaks {covers}"  # ≼ does not judge such a code
+        details = [part for part in (self.how, size, self.remark, verdict) if part]
         return f"{self.conventions} ({'; '.join(details)})"
 
 

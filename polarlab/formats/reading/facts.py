@@ -55,9 +55,14 @@ def _whole(facts: Facts, name: str) -> int | None:
     return int(value) if value is not None and value.is_integer() else None
 
 
+def stated_sizes(facts: Facts) -> tuple[int | None, int | None]:
+    """N and K, where the facts give them."""
+    return _whole(facts, "length") or _whole(facts, "N"), _whole(facts, "K")
+
+
 def stated_in(facts: Facts, array: Array) -> Conventions:
     """The length and the first index that the facts give. An impossible length is ignored."""
-    length = _whole(facts, "length") or _whole(facts, "N")
+    length, _ = stated_sizes(facts)
     if not length and array.conventions.layout == "generators":
         # Beside I_min, papers give n = log2 N. A larger n can only be the length itself.
         n = _whole(facts, "n") or 0
@@ -78,6 +83,8 @@ def completed(
     except InputError as error:
         code, on_crc = design, f"its CRC is left out, since {error}"
     _require_stated_crc_length(code, facts)
+    if design.dynamic and code.crc and _whole(facts, "K") != code.dimension:
+        code, on_crc = design, "its CRC is left out, since the matrix may include it already"
     is_only_list = is_whole_array and len(contents.arrays) == 1
     on_dimension = _remark_on_dimension(code, facts, is_only_list)
     return code, [remark for remark in (on_crc, on_dimension) if remark]

@@ -25,6 +25,8 @@ class Loaded:
     is_plausible: bool = True
     origin: dict[str, object] = field(default_factory=dict)
     reading: str = ""
+    array: Array | None = None  # the one that it was read from, in another tool's file
+    conventions: Conventions | None = None  # how that was read
 
     @property
     def has_rival(self) -> bool:
@@ -53,7 +55,14 @@ def interpret(
     remarks += _caveats(array, contents, given)
     if remarks:
         note = "; ".join([note or str(reading), *remarks])
-    return Loaded(design, note or None, reading.is_plausible, reading=str(reading))
+    return Loaded(
+        design,
+        note or None,
+        reading.is_plausible,
+        reading=str(reading),
+        array=array,
+        conventions=reading.conventions,
+    )
 
 
 def _choose_at_any_length(
@@ -140,6 +149,4 @@ def _caveats(array: Array, contents: Contents, given: Conventions) -> list[str]:
         remarks.append("its other lines are left out, and so are any constraints in them")
     if on_matching := facts.remark_on_rate_matching(contents, array):
         remarks.append(on_matching)
-    if on_constraints := parts.remark_on_constraints(contents):
-        remarks.append(on_constraints)
     return remarks

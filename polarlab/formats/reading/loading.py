@@ -8,9 +8,10 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.formats.files import PathLike, decode_text, encoding_remark, read_bytes
+from polarlab.formats.reading import facts, names, pretransforms, subcodes
 from polarlab.formats.reading.arrays import Contents
 from polarlab.formats.reading.candidates import design_in
-from polarlab.formats.reading.conventions import Conventions
+from polarlab.formats.reading.conventions import MATRICES, Conventions
 from polarlab.formats.reading.interpretation import Loaded
 from polarlab.formats.reading.listing import list_arrays
 from polarlab.formats.reading.own_design import (
@@ -40,7 +41,7 @@ def load(
     """Read a code or a sequence from a table, source code, text, .pc, .npy, .npz, .mat or JSON.
 
     What neither the arguments nor the file state is inferred from the partial order, with a
-    warning that says so.
+    warning that says so. A precoder or constraints on frozen bits are read too, or refused.
 
     Parameters
     ----------
@@ -87,7 +88,7 @@ def read_design(path: PathLike, given: Conventions, dimension: int | None = None
     """Like `load`, but return the note. `dimension` is the user's K, which may settle a doubt."""
     raw = read_bytes(path)
     try:
-        loaded = _design_of_file(raw, Path(path).suffix.lower(), given, dimension)
+        loaded = _design_of_file(raw, Path(path), given, dimension)
     except InputError as error:
         error.args = (f"{path}: {error}",)
         raise
@@ -99,17 +100,60 @@ def read_design(path: PathLike, given: Conventions, dimension: int | None = None
     return replace(loaded, note="; ".join(notes) or None)
 
 
-def _design_of_file(raw: bytes, suffix: str, given: Conventions, dimension: int | None) -> Loaded:
+def _design_of_file(raw: bytes, path: Path, given: Conventions, dimension: int | None) -> Loaded:
     """Our own formats are read as they state, and all others are inferred."""
     if not raw.startswith(_BINARY_SIGNATURES) and (results := results_in(decode_text(raw))):
         return code_of_results(results, given)
-    contents = list_arrays(raw, suffix)
+    contents = list_arrays(raw, path.suffix.lower())
     if isinstance(contents, CodeSequence):
         check_flags_fit(contents, given)
         return Loaded(contents)
     if names_own_format(contents):
         return _load_own_format(contents, given)
-    return design_in(contents, given, dimension)
+    return _load_other_tools_file(contents, path.stem, given, dimension)
+
+
+def _load_other_tools_file(
+    contents: Contents, stem: str, given: Conventions, dimension: int | None
+) -> Loaded:
+    """Constraints may define the whole code, or stand beside the array that does."""
+    if contents.counted_rows:
+        return subcodes.code_of_rows(contents.counted_rows, given)
+    pretransforms.set_aside(contents)
+    if contents.constraints and not contents.arrays and not contents.pretransforms:
+        return _load_equations(contents, given)
+    if loaded := subcodes.code_of_mask_and_rows(contents, given, dimension):
+        return loaded
+    loaded = _load_array(contents, stem, given, dimension)
+    return pretransforms.with_pretransform(loaded, contents, given)
+
+
+def _load_equations(contents: Contents, given: Conventions) -> Loaded:
+    """Equations without a list of channels must name every frozen bit, the ordinary ones too."""
+    if all(len(constraint.indices) > 1 for constraint in contents.constraints):
+        raise InputError("it holds constraints on frozen bits, but no information set or mask")
+    known = facts.facts_of(contents)
+    length, dimension = facts.stated_sizes(known)
+    if length and given.length not in (None, length):
+        raise InputError(f"it has N = {length}, not {given.length}")
+    loaded = subcodes.code_of_all_constraints(
+        contents.constraints, given.length or length, dimension, given
+    )
+    if known.get("crc", "none") != "none":
+        return replace(loaded, note=f"{loaded.note}; its CRC is left out, so give `crc`")
+    return loaded
+
+
+def _load_array(contents: Contents, stem: str, given: Conventions, dimension: int | None) -> Loaded:
+    """A matrix that does not tell what it is may have a file's name that does, such as `H.npy`."""
+    try:
+        return design_in(contents, given, dimension)
+    except InputError:
+        layout = names.stated_by(stem).layout
+        is_bare_table = [(each.name, each.cells.ndim) for each in contents.arrays] == [("", 2)]
+        if given.layout or layout not in MATRICES or not is_bare_table:
+            raise
+    return design_in(contents, replace(given, layout=layout), dimension)
 
 
 def _load_own_format(contents: Contents, given: Conventions) -> Loaded:

@@ -18,6 +18,20 @@ _LAYOUTS = {
     "generator-matrix": "g|(g|gen|generator)_mat(rix)?",
     "check-matrix": "h|pcm|(h|(parity_)?check)_mat(rix)?|parity_check",
 }
+_PRETRANSFORMS = {
+    "precoder": (
+        "(with_|pac_)?(precoder|precoding|conv|convolution|convolutional)"
+        "(_(gen|generator|poly|polynomial|taps|coeffs|coefficients|vector|matrix|octal))*"
+        "|pac_(gen|generator|poly|polynomial|taps)"
+    ),
+    "constraints": (
+        "(with_)?(dynamic|dyn)(_(frozen|freezing))?(_(bits|set|constraints?|matrix|rows))?"
+        "|((frozen|freezing|linear|parity)_)?constraints?(_(matrix|rows))?"
+        "|merged_rows|row_merges"
+    ),
+}
+# Words that other names of a precoder or of constraints have, but so have names of other things.
+_HINTS_AT_PRETRANSFORM = re.compile(r"precod|pre_?transform|constraint|dynamic|(^|_)(conv|taps)")
 
 
 class Precedence(IntEnum):
@@ -77,6 +91,19 @@ def stated_by(name: str) -> Conventions:
         if re.fullmatch(pattern, key):
             return Conventions(layout=layout)
     return Conventions()
+
+
+def pretransform_kind(name: str) -> str | None:
+    """`precoder` for a name such as `conv_gen`, and `constraints` for one such as `dynamic`."""
+    for kind, pattern in _PRETRANSFORMS.items():
+        if re.fullmatch(pattern, normalised(name)):
+            return kind
+    return None
+
+
+def hints_at_pretransform(name: str) -> bool:
+    """Whether a name such as `pac_precoder_b` may mean either, though it does not clearly."""
+    return not pretransform_kind(name) and bool(_HINTS_AT_PRETRANSFORM.search(normalised(name)))
 
 
 def precedence(name: str) -> Precedence:

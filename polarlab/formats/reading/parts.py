@@ -7,8 +7,7 @@ import re
 from itertools import groupby
 
 from polarlab.errors import InputError
-from polarlab.formats.reading import names
-from polarlab.formats.reading.arrays import Array, Cells, Contents, Row, number
+from polarlab.formats.reading.arrays import Array, Cells, number
 from polarlab.formats.reading.conventions import AmbiguousFileError
 
 _MOST_HEADER_LINES = 5  # a file of constraints has few other lines, such as its sizes
@@ -18,52 +17,47 @@ _SHORTEST_MASK = 8  # a shorter row of 0 and 1 may be anything
 # that the width is large enough to tell.
 _SHORT_LINE_SHARE = 1 / 4
 _NARROWEST_WRAPPING = 8
-# An input of the transform, such as u20, u_20 or u[20].
-_INPUT = r"\bu[_\[({ ]{0,2}[0-9]+[\])}]?"
-_EQUATION = re.compile(rf"{_INPUT} *(=|\+|\^|⊕|xor) *{_INPUT}", re.IGNORECASE)
-_NOT_READ = "which polarlab does not read"
+SPECIFICATION_SIZES = 6  # the numbers that Trifonov's specification starts with
+_SPECIFICATION = re.compile(rf"\s*(?:[0-9]{{1,9}}\s+){{{SPECIFICATION_SIZES}}}[A-Za-z]\S*\s")
 
 
-def refuse_constraints(lines: Cells) -> None:
-    """Refuse equations such as `u20 = u11`, and rows of a count and that many indices."""
-    for line, text in lines:
-        if _EQUATION.search(text):
-            raise InputError(f"it holds constraints on frozen bits (line {line}), {_NOT_READ}")
-
-    # The inputs of such a row sum to 0, which fixes the last. So no two rows end alike, and a
-    # row of one index is an ordinary frozen bit, of which every code has some.
-    rows = _counted_rows(lines)
-    end_differently = len({indices[-1] for _, indices in rows}) == len(rows)
-    frozen_to_zero = sum(len(indices) == 1 for _, indices in rows)
-    if len(rows) > 2 and end_differently and frozen_to_zero > 1:
-        raise InputError(
-            f"it holds constraints on frozen bits (from line {rows[0][0]}, each a count "
-            f"and then that many indices), {_NOT_READ}"
-        )
+def is_specification(lines: Cells) -> bool:
+    """Whether it starts as Trifonov's specification does: with six numbers, and then kernels."""
+    if not lines or len(lines[0][1].split()) < SPECIFICATION_SIZES:
+        return False
+    start = "".join(f"{text} " for _, text in lines[:2])
+    if not _SPECIFICATION.match(start):
+        return False
+    # A list with a slip in it may start alike, but its first entry is not its largest.
+    sent, dimension, _, layers, *_ = map(int, start.split()[:SPECIFICATION_SIZES])
+    return 0 < dimension <= sent and layers > 0
 
 
-def _counted_rows(lines: Cells) -> list[Row]:
-    """The indices of each line that starts with their count; none, if the file is otherwise."""
+def are_counted_rows(lines: Cells) -> bool:
+    """Whether nearly all lines are constraints, each a count and then that many indices."""
     rows = []
     other_lines = 0
-    for line, text in lines:
-        words = re.findall(r"[^\s,;]+", text)
-        if len(words) > 1 and words[0] == str(len(words) - 1) and all(map(str.isdecimal, words)):
-            rows.append((line, words[1:]))
+    for _, text in lines:
+        if indices := counted_row(text):
+            rows.append(indices)
             continue
         other_lines += 1
-        is_flag_and_index = len(words) == 2 and words[0] == "0"  # then `1 7` is one too
+        is_flag_and_index = re.fullmatch(r"\s*0[\s,;]+[^\s,;]+[\s,;]*", text)  # then `1 7` is too
         if other_lines > _MOST_HEADER_LINES or is_flag_and_index:
-            return []
-    return rows
+            return False
+    # No constraint comes twice. A row of one index is an ordinary frozen bit, and every code has
+    # some of those.
+    are_distinct = len(set(map(tuple, rows))) == len(rows)
+    frozen_to_zero = sum(len(indices) == 1 for indices in rows)
+    return len(rows) > 2 and are_distinct and frozen_to_zero > 1
 
 
-def remark_on_constraints(contents: Contents) -> str:
-    """Say that an array named as constraints is left out, if the file has one."""
-    for array in contents.arrays:
-        if array.cells.size and re.search("constraint|dynamic", names.normalised(array.name)):
-            return f"{array} is left out, since constraints on frozen bits are not read"
-    return ""
+def counted_row(text: str) -> list[str]:
+    """The indices of a line that starts with their count; none for any other line."""
+    words = re.findall(r"[^\s,;]+", text)
+    if len(words) > 1 and words[0] == str(len(words) - 1) and all(map(str.isdecimal, words)):
+        return words[1:]
+    return []
 
 
 def parts_of(array: Array) -> str:
@@ -89,7 +83,7 @@ def parts_of(array: Array) -> str:
 
 def _mixes_masks_and_numbers(rows: list[list[str]]) -> bool:
     """Whether a mask stands among other numbers. The first line may be a header, and is free."""
-    mask_widths = {len(row) for row in rows if _is_mask(row)}
+    mask_widths = {len(row) for row in rows if is_mask(row)}
     if not mask_widths:
         return False
     return any(len(row) not in mask_widths and not _is_binary(row) for row in rows[1:])
@@ -107,13 +101,13 @@ def _is_binary(row: list[str]) -> bool:
     return set(map(number, row)) <= {0, 1}
 
 
-def _is_mask(row: list[str]) -> bool:
+def is_mask(row: list[str]) -> bool:
     return len(row) >= _SHORTEST_MASK and len(row).bit_count() == 1 and _is_binary(row)
 
 
 def _kind(row: list[str]) -> str:
     """What a line holds, in words such as `32 bits` or `3 numbers`."""
-    if _is_mask(row):
+    if is_mask(row):
         return f"{len(row)} bits"
     return "1 number" if len(row) == 1 else f"{len(row)} numbers"
 
@@ -122,7 +116,7 @@ def refusal(parts: str) -> InputError:
     """The error for a file with these parts, as `parts_of` describes them."""
     return InputError(
         f"it holds several parts: {parts}. If one line is the whole design, choose it with `row`; "
-        "constraints on frozen bits are not read"
+        "constraints after a mask are read as their count and then a row of N bits for each"
     )
 
 
@@ -130,8 +124,8 @@ def doubt(array: Array) -> AmbiguousFileError:
     """The error for an array that `may_be_mask_and_constraints`."""
     return AmbiguousFileError(
         f"{array} may hold several parts: a mask, and then constraints on frozen bits, which are "
-        "not read; if one line is the whole design, choose it with `row`, and if the lines are "
-        "one mask, give `layout='mask'`"
+        "read only after a line with their count; if one line is the whole design, choose it with "
+        "`row`, and if the lines are one mask or a matrix, give `layout`"
     )
 
 
@@ -139,7 +133,7 @@ def may_be_mask_and_constraints(array: Array) -> bool:
     """Whether its lines are masks, and all but the first mark few bits, as constraints do."""
     if not array.is_wrapped or array.cells.ndim != 2:
         return False
-    rows = [row for row in array.cells.tolist() if _is_mask(row)]
+    rows = [row for row in array.cells.tolist() if is_mask(row)]
     if len(rows) < 2 or len(rows[0]) < 2 * _SHORTEST_MASK:
         return False
     in_mask, *in_others = [[number(cell) for cell in row].count(1) for row in rows]

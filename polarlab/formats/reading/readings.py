@@ -42,6 +42,10 @@ _LARGEST_INDEX_PER_ENTRY = 8  # or are too large for the indices of a code of ra
 _ENTRIES_PER_TURN = 32  # and they go up and down, where indices are sorted but for a slip
 
 
+class _NoPlainCodeError(InputError):
+    """A sound matrix, whose code needs dynamic frozen bits."""
+
+
 def try_conventions(array: Array, settled: Conventions) -> list[Attempt]:
     """Try every answer to the questions that `settled` leaves open, the likeliest layout first."""
     if settled.layout == "generators":
@@ -54,6 +58,8 @@ def try_conventions(array: Array, settled: Conventions) -> list[Attempt]:
                 attempts.append(_read(array, conventions))
             except InputError as error:
                 attempts.append(error)
+    if settled.layout in MATRICES and all(isinstance(each, _NoPlainCodeError) for each in attempts):
+        return [_read_any_linear_code(array, settled)]
     return attempts
 
 
@@ -222,7 +228,11 @@ def _read_matrix(array: Array, conventions: Conventions) -> Reading:
     used = np.asarray(inputs.any(axis=0))
     rows_as_numbers = (int.from_bytes(row.tobytes()) for row in np.packbits(inputs, axis=1))
     if len(reduced_basis(rows_as_numbers)) != used.sum():
-        raise InputError(f"{array} is neither the generator nor the check matrix of a polar code")
+        raise _NoPlainCodeError(
+            f"{array} is neither the generator nor the check matrix of a plain polar code; to read "
+            "it with dynamic frozen bits, give `layout='generator-matrix'` or "
+            "`layout='check-matrix'`"
+        )
     reading = _code_reading(used if is_generator else ~used, conventions)
 
     # One code's checks generate its dual, which fits ≼ as well. The tie goes to the reading under
@@ -231,11 +241,29 @@ def _read_matrix(array: Array, conventions: Conventions) -> Reading:
     return replace(reading, doubt=reading.doubt + 1) if mixes_channels else reading
 
 
+def _read_any_linear_code(array: Array, settled: Conventions) -> Reading:
+    """The code of a matrix that is said to generate or to check it. ≼ cannot judge such a code,
+    so its positions are in natural order unless a flag says otherwise."""
+    conventions = Conventions(
+        settled.length, settled.layout, bit_order=settled.bit_order or "natural"
+    )
+    matrix = _wide_matrix(array, conventions)
+    matrix = matrix[:, _in_natural_order(np.arange(matrix.shape[1]), conventions)]
+    if conventions.layout == "generator-matrix":
+        code = PolarCode.from_generator_matrix(matrix)
+    else:
+        code = PolarCode.from_parity_check_matrix(matrix)
+    remark = "it has the matrix's codewords, but maps messages to them in its own way"
+    return Reading(conventions, code, broken=0, is_plausible=True, doubt=0, remark=remark)
+
+
 def _wide_matrix(array: Array, conventions: Conventions) -> NDArray[np.uint8]:
     """The checked matrix, turned so that it has a column for each of the N positions."""
     check_binary(array, str(conventions.layout))
     matrix = array.values.astype(np.uint8)
-    if matrix.shape[0] > matrix.shape[1]:
+    height, width = matrix.shape
+    # With redundant rows, a matrix may be tall and yet the right way round.
+    if height > width and height.bit_count() == 1 and conventions.length != width:
         matrix = matrix.T
     length = matrix.shape[1]
     if length.bit_count() != 1 or conventions.length not in (None, length):

@@ -4,12 +4,13 @@ import re
 import unicodedata
 
 from polarlab.errors import InputError
-from polarlab.formats.reading import curves, parts
+from polarlab.formats.reading import curves, equations, parts
 from polarlab.formats.reading.arrays import Cells, Contents, check_size
 from polarlab.formats.reading.bare_numbers import COMMENT, add_crc_lines, list_bare_numbers
 from polarlab.formats.reading.languages import language_of_suffix, language_of_text, live_code
 from polarlab.formats.reading.own_listing import list_own_text, refuse_own_json_in_text
 from polarlab.formats.reading.source import list_source
+from polarlab.formats.reading.statements import Statement, pretransform_statements
 from polarlab.formats.reading.tables import table_columns
 from polarlab.formats.reading.tool_formats import aff3ct_sequence, alist_matrix
 
@@ -38,7 +39,7 @@ def list_text(
     _check_size_of_text(text)
     text = unicodedata.normalize("NFKC", text)  # no-break spaces, full-width digits
     if language := language_of_suffix(suffix):
-        return _list_source_file(text, language)
+        return _list_source_and_pretransforms(text, language)
 
     lines = _lines_with_content(text)
     if array := aff3ct_sequence(lines, suffix) or alist_matrix(lines):
@@ -46,7 +47,42 @@ def list_text(
     refuse_own_json_in_text(text)
     if workbook_scalars is None:  # beside one sheet of a workbook, another may hold a design
         curves.refuse_printed_curve(text.split("\n"))
-    parts.refuse_constraints(lines)
+    return _list_text_and_constraints(text, lines, workbook_scalars)
+
+
+def _list_text_and_constraints(
+    text: str, lines: Cells, workbook_scalars: dict[str, str] | None
+) -> Contents:
+    """Take out what states a precoder or constraints, and list the arrays of the rest."""
+    if parts.is_specification(lines) or parts.are_counted_rows(lines):
+        return Contents(counted_rows=lines)
+    uncommented = re.sub(rf"(?m)^[ \t]*+({COMMENT}).*", lambda found: " " * len(found[0]), text)
+    statements = pretransform_statements(uncommented, None)
+    if statements:
+        text = _without_statements(text, statements)
+        lines = _lines_with_content(text)
+    by_line = equations.constraints_in_lines(lines)
+    if by_line:
+        numbered = enumerate(text.split("\n"), 1)
+        text = "\n".join("" if place in by_line else line for place, line in numbered)
+        lines = _lines_with_content(text)
+
+    contents = _list_plain_text(text, lines, workbook_scalars)
+    contents.pretransforms = [(each.name, each.value) for each in statements]
+    contents.constraints = [each for of_line in by_line.values() for each in of_line]
+    return contents
+
+
+def _without_statements(text: str, statements: list[Statement]) -> str:
+    """Blank them, keeping the lines' numbers. A label without a value stays, to name its rows."""
+    for _, value, start, end in statements:
+        if value != "":
+            text = text[:start] + re.sub(".", " ", text[start:end]) + text[end:]
+    return text
+
+
+def _list_plain_text(text: str, lines: Cells, workbook_scalars: dict[str, str] | None) -> Contents:
+    """A table, lists in brackets, or bare numbers."""
     if columns := table_columns(lines):
         return Contents(columns)
 
@@ -90,6 +126,16 @@ def _lines_with_content(text: str) -> Cells:
         for place, line in enumerate(text.split("\n"), 1)
         if line.strip(' \t,;|"') and not _SKIPPED_LINE.match(line)
     ]
+
+
+def _list_source_and_pretransforms(text: str, language: str) -> Contents:
+    contents = _list_source_file(text, language)
+    live = live_code(text, language).text
+    statements = pretransform_statements(live, language)
+    contents.pretransforms = [(each.name, each.value) for each in statements]
+    if equation := equations.RELATES_INPUTS.search(live):
+        contents.equation_in = live.count("\n", 0, equation.start()) + 1
+    return contents
 
 
 def _list_source_file(text: str, language: str) -> Contents:

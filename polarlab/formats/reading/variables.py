@@ -38,13 +38,31 @@ def add_variable(contents: Contents, name: str, value: Any, depth: int = 0) -> N
     if isinstance(value, np.ndarray) and type(value).__name__ != "MatlabOpaque":
         value = _as_plain_python(name, value)
 
-    if isinstance(value, str | int | float):
+    if names.pretransform_kind(name) and not _holds_a_design(value):
+        contents.pretransforms.append((name, _without_arrays(value)))
+    elif isinstance(value, str | int | float):
         contents.add_value(name, str(value))
     elif isinstance(value, list) and depth < _DEEPEST_NESTING:
         _add_list(contents, name, value, depth)
     elif isinstance(value, dict) and depth < _DEEPEST_NESTING:
         for key, entry in value.items():
             add_variable(contents, f"{name}.{key}", entry, depth + 1)
+
+
+def _holds_a_design(value: Any) -> bool:
+    """Whether it is a struct with a field such as `frozen`, and so more than its own name says."""
+    return isinstance(value, dict) and any(names.stated_by(str(key)).role for key in value)
+
+
+def _without_arrays(value: Any, depth: int = 0) -> Any:
+    """MATLAB's cells hold arrays, which become lists. Empty text is no value."""
+    if isinstance(value, np.ndarray):
+        value = value.squeeze().tolist()
+    if depth < _DEEPEST_NESTING and isinstance(value, list):
+        return [_without_arrays(entry, depth + 1) for entry in value]
+    if depth < _DEEPEST_NESTING and isinstance(value, dict):
+        return {key: _without_arrays(entry, depth + 1) for key, entry in value.items()}
+    return None if isinstance(value, str) and not value else value
 
 
 def _as_plain_python(name: str, array: NDArray[Any]) -> Any:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from polarlab.errors import InputError, brief
 from polarlab.formats.reading.arrays import Contents, array_of, check_size
+from polarlab.formats.reading.equations import RELATES_INPUTS
 from polarlab.formats.reading.text import list_text
 
 _CELLS_FOR_A_ROW = 8  # so that empty rows count towards the limit too
@@ -26,6 +27,13 @@ def list_workbook(content: bytes) -> Contents:
         found = _list_sheet(sheet, contents.scalars)
         contents.stray_lines += found.stray_lines
         prefix = "" if sheet.is_only_one else f"{sheet.title}."
+        if found.counted_rows and not sheet.is_only_one:
+            raise InputError(
+                f"its sheet {brief(sheet.title)} holds constraints on frozen bits; save it alone"
+            )
+        contents.counted_rows += found.counted_rows
+        contents.constraints += found.constraints
+        contents.pretransforms += [(prefix + name, value) for name, value in found.pretransforms]
         for array in found.arrays:
             name = (prefix + array.name).rstrip(".")
             contents.add(replace(array, name=name, table=sheet.title if array.table else ""))
@@ -59,7 +67,7 @@ def _list_sheet(sheet: _Sheet, workbook_scalars: dict[str, str]) -> Contents:
     try:
         found = list_text(sheet.text, workbook_scalars=workbook_scalars)
     except InputError as error:
-        if sheet.is_only_one:
+        if sheet.is_only_one or RELATES_INPUTS.search(sheet.text):  # they may be any sheet's
             raise
         found = Contents()
         fault = fault or str(error)
