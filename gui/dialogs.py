@@ -6,9 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMessageBox, QPushButton, QWidget
 
-from polarlab.codes.sequence import CodeSequence
 from polarlab.formats.writing import DESIGN_SUFFIXES, save
+from polarlab.gui.design import Design
 from polarlab.gui.jobs import MATPLOTLIB, Job, Task
+from polarlab.gui.pretransform import is_pretransformed
 from polarlab.gui.widgets import button, sentence
 
 
@@ -60,19 +61,26 @@ def _answer(dialog: QFileDialog) -> Path | None:
 
 
 def export(
-    parent: QWidget, name: str, suffixes: Sequence[str], write: Callable[[Path], object]
+    parent: QWidget,
+    name: str,
+    suffixes: Sequence[str],
+    write: Callable[[Path], object],
+    note: str = "",
 ) -> None:
-    """Ask for a file, and write it in the background."""
+    """Ask for a file, and write it in the background. `note` follows the report of success."""
     if path := ask_save_path(parent.window(), "Export", name, suffixes):
-        write_later(parent, path, write)
+        write_later(parent, path, write, note)
 
 
-def write_later(parent: QWidget, path: Path, write: Callable[[Path], object]) -> Job:
+def write_later(
+    parent: QWidget, path: Path, write: Callable[[Path], object], note: str = ""
+) -> Job:
     """Write a file in the background, even if `parent` closes. `write` must not touch a widget."""
     window = _main_window_of(parent)
     job = Job(window)
     job.failed.connect(lambda reason: show_error(window, reason))
-    job.finished.connect(lambda _: window.statusBar().showMessage(f"Wrote {path}"))
+    report = f"Wrote {path}. {note}" if note else f"Wrote {path}"
+    job.finished.connect(lambda _: window.statusBar().showMessage(report))
 
     def work(_: Task) -> None:
         with MATPLOTLIB:
@@ -93,10 +101,15 @@ def export_button(text: str, action: Callable[[], object]) -> QPushButton:
     return button(f"Export {text}…", f"Write the {text} to a file", action)
 
 
-def export_sequence(parent: QWidget, sequence: CodeSequence) -> None:
+def export_sequence(parent: QWidget, design: Design) -> None:
+    sequence = design.sequence
+    note = ""
+    if is_pretransformed(design.code):
+        note = "A sequence holds no precoder and no dynamic frozen bits; Export code keeps them."
     export(
         parent,
         f"sequence-{sequence.transmitted}",
         DESIGN_SUFFIXES,
         lambda path: save(sequence, path),
+        note,
     )

@@ -26,9 +26,7 @@ class Panel(View):
         self.caption = faint()
         self._filled_for: object = None  # what the rows and the columns' widths depend on
         hint = faint("Click a row to select its channel; double-click to end the code there.")
-        exports = row(
-            hint, export_button("sequence", lambda: export_sequence(self, model.design.sequence))
-        )
+        exports = row(hint, export_button("sequence", lambda: export_sequence(self, model.design)))
         exports.setStretch(0, 1)
         self.setLayout(column(self.caption, self.table, exports))
         self.table.chosen.connect(lambda rank: model.select(model.design.sequence.order[rank]))

@@ -133,7 +133,7 @@ class Documents(QObject):
         export(self._window, name, CODE_SUFFIXES, lambda path: save(code, path, source=source))
 
     def export_sequence(self) -> None:
-        export_sequence(self._window, self._model.design.sequence)
+        export_sequence(self._window, self._model.design)
 
     def may_discard(self) -> bool:
         """Whether the workspace may go. If work would be lost, ask the user, and save if asked."""

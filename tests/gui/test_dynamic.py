@@ -133,7 +133,7 @@ def test_a_pac_curve_is_named_and_kept(user, tmp_path):
 
 
 def test_the_adaptive_list_shows_its_attempts(user):
-    user.model.show(RM_32_16.with_crc(4).with_precoder("133"), "show")
+    user.model.show(RM_32_16.with_crc("x^4+x+1").with_precoder("133"), "show")
     user.panel("error_rates").form.grid.setText("-4")
     panel = user.check_bler("5g", "ascl-32")
     panel.bench.pages.setCurrentWidget(panel.points)
