@@ -63,6 +63,16 @@ def test_splitting_gives_the_same_on_a_cluster(cluster):
     assert remote == pl.simulate(decoder, 1, **options)
 
 
+@pytest.mark.slow
+def test_an_adaptive_list_on_a_pac_code_does_the_same_work_on_a_cluster(cluster):
+    cluster.worker()
+    decoder = pl.AdaptiveSCLDecoder(pl.nr_sequence(64).code(30).with_precoder("133"), 8)
+    with warnings.catch_warnings(action="ignore"):  # the worker may not have joined yet
+        remote = pl.simulate(decoder, 0, scheduler=cluster.address)
+    local = pl.simulate(decoder, 0)
+    assert remote == local and remote.work == local.work and remote.mean_attempts > 1
+
+
 def hears(process, words):
     patience = threading.Timer(60, process.kill)
     patience.start()

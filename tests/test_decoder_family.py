@@ -172,7 +172,8 @@ def test_a_sweep_of_costs(cli, tmp_path):
     assert "{5G, CA-SCL-L}" in (tmp_path / "cost.tex").read_text()
     assert cli("sweep -N 64 --cost").refused("give one -K")
     rows = cli(f"{line} --construction nr --decoder scl-2 --json").json["results"]
-    assert [row["decoder"] for row in rows] == [f"scl-{size}" for size in (2, 4, 8, 16, 32)]
+    lists = [f"{kind}-{size}" for kind in ("scl", "ascl") for size in (2, 4, 8, 16, 32)]
+    assert [row["decoder"] for row in rows] == lists
     assert "5G has no (64, 60)" in cli(f"{line.replace('35', '60')} --decoder sc").err
     assert cli("sweep -N 64 -K 35 --cost --esn0 0").refused("no grid")
 

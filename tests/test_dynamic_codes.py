@@ -198,18 +198,12 @@ def test_the_fields_affine_maps_are_an_ensemble_of_an_extended_bch_code():
 
 
 def test_an_automorphism_of_the_information_set_alone_is_refused():
-    plain = BCH.with_dynamic(None)
-    shear = [x ^ (x & 1) << 1 for x in range(16)]
-    for permutation in (shear, np.argsort(np.arange(16) ^ (np.arange(16) >> 1 & 1))):
-        assert not same_span(BCH.generator_matrix[:, permutation], BCH.generator_matrix)
-        with pytest.raises(pl.InputError, match="permutation 1 is not an automorphism"):
-            pl.AEDecoder(BCH, permutations=[range(16), permutation])
-    kept = [
-        permutation
-        for permutation in (shear, np.argsort(np.arange(16) ^ (np.arange(16) >> 1 & 1)))
-        if same_span(plain.generator_matrix[:, permutation], plain.generator_matrix)
-    ]
-    assert kept
+    shear = [x ^ (x >> 1 & 1) for x in range(16)]
+    plain = BCH.with_dynamic(None).generator_matrix
+    assert same_span(plain[:, shear], plain)
+    assert not same_span(BCH.generator_matrix[:, shear], BCH.generator_matrix)
+    with pytest.raises(pl.InputError, match="permutation 1 is not an automorphism"):
+        pl.AEDecoder(BCH, permutations=[range(16), shear])
 
 
 def test_equal_constraints_in_another_basis_give_equal_codes():

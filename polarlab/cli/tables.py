@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from polarlab.cli.output import print_table
+from polarlab.decoding.work import ATTEMPTS
 from polarlab.display import probability_text
 from polarlab.simulation.experiment import COUNTED_FRAMES
 from polarlab.simulation.point import Point, binomial_interval
@@ -84,8 +85,9 @@ def _print_work(points: Sequence[Point], parameter: str) -> None:
     if not rows:
         click.echo(f"\n{work}")
         return
+    steps = "attempts" if work.step == ATTEMPTS else f"{work.step} of all members"
     click.echo(
-        f"\nThe {work.step} of all members for a frame: the mean, and within how many "
+        f"\nThe {steps} for a frame: the mean, and within how many "
         f"a share of\nthe first {COUNTED_FRAMES:,} frames ends. Then the operations."
     )
     print_table((parameter, *WORK_COLUMNS), rows)

@@ -63,7 +63,7 @@ class PretransformedFamily(CodeFamily):
         return self.plain.crc_for(dimension, crc)
 
     def __str__(self) -> str:
-        return f"{self.plain}, with {self.addition}"
+        return f"{self.addition} on the information sets of {self.plain}"
 
 
 def plain_family(family: CodeFamily) -> CodeFamily:

@@ -32,7 +32,7 @@ def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object
         return {"design": None, "profile": None}
     source = plain_family(source)
     if addition := pretransform_name(code):
-        design = f"{source}, with {addition}"
+        design = f"{addition} on the information set of {source}"
         if _is_5g(source):
             design += f": {_NOT_5G}"
         return {"design": design, "profile": None}

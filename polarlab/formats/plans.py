@@ -10,6 +10,7 @@ from typing import Any
 from polarlab.codes.crc import CRCLike, spelt_out
 from polarlab.codes.family import DEFAULT_CRC, CodeFamily, family_of
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.precoder import PrecoderLike
 from polarlab.codes.pretransformed import PretransformedFamily
 from polarlab.codes.sequence import warn_of_rounding
 from polarlab.decoding.settings import DecoderSettings
@@ -191,7 +192,7 @@ def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[
     keys = _checked(table, _SERIES_KEYS)
     choices = {name: keys[name] for name in _DESIGN_KEYS if name in keys}
     file = folder / keys["file"] if "file" in keys else None
-    choices |= {"precoder": _precoder_text(keys.get("precoder")), "dynamic": keys.get("dynamic")}
+    choices |= {"precoder": _precoder_of(keys), "dynamic": keys.get("dynamic")}
     selection = Selection(keys.get("N"), file=file, transmitted=keys.get("E"), **choices)
     shared = DecoderSettings(
         rule=keys.get("rule", "min-sum"), ensemble_seed=plan.get("seed", 0), draw=keys.get("draw")
@@ -216,11 +217,12 @@ def warn_of_idle_choices(selection: Selection, series: Series) -> None:
         selection.warn_of_idle_choices(series.code(payloads[0]))
 
 
-def _precoder_text(value: object) -> str | None:
-    """Octal digits or a list of taps, as the command line spells them."""
-    if isinstance(value, int):  # TOML gives 0o171 and 121 as the same number
+def _precoder_of(keys: Mapping[str, Any]) -> PrecoderLike:
+    """Octal digits in quotes, or a list of taps."""
+    precoder: PrecoderLike | int = keys.get("precoder")
+    if isinstance(precoder, int):  # TOML gives 0o171 and 121 as the same number
         raise InputError('write the precoder\'s octal digits in quotes, as in precoder = "133"')
-    return None if value is None else _listed(value)
+    return precoder
 
 
 def _checked(table: object, allowed: Mapping[str, tuple[type, ...]]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from polarlab.codes.family import DEFAULT_CRC, CodeFamily
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import PATTERNS, RateMatching, mother_length, shortening
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.precoder import parse_precoder
+from polarlab.codes.precoder import PrecoderLike, parse_precoder
 from polarlab.codes.pretransformed import PretransformedFamily, pretransform_name
 from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.stated_dynamic import stated_dynamic
@@ -51,7 +51,7 @@ class Selection:
     pattern: str | None = None
     mask_order: str | None = None
     row: int | None = None
-    precoder: str | None = None
+    precoder: PrecoderLike = None
     dynamic: str | Mapping[int, Sequence[int]] | None = None
 
     def __post_init__(self) -> None:

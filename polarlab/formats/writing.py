@@ -122,6 +122,8 @@ def _losses(
     design: PolarCode | CodeSequence, suffix: str, source: CodeSequence | None
 ) -> Iterator[str]:
     """Yield a warning for each of the decoder, ensemble and rate matching that the file lacks."""
+    if isinstance(design, PolarCode) and design.dynamic:
+        source = None  # the sequence's decoder and ensemble are not this code's
     if isinstance(design, CodeSequence):
         if _loses_ensembles(design, suffix):
             yield (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from polarlab.channels.table import channel_suffix, parameter_label
@@ -11,7 +12,7 @@ from polarlab.decoding.table import DecoderName
 from polarlab.decoding.work import Work
 from polarlab.design.origin import baseline_suffix
 from polarlab.errors import InputError
-from polarlab.plots.chart import Chart, Role, Trace
+from polarlab.plots.chart import Chart, Limits, Role, Trace
 from polarlab.plots.estimates import legend_keys, role_of_rows, split_by_role
 from polarlab.simulation.campaign import Result
 from polarlab.simulation.costs import BASELINE, decoder_of, lacks_adaptive_list
@@ -57,7 +58,10 @@ def plot_costs(results: Iterable[Result], *, ax: Axes | None = None) -> Axes:
     results = [results] if isinstance(results, Result) else list(results)
     chart = cost_chart(results, curves_on(ax))
     ax = axes_or_new(ax)
-    add_chart(ax, chart)
+    across, _ = chart.limits
+    if across:  # fixed limits would hide the other curves of the user's axes
+        ax.update_datalim([(end, 0) for end in across], updatey=False)
+    add_chart(ax, replace(chart, limits=(None, None)))
     return ax
 
 
@@ -86,16 +90,32 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
         traces,
         ("operations_over_sc", "esn0_db" if takes_snr else "probability"),
         log_x=True,
+        limits=(_widened_span(traces), None),
         notes=_notes(results, traces),
     )
+
+
+def _span(traces: Sequence[Trace]) -> Limits:
+    """The lowest and the highest cost that is drawn."""
+    costs = [cost for trace in traces for cost in trace.x if not math.isnan(cost)]
+    return min(costs), max(costs)
+
+
+def _widened_span(traces: Sequence[Trace]) -> Limits | None:
+    """Limits for costs so close together that the axis, with a tick at each power of two, would
+    show no scale. None leaves them to the plot."""
+    lowest, highest = _span(traces)
+    if highest >= 2 * lowest:
+        return None
+    return lowest / 2, highest * 2
 
 
 def _notes(results: Sequence[Result], traces: Sequence[Trace]) -> list[tuple[float, str]]:
     """A list with a CRC could be skipped on most frames, so its full cost needs saying."""
     if not lacks_adaptive_list(results):
         return []
-    costs = [cost for trace in traces for cost in trace.x if not math.isnan(cost)]
-    middle = math.sqrt(min(costs) * max(costs))  # the axis is logarithmic
+    lowest, highest = _span(traces)
+    middle = math.sqrt(lowest * highest)  # the axis is logarithmic
     return [(middle, FULL_LIST_NOTE)]
 
 
