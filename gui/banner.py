@@ -3,16 +3,17 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QToolButton
 
 from polarlab.gui.widgets import Text, button, row, tipped
+
+_TINT = QColor(230, 159, 0, 60)  # translucent, to suit both themes
 
 
 class Banner(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.setStyleSheet("Banner { background: rgba(230, 159, 0, 60); border-radius: 3px; }")
         self.text = Text()
         self.buttons: dict[str, QPushButton] = {}
         close = tipped(QToolButton(autoRaise=True), "Not now")
@@ -23,6 +24,11 @@ class Banner(QFrame):
         self._row.setContentsMargins(8, 4, 4, 4)
         self.setLayout(self._row)
         self.hide()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # With a style sheet, the text would keep its colour when the theme changes.
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), _TINT)
 
     def offer(self, text: str, actions: Mapping[str, Callable[[], object]]) -> None:
         """Show the text with a button for each action, in place of any earlier offer."""

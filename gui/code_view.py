@@ -153,7 +153,7 @@ def _violation_warning(code: PolarCode) -> str:
     if not pairs:
         return ""
     examples = index_set_label(pairs, _SHOWN_VIOLATIONS).strip("{}")
-    return f"It breaks {len(pairs)} of the order's covers: {examples}."
+    return sentence(f"It breaks {len(pairs)} of the order's covers: {examples}")
 
 
 def _short_text(fact: Fact, code: PolarCode) -> str:

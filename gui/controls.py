@@ -181,7 +181,7 @@ class Controls(View):
         self.taps = faint()
         self.dynamic = tipped(
             QLineEdit(),
-            "Frozen bits that are sums of earlier bits: 48=23+27 sets u48 = u23 + u27.\n"
+            "Frozen bits that are sums of earlier bits: 48=29+30 sets u48 = u29 + u30.\n"
             "Merge, above the diagram, does the same by clicks.",
         )
         fields = ("length", "construction", "profile", "β", "E", "precoder", "dynamic")
@@ -264,7 +264,7 @@ class Controls(View):
 
     def _take_dynamic(self, text: str) -> None:
         try:
-            self.model.set_dynamic(parse_dynamic(text) if text.strip() else None)
+            self.model.set_dynamic(parse_dynamic(text) if text.strip() else {})
         except InputError as error:
             self._explain("dynamic", str(error))
 
@@ -375,7 +375,7 @@ class Controls(View):
         elif not fits:
             self.dynamic.setPlaceholderText(f"{len(code.dynamic)}, too long to edit")
         else:
-            self.dynamic.setPlaceholderText("none, or 20=11,48=23+27")
+            self.dynamic.setPlaceholderText("none, or 28=27,48=29+30")
         self.dynamic.setText(text if fits else "")
         self.dynamic.setCursorPosition(0)
         self.dynamic.setEnabled(fits and not code.precoder)

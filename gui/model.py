@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from polarlab.codes.dynamic import DynamicLike
 from polarlab.codes.matched_code import matched
 from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.sequence import CodeSequence
@@ -19,7 +18,13 @@ from polarlab.gui.commands import NO_GESTURE, Removal, Replacement
 from polarlab.gui.curves import Costs, Curve, CurveKey, Thresholds
 from polarlab.gui.design import Design, Settings
 from polarlab.gui.jobs import Job
-from polarlab.gui.pretransform import is_merged, loss_remark, with_merge_toggled
+from polarlab.gui.pretransform import (
+    is_merged,
+    is_pretransformed,
+    loss_remark,
+    with_merge_toggled,
+    with_typed_dynamic,
+)
 from polarlab.gui.storage.workspace import Workspace
 from polarlab.order.profile import BlockProfile
 
@@ -73,6 +78,8 @@ class Model(QObject):
         """
         old_code = self._code_before_drag or self.design.code
         self._push(design, text)
+        if design.code_origin and is_pretransformed(design.code):
+            return  # a file has brought constraints of its own
         if remark := loss_remark(old_code, design.code):
             self.constraints_lost.emit(remark)
 
@@ -136,10 +143,10 @@ class Model(QObject):
             return
         self._push(self.design.with_constraints(code), "change the precoder")
 
-    def set_dynamic(self, dynamic: DynamicLike) -> None:
+    def set_dynamic(self, dynamic: Mapping[int, Sequence[int]]) -> None:
         """Replace the dynamic frozen bits."""
         try:
-            code = self.design.code.with_dynamic(dynamic)
+            code = with_typed_dynamic(self.design.code, dynamic)
         except InputError as error:
             self.rejected.emit("dynamic", str(error))
             return

@@ -4,6 +4,8 @@ To *merge* two rows of G_N is to add an information bit to the sum that a later 
 The generator matrix then has the sum of the two rows in place of the first.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -35,6 +37,20 @@ def with_merge_toggled(code: PolarCode, term: int, frozen: int) -> PolarCode:
         raise InputError("the precoder sets every frozen bit; clear it to merge rows by hand")
     terms = set(code.dynamic.get(frozen, ())) ^ {term}
     return code.with_dynamic({**code.dynamic, frozen: sorted(terms)})
+
+
+def with_typed_dynamic(code: PolarCode, dynamic: Mapping[int, Sequence[int]]) -> PolarCode:
+    """As `with_dynamic`, but it refuses what would vanish from the field without a word."""
+    constrained = code.with_dynamic(dynamic)
+    for frozen, terms in dynamic.items():
+        for term in terms:
+            if not code.information_mask[term] and term not in constrained.dynamic:
+                raise InputError(
+                    f"the term u{term} is frozen to 0, so it adds nothing to u{frozen}"
+                )
+        if terms and frozen not in constrained.dynamic:
+            raise InputError(f"the terms of u{frozen} cancel, so it would stay 0")
+    return constrained
 
 
 def merge_targets(code: PolarCode, term: int) -> list[int]:
@@ -88,10 +104,11 @@ def loss_remark(old: PolarCode, new: PolarCode) -> str:
     if old.precoder:
         if new.precoder == old.precoder:
             return ""
-        return f"The new code lacks the precoder {old.precoder}."
+        return f"This edit took off the precoder {old.precoder}."
     lost = [index for index, terms in old.dynamic.items() if new.dynamic.get(index) != terms]
     if not lost:
         return ""
+    verb = "dropped or changed" if any(index in new.dynamic for index in lost) else "dropped"
     if len(lost) == 1:
-        return f"The new code lacks the constraint {equation(old, lost[0])}."
-    return f"The new code lacks the constraints on {len(lost)} dynamic frozen bits."
+        return f"This edit {verb} the constraint {equation(old, lost[0])}."
+    return f"This edit {verb} the constraints on {len(lost)} dynamic frozen bits."

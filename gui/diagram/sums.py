@@ -100,6 +100,7 @@ def paint_arrows(
         painter.drawPolygon([_point(corner) for corner in (tip, *barbs)])
         # The dot tells a node where an arrow starts from one that it only passes.
         dot_radius = min(_DOT_RADIUS, nodes.radii[tail] / 2)
+        painter.setPen(line_pen(colours().canvas, 1))
         painter.drawEllipse(_point(start), dot_radius, dot_radius)
 
 

@@ -100,6 +100,8 @@ def test_the_loss_of_a_constraint_is_told(user):
     assert user.diagram.sums.shares == {orbit: 1 / 6}
     user.type(user.controls.dynamic, "28=29")
     assert "earlier bits" in user.controls.errors["dynamic"].text() and user.code == merged
+    user.type(user.controls.dynamic, "20=11")
+    assert "u11 is frozen to 0" in user.controls.errors["dynamic"].text() and user.code == merged
 
     user.model.set_dragging(True)
     for dimension in (64, 70):
