@@ -69,3 +69,8 @@ def test_one_without_a_plain_form_cannot_be_built():
 
     with pytest.raises(TypeError, match="_candidates"):
         NameOnly(CODE, "min-sum")
+
+
+def test_it_refuses_dynamic_frozen_bits_unless_it_says_that_it_follows_them():
+    with pytest.raises(pl.NotApplicableError, match="Projection is not applicable with dynamic"):
+        Projection(CODE.with_precoder("133"))

@@ -11,7 +11,7 @@ from polarlab.decoding.algorithm import Algorithm, KernelMethod
 from polarlab.decoding.built_in import SingleDecoder
 from polarlab.decoding.plain import Floats, Outcome, Steps, check_update
 from polarlab.decoding.work import ITERATIONS, Work, sc_operations
-from polarlab.errors import InputError, NotApplicableError, brief, whole_number
+from polarlab.errors import InputError, brief, whole_number
 from polarlab.order.relations import Mask
 
 MAX_ITERATIONS = 10_000
@@ -46,11 +46,6 @@ class BPDecoder(SingleDecoder):
         self, code: PolarCode, iterations: int = 20, rule: str = "min-sum", *, stopping: bool = True
     ) -> None:
         super().__init__(code, rule)
-        if code.dynamic:
-            raise NotApplicableError(
-                "belief propagation is not applicable with dynamic frozen bits, which its graph "
-                "does not hold; use sc or a list"
-            )
         if not isinstance(stopping, bool | np.bool_):
             raise InputError(f"`stopping` must be True or False, not {brief(stopping)}")
         self._iterations = whole_number("iterations", iterations, 1, MAX_ITERATIONS)

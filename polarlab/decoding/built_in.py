@@ -1,6 +1,7 @@
 """What a decoder of our own defines: a name and a plain form, and a kernel if it has one."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from polarlab.decoding.base import Decoder, is_users
 from polarlab.decoding.kernel import Kernel, has_kernels
 from polarlab.decoding.plain import Floats, Outcome, likeliest_message
 from polarlab.decoding.work import Work
+from polarlab.errors import NotApplicableError
 
 
 class BuiltInDecoder(Decoder, ABC):
@@ -20,6 +22,9 @@ class BuiltInDecoder(Decoder, ABC):
 
     `origin` says where its permutations came from: "given", or a draw and its seed.
     """
+
+    # One that took dynamic frozen bits for 0 would fail unnoticed, so each must say that it can.
+    _follows_dynamic_bits: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -31,6 +36,11 @@ class BuiltInDecoder(Decoder, ABC):
         list_size: int = 0,
     ) -> None:
         super().__init__(code, rule, None, permutations, list_size)
+        if code.dynamic and not self._follows_dynamic_bits:
+            raise NotApplicableError(
+                f"{type(self).__name__} is not applicable with dynamic frozen bits, which it does "
+                "not follow; use sc or a list"
+            )
         self._origin = origin
         self._kernels: dict[str, Kernel] = {}
         self._is_plain = False

@@ -117,8 +117,9 @@ class BuiltInEngine(Engine):
         return self._built_in._ignores_scale()
 
     def _own_facts(self) -> dict[str, object]:
-        has_usual_name = self.decoder is self._built_in and not self.decoder._name
-        return {} if has_usual_name else self._algorithm_facts()
+        is_bare_list = self.decoder is not self._built_in and self.decoder._list_size > 0
+        name_tells_all = not (self.decoder._name or is_bare_list)  # "Decoder" tells of no list
+        return {} if name_tells_all else self._algorithm_facts()
 
 
 class UsersEngine(Engine):

@@ -59,6 +59,8 @@ class AEDecoder(BuiltInDecoder):
     'ae-4-scl-2'
     """
 
+    _follows_dynamic_bits = True
+
     def __init__(
         self,
         code: PolarCode,

@@ -34,6 +34,8 @@ class SCDecoder(SingleDecoder):
     [1]
     """
 
+    _follows_dynamic_bits = True
+
     def __init__(self, code: PolarCode, rule: str = "min-sum") -> None:
         super().__init__(code, rule)
 

@@ -45,6 +45,8 @@ class SCALDecoder(BuiltInDecoder):
     <SCALDecoder (128, 60) under scal-8>
     """
 
+    _follows_dynamic_bits = True
+
     def __init__(
         self,
         code: PolarCode,

@@ -41,6 +41,8 @@ class SCLDecoder(SingleDecoder):
     <SCLDecoder (128, 64) + CRC-11 under scl-8>
     """
 
+    _follows_dynamic_bits = True
+
     def __init__(self, code: PolarCode, list_size: int = 8, rule: str = "min-sum") -> None:
         super().__init__(code, rule, list_size=checked_list_size(code, list_size))
 
