@@ -52,6 +52,8 @@ READ = [
     ("a.txt", table([[50], [5, 16, 2.5], MASK, [2], *BIT_ROWS]), MERGED),
     ("a.txt", table([[1 - bit for bit in MASK], [2], *BIT_ROWS], ""), MERGED),
     ("a.txt", table([MASK, [0]]), PLAIN),
+    ("a.txt", table([MASK, [2], *ROWS[-2:]]), MERGED),
+    ("a.spec", "32 16 4\n5 0 0\nA A A A A\n" + table(ROWS), MERGED),
     ("a.txt", f"info = {INFO}\nu20 = u11 + u13\nu[18] = u[13] ^ u[7]  # u7 is 0\n", MERGED),
     ("a.txt", table([MASK]) + "constraints:\nu13 + u18 = 0; u_20 = u_11 ⊕ u_18\n", MERGED),
     ("a.txt", table([np.add(INFO, 1)]) + "u19 = u14\nu21 = u12 + u14\n", MERGED),
@@ -108,6 +110,8 @@ REFUSED = [
     ("a.txt", f"info = {INFO}\nu21 = u11\n", "fix u21, which it lists as an information bit"),
     ("a.txt", f"info = {INFO}\nu18 = u20 + u11\n", "u18 sums a later bit"),
     ("a.yaml", f"info: {INFO}\ndynamic:\n  20: [11]\n", "'dynamic' cannot be read"),
+    ("a.toml", f"info = {INFO}\n[dynamic]\n20 = [11]\n", "'dynamic' cannot be read"),
+    ("a.txt", table([MASK, [2], (20, 11), (18, 13)]), "several parts"),
     ("a.json", document(precoder=133), "neither octal text"),
     ("a.json", document(precoder="1011011"), "octal or taps"),
     ("a.json", document(dynamic=[18, 20]), "not what each sums"),
@@ -135,8 +139,10 @@ def test_what_cannot_be_honoured_is_refused(read, name, content, reason):
         ("a.json", document(taps=TAPS), {}, "'taps' .* is left out"),
         ("a.json", document(G=PAC.generator_matrix.tolist()), {}, "'G' .* is left out"),
         ("a.py", f"info = {INFO}\nu[20] = u[11]", {}, "equation in line 2 is left out"),
+        ("a.txt", f"info = {INFO}\nv20 = v11 + v13", {}, "equation in line 2 is left out"),
+        ("a.json", document(pac={"g": TAPS}), {}, "'pac.g' .* is left out"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_list_alone_gets_a_note(read, name, content, options, note):
     with pytest.warns(pl.PolarlabWarning, match=note):

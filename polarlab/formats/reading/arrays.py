@@ -150,7 +150,7 @@ class Contents:
     counted_rows: Cells = field(default_factory=list)  # all lines, if `subcodes` is to read them
     # The names and the values of what is named as a precoder or as constraints.
     pretransforms: list[tuple[str, Any]] = field(default_factory=list)
-    equation_in: int = 0  # a line of source code that ties inputs together, as u[20] = u[11] does
+    equation_in: int = 0  # a line that may be a constraint and is not read, as in source code
 
     def add(self, array: Array) -> None:
         self.arrays.append(array)

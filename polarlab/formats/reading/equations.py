@@ -14,6 +14,11 @@ from polarlab.formats.reading.arrays import Cells, Constraint
 
 RELATES_INPUTS = re.compile(rf"{INPUT} *(=|{PLUS}) *{INPUT}", re.IGNORECASE)
 
+# What may be a constraint in some other notation, such as `20 = 11 + 13` or `v20 = v11`.
+RESEMBLES_EQUATION = re.compile(
+    r"(?im)^[ \t]*+(?P<name>[a-z]?[_\[(]?)[0-9]++[\])]? *= *(?P=name)[0-9]"
+)
+
 _TERM = rf"(?:{INPUT}|0)"
 _SIDE = rf"{_TERM}(?:\s*(?:{PLUS})\s*{_TERM})*"
 _EQUATION = re.compile(rf"{_SIDE}\s*=\s*{_SIDE}(?:\s*\(?mod 2\)?)?", re.IGNORECASE)

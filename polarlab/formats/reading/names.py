@@ -31,7 +31,9 @@ _PRETRANSFORMS = {
     ),
 }
 # Words that other names of a precoder or of constraints have, but so have names of other things.
-_HINTS_AT_PRETRANSFORM = re.compile(r"precod|pre_?transform|constraint|dynamic|(^|_)(conv|taps)")
+_HINTS_AT_PRETRANSFORM = re.compile(
+    r"precod|pre ?transform|constraint|dynamic|depends|\b(conv|taps|pac\b)"
+)
 
 
 class Precedence(IntEnum):
@@ -103,7 +105,10 @@ def pretransform_kind(name: str) -> str | None:
 
 def hints_at_pretransform(name: str) -> bool:
     """Whether a name such as `pac_precoder_b` may mean either, though it does not clearly."""
-    return not pretransform_kind(name) and bool(_HINTS_AT_PRETRANSFORM.search(normalised(name)))
+    if pretransform_kind(name) or is_known(name):
+        return False
+    words = name[-_LONGEST_NAME:].lower().replace("_", " ")  # with those of its struct
+    return bool(_HINTS_AT_PRETRANSFORM.search(words))
 
 
 def precedence(name: str) -> Precedence:

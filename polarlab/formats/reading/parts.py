@@ -23,14 +23,13 @@ _SPECIFICATION = re.compile(rf"\s*(?:[0-9]{{1,9}}\s+){{{SPECIFICATION_SIZES}}}[A
 
 def is_specification(lines: Cells) -> bool:
     """Whether it starts as Trifonov's specification does: with six numbers, and then kernels."""
-    if not lines or len(lines[0][1].split()) < SPECIFICATION_SIZES:
-        return False
-    start = "".join(f"{text} " for _, text in lines[:2])
+    start = "".join(f"{text} " for _, text in lines[: SPECIFICATION_SIZES + 1])
     if not _SPECIFICATION.match(start):
         return False
-    # A list with a slip in it may start alike, but its first entry is not its largest.
-    sent, dimension, _, layers, *_ = map(int, start.split()[:SPECIFICATION_SIZES])
-    return 0 < dimension <= sent and layers > 0
+    # A list of indices with a slip in it may start alike, but its sizes would not fit each other.
+    sizes = map(int, start.split()[:SPECIFICATION_SIZES])
+    sent, dimension, _, layers, shortened, punctured = sizes
+    return 0 < dimension <= sent and 0 < layers < sent and shortened + punctured < sent
 
 
 def are_counted_rows(lines: Cells) -> bool:

@@ -8,10 +8,11 @@ from polarlab.formats.reading import names
 from polarlab.formats.reading.literals import parse_list
 
 # A name of up to three words, its sizes, and a sign, a call or a method. In plain text, a space or
-# a delimiter before a number is a sign too.
+# a delimiter before a number is a sign too. So is the bracket around a section's name.
 _NAMED = re.compile(
     r"(?m)(?:^[ \t]*+(?P<label>[A-Za-z]\w{0,40}+(?: [A-Za-z]\w{0,40}+){0,2})"
     r"(?:[ \t]*+[=:]|[ \t,;]++(?=[0-9]))"
+    r"|^[ \t]*+\[(?P<section>\w{1,40}+)\]"
     r"|\b(?P<name>[A-Za-z_]\w{0,80}+)[\"']?(?:\[[^][\n]{0,80}\]){0,2}[ \t]*+"
     r"(?:[=:](?![=:])|(?=\.(?:append|extend|update)\()|(?P<call>\()))[ \t]*+"
 )
@@ -50,7 +51,7 @@ def _pretransform_names(text: str) -> Iterator[tuple[str, re.Match[str]]]:
     if not _ANY_SUCH_NAME.search(text):
         return
     for found in _NAMED.finditer(text):
-        name = found["label"] or found["name"]
+        name = found["label"] or found["section"] or found["name"]
         if found["call"] and not name.startswith("with_"):  # as in polarlab's own `with_precoder`
             continue
         last_word = name.split()[-1]  # the words before it may be a type

@@ -11,6 +11,7 @@ specification of a polar subcode has, between any white space:
 
 import re
 from collections import deque
+from itertools import chain
 
 import numpy as np
 
@@ -168,9 +169,9 @@ def _take_number(words: Words, what: str) -> int:
 def code_of_mask_and_rows(
     contents: Contents, given: Conventions, dimension: int | None
 ) -> Loaded | None:
-    """The code of a mask, a count, and that many rows of N bits; None for any other file.
+    """The code of a mask, a count, and that many constraints; None for any other file.
 
-    The inputs that a row marks sum to 0. Lines above the mask are parameters, and are left out.
+    They are rows of N bits, or counted rows. Lines above the mask are parameters, and are left out.
     """
     if given.row or len(contents.arrays) != 1 or contents.constraints or contents.pretransforms:
         return None
@@ -179,7 +180,11 @@ def code_of_mask_and_rows(
     if len(rows) < 2 or len(rows[1]) != 1 or not _COUNT.fullmatch(rows[1][0][1]):
         return None
     mask, [(count_line, count)], *constraint_rows = rows
-    if not all(len(row) == len(mask) and _is_mask(row) for row in constraint_rows):
+    are_masks = all(len(row) == len(mask) and _is_mask(row) for row in constraint_rows)
+    are_counted = all(row[0][1] == str(len(row) - 1) and len(row) > 1 for row in constraint_rows)
+    if not (are_masks or are_counted):
+        if int(count) == len(constraint_rows) and (described := parts.parts_of(array)):
+            raise parts.refusal(described)
         return None
     if int(count) != len(constraint_rows):
         raise InputError(
@@ -194,17 +199,27 @@ def code_of_mask_and_rows(
     )
     assert reading.design is not None  # a mask tells its length
     require_natural_order(reading.conventions)
-    constraints = [
-        Constraint(f"line {row[0][0]}", [at for at, (_, bit) in enumerate(row) if bit == "1"])
-        for row in constraint_rows
-    ]
+    if are_masks:
+        first = 0
+        constraints = [_marked_constraint(row) for row in constraint_rows]
+        kind = "rows of bits"
+    else:
+        first = given.first_index or 0
+        constraints = _take_rows(deque(chain(*constraint_rows)))
+        kind = f"rows of a count and indices from {first}"
     plain, remarks = facts.completed(
         reading.design, contents, facts.facts_of(contents), is_whole_array=False
     )
     assert isinstance(plain, PolarCode)  # a mask is never a sequence
-    code = plain.with_dynamic(dynamic_beside(plain, constraints, first=0))
-    note = f"{reading.conventions} in line {mask[0][0]}, and {count} rows of constraints: {code}"
+    code = plain.with_dynamic(dynamic_beside(plain, constraints, first))
+    note = f"{reading.conventions} in line {mask[0][0]}, and constraints as {kind}: {code}"
     return Loaded(code, "; ".join([note, *remarks]))
+
+
+def _marked_constraint(row: Cells) -> Constraint:
+    """The inputs that a row of N bits marks sum to 0."""
+    line, _ = row[0]
+    return Constraint(f"line {line}", [index for index, (_, bit) in enumerate(row) if bit == "1"])
 
 
 def _rows_from_first_mask(array: Array) -> list[Cells]:
@@ -219,7 +234,7 @@ def _rows_from_first_mask(array: Array) -> list[Cells]:
         if len(words) == 1 and parts.is_mask(list(words[0])):
             words = list(words[0])
         row = [(line, word) for word in words]
-        if rows or _is_mask(row):
+        if row and (rows or _is_mask(row)):
             rows.append(row)
     return rows
 

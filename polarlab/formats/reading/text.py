@@ -70,6 +70,8 @@ def _list_text_and_constraints(
     contents = _list_plain_text(text, lines, workbook_scalars)
     contents.pretransforms = [(each.name, each.value) for each in statements]
     contents.constraints = [each for of_line in by_line.values() for each in of_line]
+    if equation := equations.RESEMBLES_EQUATION.search(text):
+        contents.equation_in = text.count("\n", 0, equation.start()) + 1
     return contents
 
 
