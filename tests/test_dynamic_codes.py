@@ -299,6 +299,7 @@ def test_no_beta_yields_a_code_with_dynamic_frozen_bits():
         lambda code: pl.smaller_codes(code, [5]),
         lambda code: with_best_polynomial(code.with_crc(CRC_3)),
         lambda code: pl.Search("ensemble", code=code),
+        lambda code: pl.Search("code", [[5]], 16, code=code),
         pl.AEDecoder,
         pl.SequentialDecoder,
         pl.SCALDecoder,

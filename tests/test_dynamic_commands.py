@@ -66,6 +66,13 @@ def test_a_files_constraints_stay_unless_they_are_replaced_aloud(cli):
     assert "--dynamic replaces the precoder 133 of pac.json" in replaced.err
 
 
+def test_shortening_tells_of_the_constraints_that_it_empties(cli):
+    pl.save(RM_32.with_dynamic({20: [15], 24: [11]}), "merged.json")
+    shortened = cli("code --file merged.json -E 30 --json")
+    assert shortened.json["dynamic"] == {"24": [11]}
+    assert "sets 1 of the dynamic frozen bits to 0" in shortened.err
+
+
 def test_constraints_without_effect_get_a_note(cli):
     assert "no effect on u20" in cli(f"code {RM} --dynamic 20=1,24=11").err
     assert "no effect on u20" in cli(f"sweep {RM} --dynamic 20=1 --esn0 -3").err
@@ -141,6 +148,7 @@ def test_a_plan_with_bad_constraints_is_refused(cli, keys, reason):
         (f"ensemble {RM} --precoder 133", "not applicable with dynamic frozen bits"),
         (f"search ensemble {RM} --dynamic 20=11", "not applicable with dynamic frozen bits"),
         ("search code -N 64 -K 32 --precoder 133", "whose frozen bits are 0"),
+        ("search code -N 64 -K 32 --crc 6 --decoder ascl-4", "search under scl-4"),
         ("sweep -N 32 --construction rm --dynamic 20=11", "give one -K"),
         ("diagnose -N 64 --precoder 133", "diagnose takes one code"),
         ("design -N 64 --precoder 133", "only ranks the channels"),
@@ -208,6 +216,19 @@ def test_the_chart_of_costs_goes_by_the_kind_of_decoder_and_not_by_its_name():
     curves = {trace.label: tuple(trace.tags) for trace in chart.traces if trace.tags}
     assert curves == {"CA-SCL-L": ("2",), "ASCL-L": ("2", "4"), "scl-2024": ("",)}
     assert not chart.notes and not cost_chart(results[3:]).notes and cost_chart(results[:1]).notes
+
+
+def test_adaptive_lists_of_one_cost_share_a_tag():
+    code = RM_32.with_crc("x+1")  # among a few words, one nearly always passes a single check
+    series = [pl.Series(name, code, name) for name in ("ascl-16", "ascl-32")]
+    results = pl.Campaign(series, bler=0.1, tolerance=0.3).run()
+    assert list(cost_chart(results).traces[0].tags) == ["16–32", ""]
+
+
+def test_a_sweep_refuses_at_once_if_a_later_code_has_no_crc_for_its_adaptive_list():
+    sequence = pl.CodeSequence([[7, 6, 5], [3], [4, 2, 1, 0]], crcs={3: "x+1"})
+    with pytest.raises(pl.NotApplicableError, match=r"the \(8, 4\) code has none"):
+        pl.Campaign([pl.Series("mixed", sequence, "ascl-4")])
 
 
 def test_a_single_cost_gets_an_axis_with_a_scale():

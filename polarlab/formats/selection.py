@@ -202,6 +202,9 @@ class Selection:
         code = matched(design, self._shortening_for(design, self.transmitted))
         if self.file and code.dimension != design.dimension:
             message = f"shortening takes K from {design.dimension} to {code.dimension}"
+            lost = design.dynamic.keys() - code.dynamic.keys()
+            if lost:
+                message += f", and sets {len(lost)} of the dynamic frozen bits to 0"
             warnings.warn(message, PolarlabWarning, stacklevel=2)
         return code
 

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 
 FULL_LIST_NOTE = "SCL and SCAL run on every frame"
 
+# Costs within this factor are about a marker's width apart on the usual axis.
+_SAME_COST = 1.03
+
 
 def plot_costs(results: Iterable[Result], *, ax: Axes | None = None) -> Axes:
     """Draw thresholds against the mean operations a frame, with a line out to the worst case.
@@ -190,6 +193,24 @@ def _tag(result: Result) -> str:
     return str(decoder.members or decoder.size or "")
 
 
+def _with_joined_tags(curve: Trace) -> Trace:
+    """Neighbours in the same place share one tag, such as 8–32, on the first of them.
+
+    Their own would be unreadable. It happens where an adaptive list hardly ever gets that long.
+    """
+    tags = list(curve.tags)
+    first = 0
+    for place in range(1, len(tags)):
+        has_same_cost = 1 / _SAME_COST < curve.x[place] / curve.x[first] < _SAME_COST
+        has_same_threshold = curve.low[first] <= curve.y[place] <= curve.high[first]
+        if has_same_cost and has_same_threshold:
+            tags[first] = f"{curve.tags[first]}–{curve.tags[place]}"
+            tags[place] = ""
+        else:
+            first = place
+    return replace(curve, tags=tags)
+
+
 def _traces(name: str, style: int, results: list[Result], unit: int) -> list[Trace]:
     """One curve at the mean operations, in `unit`s, and lines out to each point's worst case."""
     results = sorted(results, key=lambda result: _measured(result)[1].worst_operations)
@@ -206,7 +227,7 @@ def _traces(name: str, style: int, results: list[Result], unit: int) -> list[Tra
             reach += [*ends, (math.nan, math.nan)]
         rows.append((mean / unit, found.parameter, found.low, found.high, tip, _tag(result)))
     x, y, low, high, tips, tags = zip(*rows, strict=True)
-    whole = Trace(name, Role.CURVE, x, y, style, name, low, high, tips, tags)
+    whole = _with_joined_tags(Trace(name, Role.CURVE, x, y, style, name, low, high, tips, tags))
     traces = split_by_role(whole, [role_of_rows(result.rows()) for result in results])
     if reach:
         x, y = zip(*reach, strict=True)

@@ -9,13 +9,14 @@ from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.codes.crc import CRC, CRCLike, degree_of, parse_crc
 from polarlab.codes.ensemble import MAX_ENSEMBLE_SIZE
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.pretransformed import require_no_pretransform
 from polarlab.codes.sequence import CodeSequence
 from polarlab.decoding.base import Decoder
 from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import DEFAULT_ENSEMBLE, DecoderName, parse_decoder
 from polarlab.design.breakpoints import require_few_ties
 from polarlab.design.crc_choice import MAX_CRC_BITS, usual_crc, with_best_polynomial
-from polarlab.errors import InputError, brief, real_number, whole_number
+from polarlab.errors import InputError, NotApplicableError, brief, real_number, whole_number
 from polarlab.order.lattice import lattice
 from polarlab.order.profile import BlockProfile
 from polarlab.simulation.experiment import Experiment
@@ -82,6 +83,7 @@ class SearchDescription:
         if self.goal == "ensemble":
             self._check_ensemble_goal()
         else:
+            self._check_design_goal()
             self._check_profiles()
             self._check_span()
         self.method.require_support(self.channel_family.name, self.length)
@@ -198,6 +200,15 @@ class SearchDescription:
         if self.crcs != (None,):
             raise InputError("an ensemble is for one code, which has its CRC already")
         self.racing_decoder(self.code)  # raises if the decoder does not suit the code
+
+    def _check_design_goal(self) -> None:
+        if self.code:
+            require_no_pretransform(self.code, "a search tries only codes whose frozen bits are 0")
+        if self.decoder_name and self.decoder_name.row.is_adaptive:
+            raise NotApplicableError(
+                f"{self.decoder_name} needs a CRC, but a search compares its result with the usual "
+                f"design, which has none; search under scl-{self.decoder_name.size}"
+            )
 
     def _check_profiles(self) -> None:
         if not self.profiles:

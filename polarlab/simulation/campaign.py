@@ -188,8 +188,8 @@ class Campaign:
             warn_of_missing_baseline(baseline, payloads, "nothing is matched")
             schemes_of(series)  # refuses a user's decoder
         channel = self._family.at(self._family.value_at(0))
-        # A code that breaks ≼ or has dynamic frozen bits has no ensemble, so try one of those too.
-        breaking = family_of(series.design).breaking_order(payloads, series.crc)
+        codes = family_of(series.design)
+        breaking = codes.breaking_order(payloads, series.crc)
         if self.match_5g and breaking and not series.is_baseline:
             warnings.warn(
                 "matching 5G takes an ensemble, which a code that breaks ≼ or has dynamic frozen "
@@ -198,7 +198,9 @@ class Campaign:
                 PolarlabWarning,
                 stacklevel=4,
             )
-        for dimension in payloads[:1] + breaking[:1]:
+        # Beside the first code, try one that has no ensemble, and one that has no adaptive list.
+        without_crc = [k for k in payloads if not codes.crc_for(k, series.crc)]
+        for dimension in dict.fromkeys(payloads[:1] + breaking[:1] + without_crc[:1]):
             Experiment(series.build(dimension), channel, self.seed, self.precision)
 
     def _warn_of_unused_settings(self) -> None:
