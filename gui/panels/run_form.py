@@ -176,12 +176,13 @@ class RunForm(QWidget):
             if code.follows_partial_order or not parse_decoder(name).permutations
         ]
         if fitting != names:
-            fitting = fitting or [DecoderSettings().name_for(code)]
             reason = "has dynamic frozen bits" if code.dynamic else "breaks ≼"
-            remarks.append(
-                f"the ({code.transmitted}, {code.dimension}) code of this run {reason}, so it has "
-                f"no ensemble, and runs under {', '.join(dict.fromkeys(fitting)).upper()}"
-            )
+            size = f"({code.transmitted}, {code.dimension})"
+            remark = f"the {size} code of this run {reason}, so it has no ensemble"
+            if not fitting:
+                fitting = [DecoderSettings().name_for(code)]
+                remark += f", and runs under {fitting[0].upper()}"
+            remarks.append(remark)
         keys = [self._key(code, name, design) for name in fitting]
         if self.baseline.isChecked():
             if rival := baseline_code(code):
