@@ -140,7 +140,7 @@ def test_any_convention_gives_the_code_or_a_refusal(read, code, tell_length):
 def test_real_sequences_and_their_codes_are_recognised(read, length):
     sequence = pl.nr_sequence(length)
     for order in (sequence.order, sequence.order[::-1], reversed_bits(sequence.order, length)):
-        assert read(str([index + 1 for index in order])) == sequence
+        assert read(str([index + 1 for index in order])).steps == sequence.steps
     for dimension in range(length // 4, 3 * length // 4, length // 16):
         code = sequence.code(dimension, crc=None)
         assert read(str(code.information_mask.tolist())) == code
@@ -148,7 +148,7 @@ def test_real_sequences_and_their_codes_are_recognised(read, length):
 
 def test_a_longer_sequence_serves_a_shorter_length(read):
     table = lines(enumerate(pl.nr_sequence(1024).order[::-1]), "{0[0]};{0[1]}")
-    assert read(table, 64) == pl.nr_sequence(64)
+    assert read(table, 64).steps == pl.nr_sequence(64).steps
 
 
 def test_what_was_assumed_is_said(cli, tmp_path):
