@@ -271,7 +271,7 @@ def test_the_other_decoders_run_and_tell_their_work(user):
     panel.bench.pages.setCurrentWidget(panel.points)
     table, point = panel.points.model(), sequential.points[0]
     cells = [table.index(0, column).data() for column in range(table.columnCount())]
-    assert f"{point.mean_passes:.2f}" in cells and str(point.worst_operations) in cells
+    assert f"{point.mean_passes:.2f} passes" in cells and str(point.worst_operations) in cells
 
 
 def test_costs_are_measured_kept_and_removed(start, tmp_path):
