@@ -158,6 +158,7 @@ def test_a_workspace_of_version_1_opens_whole_and_saves_again(release):
 
 
 @only("059d432")
+@pytest.mark.usefixtures("sorted_forks")
 def test_a_workspace_of_version_2_opens_whole_and_saves_again(release):
     from polarlab.gui.storage.workspace import load_workspace, save_workspace
 

@@ -60,6 +60,7 @@ def _from_version_2(document: Document) -> Document:
 _STEPS = [_from_version_1, _from_version_2]
 _FORMATS = [f"polarlab-workspace-{version}" for version in range(1, len(_STEPS) + 2)]
 FORMAT = _FORMATS[-1]
+FORMATS_THAT_SORTED = _FORMATS[:2]  # see recounting.py
 
 
 def migrated(document: Any) -> Document:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +20,9 @@ from polarlab.errors import InputError, brief, real_number, whole_number
 from polarlab.formats.files import read_bytes, write_text
 from polarlab.gui.curves import Costs, Curve, Thresholds
 from polarlab.gui.design import FROM_FILE, Design
-from polarlab.gui.storage.migrations import FORMAT, migrated
+from polarlab.gui.storage.migrations import FORMAT, FORMATS_THAT_SORTED, migrated
 from polarlab.gui.storage.records import from_record, record_of
+from polarlab.gui.storage.recounting import recounted_costs, recounted_curve, recounted_thresholds
 from polarlab.order.profile import MAX_BITS
 from polarlab.provenance import provenance
 from polarlab.simulation.methods import method_named
@@ -75,7 +76,8 @@ def load_workspace(path: Path) -> Workspace:
 
     content = read_bytes(path)
     try:
-        document = migrated(_parsed(content))
+        stored = _parsed(content)
+        document = migrated(stored)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     try:
@@ -85,7 +87,16 @@ def load_workspace(path: Path) -> Workspace:
         _require_sound(workspace)
     except InputError as error:
         raise InputError(f"{path.name} is a damaged workspace: {error}") from None
-    return workspace
+    return _recounted(workspace) if stored["format"] in FORMATS_THAT_SORTED else workspace
+
+
+def _recounted(workspace: Workspace) -> Workspace:
+    return replace(
+        workspace,
+        curves=tuple(map(recounted_curve, workspace.curves)),
+        thresholds=tuple(map(recounted_thresholds, workspace.thresholds)),
+        costs=tuple(map(recounted_costs, workspace.costs)),
+    )
 
 
 def _parsed(content: bytes) -> Any:
