@@ -36,7 +36,7 @@ def scan(code: pl.PolarCode, iterations: int = 2) -> pl.Decoder:
 
         for _ in range(iterations):
             descend(np.ascontiguousarray(llrs.T), 0)
-        return inputs[list(code.payload_positions)].T < 0
+        return inputs[list(code.payload_inputs)].T < 0
 
     return pl.CustomDecoder(code, decode, f"scan-{iterations}", version="1")
 

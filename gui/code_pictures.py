@@ -140,7 +140,7 @@ class GeneratorPicture(_Picture):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         code = self.model.design.code
         row = int(event.position().y() * code.dimension / self.height())
-        self.model.select(code.payload_positions[max(min(row, code.dimension - 1), 0)])
+        self.model.select(code.payload_inputs[max(min(row, code.dimension - 1), 0)])
 
     def paintEvent(self, event: QPaintEvent) -> None:
         code, shades = self.model.design.code, colours()
@@ -156,9 +156,9 @@ class GeneratorPicture(_Picture):
                 smooth = Qt.TransformationMode.SmoothTransformation
                 image = image.scaled(self.size() * self.devicePixelRatioF(), mode=smooth)
             painter.drawImage(self.rect(), image)
-            if self.model.selected in code.payload_positions:
+            if self.model.selected in code.payload_inputs:
                 height = self.height() / code.dimension
-                middle = (code.payload_positions.index(self.model.selected) + 0.5) * height
+                middle = (code.payload_inputs.index(self.model.selected) + 0.5) * height
                 painter.setOpacity(0.7)
                 painter.setPen(QPen(QColor(shades.information), max(height, 2)))
                 painter.drawLine(QPointF(0, middle), QPointF(self.width(), middle))

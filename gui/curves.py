@@ -81,6 +81,9 @@ class CurveKey:
         text += channel_suffix(self.channel)
         if self.seed:
             text += f", seed {self.seed}"
+        is_drawn = self.ensemble == () and parse_decoder(self.decoder).permutations
+        if is_drawn and self.ensemble_seed != self.seed:
+            text += f", ensemble {self.ensemble_seed}"
         if self.method != MONTE_CARLO:
             text += f", {self.method}"
         return text

@@ -22,7 +22,7 @@ from polarlab.design.presets import (
     usual_beta,
     usual_profile,
 )
-from polarlab.design.uplink import UplinkRanking, uplink_codes_at
+from polarlab.design.uplink import UplinkCodes, uplink_codes_at
 from polarlab.errors import InputError
 from polarlab.formats.selection import Selection
 from polarlab.gui.pretransform import is_pretransformed
@@ -94,7 +94,7 @@ class Settings:
     def sequence(self) -> CodeSequence:
         if self.is_uplink:
             assert self.transmitted is not None
-            return UplinkRanking(self.transmitted)
+            return UplinkCodes(self.transmitted)
         parameters = {name: getattr(self, name) for name in CONSTRUCTIONS[self.construction]}
         if self.transmitted is not None:
             parameters |= {"transmitted": self.transmitted, "pattern": self.pattern}
@@ -241,8 +241,8 @@ def _at_dimension(settings: Settings, sequence: CodeSequence, wanted: int) -> De
     if not payloads:
         raise InputError(f"N = {sequence.length} leaves no room for a payload beside the CRC")
     dimension = payloads[min(bisect_left(payloads, wanted), len(payloads) - 1)]
-    if isinstance(sequence, UplinkRanking):  # its N depends on K
-        sequence = UplinkRanking(sequence.transmitted, dimension)
+    if isinstance(sequence, UplinkCodes):  # its N depends on K
+        sequence = UplinkCodes(sequence.transmitted, dimension)
         settings = replace(
             settings, profile=settings.profile.resized(bits_of_length(sequence.length))
         )

@@ -173,6 +173,7 @@ def test_a_sweep_of_costs(cli, tmp_path):
     assert cli("sweep -N 64 --cost").refused("give one -K")
     rows = cli(f"{line} --construction nr --decoder scl-2 --json").json["results"]
     lists = [f"{kind}-{size}" for kind in ("scl", "ascl") for size in (2, 4, 8, 16, 32)]
+    lists.append("ascl-128")
     assert [row["decoder"] for row in rows] == lists
     assert "5G has no (64, 60)" in cli(f"{line.replace('35', '60')} --decoder sc").err
     assert cli("sweep -N 64 -K 35 --cost --esn0 0").refused("no grid")

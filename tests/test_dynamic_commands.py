@@ -197,7 +197,7 @@ def test_a_sweep_of_costs_gives_adaptive_lists_to_the_codes_with_a_crc(cli):
         return {row["curve"] for row in outcome.json["results"] if "mean_attempts" in row}
 
     line = f"sweep -N 32 -K 16 --construction rm --precoder 133 --cost {ROUGHLY} --json"
-    of_5g = {f"5G, ascl-{size}" for size in (2, 4, 8, 16, 32)}
+    of_5g = {f"5G, ascl-{size}" for size in (2, 4, 8, 16, 32, 128)}
     without_crc = cli(line)
     assert adaptive_curves(without_crc) == of_5g and "every frame" not in without_crc.err
     with_crc = cli(line.replace("-K 16", "-K 10 --crc 6"))

@@ -54,7 +54,7 @@ def _recounted_result(costs: Costs, result: Result) -> Result:
         codes.append(rivals.code(costs.code.dimension))
     points = result.threshold.points
     for code in codes:
-        if code.identity.digest != points[0].code_digest:
+        if code.code_identity.digest != points[0].code_digest:
             continue
         if work := _list_work(code, str(result.setting.get("decoder"))):
             recounted = tuple(replace(point, work=work) for point in points)
@@ -65,6 +65,6 @@ def _recounted_result(costs: Costs, result: Result) -> Result:
 def _list_work(code: PolarCode, decoder: str) -> Work | None:
     """Today's count, if the decoder keeps a list. Such a decoder's work never varied."""
     with suppress(InputError):
-        if parse_decoder(decoder).row.size_name == "list_size":
+        if parse_decoder(decoder).row.keeps_list:
             return DecoderSettings(decoder).build(code, quiet=True).work()
     return None

@@ -134,3 +134,6 @@ def _maker(channel: Any) -> Callable[[float], Channel]:
 def _varied(channel: Any, value: float) -> Any:
     name, _ = parameter_of(channel)
     return replace(channel, **{name: value})
+
+
+Family = ChannelFamily  # as a campaign that polarlab 0.2 has pickled names it

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+from polarlab.codes.code_identity import CodeIdentity
 from polarlab.codes.crc import CRC
+from polarlab.codes.dynamic import as_mapping
 from polarlab.codes.matching import RateMatching, has_exact_classes, matching_facts
 from polarlab.errors import NotApplicableError
 from polarlab.order.orbits import index_set_label
@@ -68,6 +70,8 @@ class Code(Protocol):
     def dynamic(self) -> Mapping[int, tuple[int, ...]]: ...
     @property
     def precoder(self) -> str | None: ...
+    @property
+    def code_identity(self) -> CodeIdentity: ...
     def with_crc(self, crc: None) -> "Code": ...
 
 
@@ -99,10 +103,11 @@ def defining_facts(code: Code) -> dict[str, object]:
 def pretransform_facts(code: Code) -> dict[str, object]:
     """The keys `precoder` and `dynamic`, where the code has them."""
     facts: dict[str, object] = {}
-    if code.precoder:
-        facts["precoder"] = code.precoder
-    if code.dynamic:
-        facts["dynamic"] = _as_json(code.dynamic)
+    identity = code.code_identity  # a user's subclass may mean something else by `precoder`
+    if identity.precoder:
+        facts["precoder"] = str(identity.precoder)
+    if identity.dynamic:
+        facts["dynamic"] = _as_json(as_mapping(dict(identity.dynamic)))
     return facts
 
 

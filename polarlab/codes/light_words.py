@@ -104,9 +104,9 @@ def _syndromes(code: PolarCode) -> NDArray[np.uint64]:
     """For each position, 64 random sums of the code's parity checks. A word's add up to 0 if it is
     a codeword, and otherwise only with chance 2^-64."""
     sums = np.random.default_rng(0).integers(1 << 64, size=code.length, dtype=np.uint64)
-    sums[list(code.payload_positions)] = 0
+    sums[list(code.payload_inputs)] = 0
     # The CRC comes first, since its bits may be terms of dynamic frozen bits.
-    for constraints in (code.checks, code.dynamic_constraints):
+    for constraints in (code.check_constraints, code.dynamic_constraints):
         for position, terms in zip(constraints.positions, constraints.terms, strict=True):
             sums[terms == 1] ^= sums[position]
     return transposed_transform(sums)

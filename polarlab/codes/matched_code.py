@@ -61,8 +61,8 @@ class MatchedCode(PolarCode):
             )
         mother = _zero_where_shortened(mother, matching)
         super().__init__(mother.length, mother.information_set, mother.crc)
-        self._sums = mother._sums
-        self._precoder = mother._precoder
+        self._frozen_sums = mother._frozen_sums
+        self._pac_precoder = mother._pac_precoder
         self._mother = mother
         self.matching = matching
 
@@ -169,23 +169,25 @@ class MatchedCode(PolarCode):
         return surviving_group(self._mask, self.matching)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if type(self) is not MatchedCode:
+        if self._may_encode_otherwise(MatchedCode):
             return self._reduced_subclass()
         return MatchedCode, (self._mother, self.matching)
 
 
 def _zero_where_shortened(mother: PolarCode, matching: RateMatching) -> PolarCode:
     """A shortened position is 0 in every word only if the input of its channel is."""
-    clashes = [position for position in mother._sums if matching.shortened[position]]
+    clashes = [position for position in mother._frozen_sums if matching.shortened[position]]
     if not clashes:
         return mother
-    if mother._precoder is None:
+    if mother._pac_precoder is None:
         raise InputError(
             f"u{clashes[0]} is a dynamic frozen bit, but {matching} to E = {matching.transmitted} "
             "needs it to be 0, or a bit that is not sent would not be known"
         )
-    sums = {position: row for position, row in mother._sums.items() if position not in clashes}
-    return assembled(mother.length, mother.information_set, mother.crc, sums, mother._precoder)
+    sums = {
+        position: row for position, row in mother._frozen_sums.items() if position not in clashes
+    }
+    return assembled(mother.length, mother.information_set, mother.crc, sums, mother._pac_precoder)
 
 
 def matched(code: PolarCode, matching: RateMatching | None) -> PolarCode:

@@ -41,7 +41,7 @@ class Member:
 
         An equation e on u is the equation G·e on the codeword, which the permutation only reorders.
         """
-        on_codewords = transposed_transform(self.code.checks.equations())
+        on_codewords = transposed_transform(self.code.check_constraints.equations())
         return transposed_transform(on_codewords[:, self.permutation])
 
     def restored(self, words: Bits) -> Bits:
@@ -60,7 +60,7 @@ def messages_of(code: PolarCode, words: Bits) -> Bits:
 
 def passes_checks(code: PolarCode, words: Bits) -> Mask:
     """Which mother codewords of shape (B, N) pass the CRC."""
-    if not code.checks:
+    if not code.check_constraints:
         return np.ones(len(words), dtype=np.bool_)
-    syndromes = product(polar_transform(words), code.checks.equations().T)
+    syndromes = product(polar_transform(words), code.check_constraints.equations().T)
     return np.asarray(~syndromes.any(axis=1))

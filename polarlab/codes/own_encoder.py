@@ -19,7 +19,9 @@ def own_encoding_method(code: PolarCode) -> str | None:
     is_patched = any(name in vars(code) for name in _ENCODING_METHODS)
     if type(code) in (PolarCode, MatchedCode) and not is_patched:
         return None
-    mother = assembled(code.length, code.information_set, code.crc, code._sums, code._precoder)
+    mother = assembled(
+        code.length, code.information_set, code.crc, code._frozen_sums, code._pac_precoder
+    )
     usual = matched(mother, code.matching)
     shape = (_PROBE_MESSAGES, code.dimension)
     messages = np.random.default_rng(0).integers(2, size=shape, dtype=np.uint8)

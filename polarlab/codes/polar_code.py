@@ -27,6 +27,7 @@ from polarlab.codes.encoder import Encoder, as_bits
 from polarlab.codes.facts import code_facts
 from polarlab.codes.matching import RateMatching
 from polarlab.codes.precoder import Precoder, PrecoderLike, parse_precoder
+from polarlab.codes.subclassing import without_caches, yielding_property
 from polarlab.codes.surviving import SurvivingGroup
 from polarlab.codes.transform import polar_transform, transform_rows, transposed_transform
 from polarlab.display import html_table
@@ -95,9 +96,9 @@ class PolarCode:
         self._mask.flags.writeable = False
         self._indices = tuple(np.flatnonzero(self._mask).tolist())
         self._crc = parse_crc(crc)
-        self._payload, _ = split_for_crc(self._indices, self._crc)
-        self._sums = checked_sums(self._mask, dynamic)
-        self._precoder: Precoder | None = None
+        self._payload_indices, _ = split_for_crc(self._indices, self._crc)
+        self._frozen_sums = checked_sums(self._mask, dynamic)
+        self._pac_precoder: Precoder | None = None
         if not self._indices:
             raise InputError("the information set is empty, but K must be at least 1")
         if self._crc and self.dimension < 1:
@@ -164,7 +165,7 @@ class PolarCode:
     @property
     def dimension(self) -> int:
         """K, the number of payload bits. A CRC's bits do not count."""
-        return len(self._payload)
+        return len(self._payload_indices)
 
     @property
     def rate(self) -> float:
@@ -181,38 +182,38 @@ class PolarCode:
         return self._indices
 
     @property
-    def payload_positions(self) -> tuple[int, ...]:
-        """Bit k of a message is input `payload_positions[k]`: of the precoder, if there is one,
+    def payload_inputs(self) -> tuple[int, ...]:
+        """Bit k of a message is input `payload_inputs[k]`: of the precoder, if there is one,
         and otherwise of the polar transform."""
-        return self._payload
+        return self._payload_indices
 
     @cached_property
-    def checks(self) -> Constraints:
+    def check_constraints(self) -> Constraints:
         """The CRC as linear constraints on u, which a decoder tests once it has a whole word."""
         checks = crc_constraints(self.length, self._indices, self._crc)
-        return precoded_checks(checks, self._carried) if self._precoder else checks
+        return precoded_checks(checks, self._carried_sums) if self._pac_precoder else checks
 
-    @property
+    @yielding_property
     def dynamic(self) -> Mapping[int, tuple[int, ...]]:
         """Each dynamic frozen index, with the information indices whose sum it is."""
-        return MappingProxyType(self._dynamic)
+        return MappingProxyType(self._dynamic_terms)
 
     @cached_property
     def dynamic_constraints(self) -> Constraints:
         """The same as a matrix. A decoder uses each as soon as it reaches its bit."""
-        return Constraints.from_rows(self._sums, self.length)
+        return Constraints.from_rows(self._frozen_sums, self.length)
 
-    @property
+    @yielding_property
     def precoder(self) -> str | None:
         """That of a PAC code, in octal."""
-        return str(self._precoder) if self._precoder else None
+        return str(self._pac_precoder) if self._pac_precoder else None
 
     @cached_property
-    def identity(self) -> CodeIdentity:
+    def code_identity(self) -> CodeIdentity:
         """All that tells this code from others, for comparisons and for the store's keys."""
-        sums = tuple(self._sums.items())
+        sums = tuple(self._frozen_sums.items())
         return CodeIdentity(
-            self.length, self._indices, self._crc, self.matching, sums, self._precoder
+            self.length, self._indices, self._crc, self.matching, sums, self._pac_precoder
         )
 
     @property
@@ -233,7 +234,7 @@ class PolarCode:
     def follows_partial_order(self) -> bool:
         """Whether it breaks no cover of ≼ and has no dynamic frozen bit. The closed forms and the
         automorphism group need that."""
-        return not self.violations and not self._sums
+        return not self.violations and not self._frozen_sums
 
     @cached_property
     def block_profile(self) -> BlockProfile:
@@ -285,7 +286,7 @@ class PolarCode:
 
     def with_crc(self, crc: CRCLike) -> "PolarCode":
         """Keep the information set and replace the CRC, which changes K."""
-        return assembled(self.length, self._indices, crc, self._sums, self._precoder)
+        return assembled(self.length, self._indices, crc, self._frozen_sums, self._pac_precoder)
 
     def with_precoder(self, precoder: PrecoderLike) -> "PolarCode":
         """The PAC code on this information set, up to N = 4096. None takes the precoder away.
@@ -297,9 +298,9 @@ class PolarCode:
         <PolarCode (128, 64) + precoder 133>
         """
         parsed = parse_precoder(precoder)
-        if parsed is None and self._precoder is None:
+        if parsed is None and self._pac_precoder is None:
             return self
-        if self._sums and self._precoder is None:
+        if self._frozen_sums and self._pac_precoder is None:
             raise InputError(
                 "a precoder sets every frozen bit, and so would replace the code's own dynamic "
                 "frozen bits; give only one of the two"
@@ -330,7 +331,7 @@ class PolarCode:
 
         They are uint8, in which `1 - 2 * codewords` wraps around; write `1.0 - 2.0 * codewords`.
         """
-        if self._sums or self._precoder:
+        if self._frozen_sums or self._pac_precoder:
             return self._batched(messages, self.length, self._pretransformed_codewords)
         return self._batched(messages, self.length, self._encoder.codewords)
 
@@ -344,7 +345,7 @@ class PolarCode:
                 "systematic form there; use with_crc(None) to encode and to decode, and check "
                 "your own CRC afterwards"
             )
-        if self._sums or self._precoder:
+        if self._frozen_sums or self._pac_precoder:
             raise NotApplicableError(
                 "not applicable: with dynamic frozen bits or a precoder, the code may have no "
                 "systematic form on its information set"
@@ -355,11 +356,11 @@ class PolarCode:
     def generator_matrix(self) -> NDArray[np.uint8]:
         """The (K, N) matrix G for which `encode(m)` is `m · G` over GF(2)."""
         self._require_small(self.dimension, "generator")
-        if self._sums or self._precoder:
+        if self._frozen_sums or self._pac_precoder:
             return self._pretransformed_codewords(np.eye(self.dimension, dtype=np.uint8))
-        matrix = transform_rows(self._payload, self.length)
-        check_rows = transform_rows(self.checks.positions, self.length)
-        is_term = self.checks.terms[:, list(self._payload)].astype(bool)
+        matrix = transform_rows(self._payload_indices, self.length)
+        check_rows = transform_rows(self.check_constraints.positions, self.length)
+        is_term = self.check_constraints.terms[:, list(self._payload_indices)].astype(bool)
         for summed_bits, check_row in zip(is_term, check_rows, strict=True):
             matrix[summed_bits] ^= check_row
         return matrix
@@ -373,9 +374,9 @@ class PolarCode:
         self._require_small(self.length - self.dimension, "parity-check")
         frozen = list(self.frozen_set)
         equations = np.zeros((len(frozen), self.length), dtype=np.uint8)
-        equations[np.searchsorted(frozen, list(self._sums))] = self.dynamic_constraints.terms
+        equations[np.searchsorted(frozen, list(self._frozen_sums))] = self.dynamic_constraints.terms
         equations[np.arange(len(frozen)), frozen] = 1
-        return transposed_transform(np.concatenate([equations, self.checks.equations()]))
+        return transposed_transform(np.concatenate([equations, self.check_constraints.equations()]))
 
     @property
     def _ensemble_group(self) -> BLTA | SurvivingGroup:
@@ -392,24 +393,24 @@ class PolarCode:
     def _encoder(self) -> Encoder:
         """It fills the information set, ahead of any precoder and dynamic frozen bit."""
         checks = crc_constraints(self.length, self._indices, self._crc)
-        return Encoder(self._mask, self._payload, checks)
+        return Encoder(self._mask, self._payload_indices, checks)
 
     @cached_property
-    def _dynamic(self) -> dict[int, tuple[int, ...]]:
-        return as_mapping(self._sums)
+    def _dynamic_terms(self) -> dict[int, tuple[int, ...]]:
+        return as_mapping(self._frozen_sums)
 
     @cached_property
-    def _carried(self) -> Sums:
+    def _carried_sums(self) -> Sums:
         """The precoder's input on the information set, as sums of u."""
-        assert self._precoder
-        carried, _ = self._precoder.solved(self._mask)
+        assert self._pac_precoder
+        carried, _ = self._pac_precoder.solved(self._mask)
         return carried
 
     def _pretransformed_codewords(self, messages: Bits) -> Bits:
         inputs = self._encoder.inputs(messages)
-        if self._precoder:
-            inputs = self._precoder.convolved(inputs) & self._mask
-        inputs[:, list(self._sums)] = product(inputs, self.dynamic_constraints.terms.T)
+        if self._pac_precoder:
+            inputs = self._pac_precoder.convolved(inputs) & self._mask
+        inputs[:, list(self._frozen_sums)] = product(inputs, self.dynamic_constraints.terms.T)
         return polar_transform(inputs)
 
     def _batched(
@@ -437,7 +438,7 @@ class PolarCode:
         return result.reshape(*array.shape[:-1], width)
 
     def _require_static(self) -> None:
-        if self._sums:
+        if self._frozen_sums:
             raise NotApplicableError("not applicable with dynamic frozen bits")
 
     def _require_partial_order(self) -> None:
@@ -454,27 +455,34 @@ class PolarCode:
             raise NotApplicableError(f"not applicable: the formula ignores the {self._crc.name}")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PolarCode) and self.identity == other.identity
+        return isinstance(other, PolarCode) and self.code_identity == other.code_identity
 
     def __hash__(self) -> int:
-        return self._hash
+        return self._identity_hash
 
     @cached_property
-    def _hash(self) -> int:
+    def _identity_hash(self) -> int:
         """Codes are the keys of many caches, and a long tuple is slow to hash."""
-        return hash(self.identity)
+        return hash(self.code_identity)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if type(self) is not PolarCode:
+        if self._may_encode_otherwise(PolarCode):
             return self._reduced_subclass()
-        if self._sums or self._precoder:
-            return assembled, (self.length, self._indices, self._crc, self._sums, self._precoder)
+        if self._frozen_sums or self._pac_precoder:
+            pretransform = (self._frozen_sums, self._pac_precoder)
+            return assembled, (self.length, self._indices, self._crc, *pretransform)
         return PolarCode, (self.length, self._indices, self._crc)
 
+    def _may_encode_otherwise(self, usual: type["PolarCode"]) -> bool:
+        """Whether a user's subclass of `usual`, or this very object, has an encoder of its own."""
+        return any(
+            name in vars(self) or getattr(type(self), name) is not getattr(usual, name)
+            for name in ("encode", "append_crc")
+        )
+
     def _reduced_subclass(self) -> tuple[Any, ...]:
-        """A user's subclass must reach a worker as itself, since it may encode in its own way."""
-        state = {name: value for name, value in vars(self).items() if name != "_hash"}
-        return object.__new__, (type(self),), state  # hashes of text differ between processes
+        """Such a code must reach a worker as itself, and not as the usual code."""
+        return object.__new__, (type(self),), without_caches(self)
 
     def __repr__(self) -> str:
         if self.matching:
@@ -488,12 +496,12 @@ class PolarCode:
         parts = [f"({self.transmitted}, {self.dimension})"]
         if self._crc:
             parts.append(self._crc.name)
-        if self._precoder:
-            parts.append(f"precoder {self._precoder}")
-        elif len(self._sums) == 1:
+        if self._pac_precoder:
+            parts.append(f"precoder {self._pac_precoder}")
+        elif len(self._frozen_sums) == 1:
             parts.append("1 dynamic frozen bit")
-        elif self._sums:
-            parts.append(f"{len(self._sums)} dynamic frozen bits")
+        elif self._frozen_sums:
+            parts.append(f"{len(self._frozen_sums)} dynamic frozen bits")
         return " + ".join(parts)
 
 
@@ -506,8 +514,8 @@ def assembled(
 ) -> PolarCode:
     """A code from parts that are known to fit each other."""
     code = PolarCode(length, information_set, crc)
-    code._sums = sums
-    code._precoder = precoder
+    code._frozen_sums = sums
+    code._pac_precoder = precoder
     return code
 
 
@@ -524,22 +532,24 @@ def with_information(code: PolarCode, information: Mask) -> PolarCode:
 
     A dynamic frozen bit stays if it is still frozen, and loses the terms that are frozen now.
     """
-    if code._precoder:
-        return _precoded(information, code.crc, code._precoder)
+    if code._pac_precoder:
+        return _precoded(information, code.crc, code._pac_precoder)
     kept = {index: terms for index, terms in code.dynamic.items() if not information[index]}
     return PolarCode(code.length, np.flatnonzero(information).tolist(), code.crc, dynamic=kept)
 
 
 def message_equations(code: PolarCode) -> Bits | None:
     """Behind a precoder, the (K, N) matrix whose product with u is the message."""
-    if code._precoder is None:
+    if code._pac_precoder is None:
         return None
-    return matrix_of([code._carried[position] for position in code.payload_positions], code.length)
+    return matrix_of(
+        [code._carried_sums[position] for position in code.payload_inputs], code.length
+    )
 
 
 def messages_of_inputs(code: PolarCode, inputs: Bits) -> Bits:
     """The messages of words u of shape (B, N). Only the payload's positions are read."""
     equations = message_equations(code)
     if equations is None:
-        return inputs.take(code.payload_positions, axis=1)
+        return inputs.take(code.payload_inputs, axis=1)
     return product(inputs[:, : code.length], equations.T)

@@ -17,6 +17,7 @@ from polarlab.codes.family import DEFAULT_CRC, CodeFamily, size_label
 from polarlab.codes.matched_code import matched
 from polarlab.codes.matching import PATTERNS, RateMatching, matching_of, shortening
 from polarlab.codes.polar_code import PolarCode
+from polarlab.codes.subclassing import without_caches, yielding_property
 from polarlab.errors import InputError, PolarlabWarning, brief, real_number, whole_number
 from polarlab.order.orbits import orbit_nodes
 from polarlab.order.profile import BlockProfile, ProfileLike, bits_of_length
@@ -28,6 +29,9 @@ MAX_STOPPING = 100
 class CodeSequence(CodeFamily):
     """All N channels, best first, in steps. Sequences are equal when their steps, rate matching,
     CRCs and decoders are.
+
+    A dimension is the size of the information set after a step. It counts a CRC's bits, and K does
+    not. The dicts below have dimensions as their keys.
 
     Parameters
     ----------
@@ -42,7 +46,8 @@ class CodeSequence(CodeFamily):
     ensembles : dict, optional
         For a dimension, the AffineMaps chosen for its code.
     matching : RateMatching, optional
-        Its codes get it. The channels that it shortens leave the steps, and come last in `order`.
+        Its codes get it. The channels whose positions are not sent leave the steps, and come last
+        in `order`.
     crcs : dict, optional
         For a dimension, the CRC that its code carries. K is then smaller by the CRC's bits.
     decoder : str, optional
@@ -127,11 +132,11 @@ class CodeSequence(CodeFamily):
             return f"{self._construction_name()}, block"
         return self._construction_name()
 
-    @property
+    @yielding_property
     def has_rate_matching(self) -> bool:
         return self.matching is not None
 
-    @property
+    @yielding_property
     def is_nested(self) -> bool:
         """Whether each of its codes is a prefix of `order`."""
         return True
@@ -272,6 +277,9 @@ class CodeSequence(CodeFamily):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, CodeSequence) and self._compared() == other._compared()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return without_caches(self)
 
     def __hash__(self) -> int:
         return hash(self.steps)

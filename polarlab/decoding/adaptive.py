@@ -45,7 +45,7 @@ class AdaptiveSCLDecoder(BuiltInDecoder):
 
     def __init__(self, code: PolarCode, list_size: int = 8, rule: str = "min-sum") -> None:
         super().__init__(code, rule, list_size=checked_list_size(code, list_size))
-        if not code.checks:
+        if not code.check_constraints:
             raise NotApplicableError(
                 f"an adaptive list stops at a word that passes the CRC, but the {code} code has "
                 f"none; give it one, or use scl-{list_size}"

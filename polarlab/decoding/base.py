@@ -105,7 +105,7 @@ class Decoder:
         size = max(_VALUES_PER_BATCH // self.code.length, 16)
         for start in range(0, len(frames), size):
             batch = slice(start, start + size)
-            messages[batch] = self._decode_batch(finite_llrs(frames[batch]))
+            messages[batch] = self._run_built_in(finite_llrs(frames[batch]))
         return messages.reshape(*values.shape[:-1], self.code.dimension)
 
     def decode_codewords(self, llrs: ArrayLike) -> Bits:
@@ -138,17 +138,17 @@ class Decoder:
         return type(self).__name__
 
     def _work(self) -> Work | None:
-        return self._inherited._work()
+        return self._inherited_built_in._work()
 
-    def _decode_batch(self, llrs: Floats) -> Bits:
+    def _run_built_in(self, llrs: Floats) -> Bits:
         """From finite LLRs of shape (B, E) to messages."""
         names_an_algorithm = self._list_size or self._permutations is not None
         if not (is_users(self) or names_an_algorithm or type(self) is Decoder):
             raise InputError(f"{type(self).__name__} must define decode(llrs)")
-        return self._inherited._decode_batch(llrs)
+        return self._inherited_built_in._run_built_in(llrs)
 
     @cached_property
-    def _inherited(self) -> "Decoder":
+    def _inherited_built_in(self) -> "Decoder":
         """The built-in decoder that `Decoder.decode` runs for this object."""
         return Decoder._make_inherited(self)
 
@@ -194,7 +194,7 @@ def require_decoder(decoder: object, user: str = "a simulation") -> None:
         raise InputError(f"{type(decoder).__name__}.__init__ must call super().__init__(code)")
     if is_users(decoder):
         return
-    has_algorithm = type(decoder) is Decoder or author(decoder, "_decode_batch") is not Decoder
+    has_algorithm = type(decoder) is Decoder or author(decoder, "_run_built_in") is not Decoder
     if not has_algorithm or author(decoder, "decode_codewords") is not Decoder:
         raise InputError(
             f"{type(decoder).__name__} must define decode(llrs), which simulations call"

@@ -36,7 +36,7 @@ class BuiltInDecoder(Decoder, ABC):
         list_size: int = 0,
     ) -> None:
         super().__init__(code, rule, None, permutations, list_size)
-        if code.dynamic and not self._follows_dynamic_bits:
+        if code.dynamic_constraints and not self._follows_dynamic_bits:
             raise NotApplicableError(
                 f"{type(self).__name__} is not applicable with dynamic frozen bits, which it does "
                 "not follow; use sc or a list"
@@ -107,7 +107,7 @@ class BuiltInDecoder(Decoder, ABC):
             return self._kernel("float32").decode(llrs)
         return self._plain(llrs)
 
-    def _decode_batch(self, llrs: Floats) -> Bits:
+    def _run_built_in(self, llrs: Floats) -> Bits:
         messages, _ = self._outcome(llrs)
         return messages
 
@@ -133,6 +133,6 @@ class SingleDecoder(BuiltInDecoder):
 
 def built_in_of(decoder: Decoder) -> BuiltInDecoder:
     """The decoder itself or, for a user's own, the built-in one whose `decode` it inherits."""
-    built_in = decoder if isinstance(decoder, BuiltInDecoder) else decoder._inherited
+    built_in = decoder if isinstance(decoder, BuiltInDecoder) else decoder._inherited_built_in
     assert isinstance(built_in, BuiltInDecoder)
     return built_in

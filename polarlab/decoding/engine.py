@@ -12,13 +12,23 @@ from polarlab.decoding.custom import CustomDecoder
 from polarlab.decoding.kernel import Kernel
 from polarlab.decoding.llrs import checked_messages
 from polarlab.decoding.plain import Floats, Outcome
+from polarlab.decoding.sc import SCDecoder
 from polarlab.decoding.work import Work
-from polarlab.errors import blaming, brief
+from polarlab.errors import InputError, blaming, brief
 from polarlab.identity import digest, settings_of
 
 # The attributes that our classes give a decoder. A subclass's others count as its settings.
 _OUR_ATTRIBUTES = {
-    *("_code", "_rule", "_name", "_permutations", "_list_size", "_token", "_inherited", "version"),
+    *(
+        "_code",
+        "_rule",
+        "_name",
+        "_permutations",
+        "_list_size",
+        "_token",
+        "_inherited_built_in",
+        "version",
+    ),
     *("_origin", "_kernels", "_is_plain", "_constituent", "_function"),
 }
 
@@ -28,7 +38,13 @@ class Engine(ABC):
 
     def __init__(self, decoder: Decoder) -> None:
         self.decoder = decoder
-        self._built_in = built_in_of(decoder)
+        try:
+            self._built_in = built_in_of(decoder)
+        except InputError:
+            if not is_users(decoder):
+                raise
+            # Its list or its permutations are none that ours take, so it cannot be using ours.
+            self._built_in = SCDecoder(decoder.code)
 
     @abstractmethod
     def decode(self, llrs: Floats) -> Outcome:
@@ -159,4 +175,4 @@ def _digest_of_decoder(value: object) -> str | None:
     """A decoder's pickle holds a random token, so as a setting it goes by its identity."""
     if not isinstance(value, Decoder):
         return None
-    return value.code.identity.digest_with(engine_of(value).identity())
+    return value.code.code_identity.digest_with(engine_of(value).identity())

@@ -70,15 +70,15 @@ class Kernel:
         method = algorithm.method
         self._varies = method in _VARYING_WORK
         payload_mask = np.zeros((1, code.length), dtype=np.uint8)
-        payload_mask[0, list(code.payload_positions)] = 1
+        payload_mask[0, list(code.payload_inputs)] = 1
         equations = message_equations(code)
         table = algorithm.permutations
         permutations = np.empty((0, code.length), np.int64) if table is None else table
         self._compiled = module.Kernel(
             _tree(code, algorithm).tobytes(),
             _packed(payload_mask),
-            _packed(code.checks.equations()),
-            np.array(code.checks.positions, dtype=np.uint16).tobytes(),
+            _packed(code.check_constraints.equations()),
+            np.array(code.check_constraints.positions, dtype=np.uint16).tobytes(),
             permutations.astype(np.uint16).tobytes(),
             _member_checks(code, method, permutations),
             _copies(code.matching) if code.matching else b"",
@@ -202,7 +202,7 @@ def _numbers(frames: NDArray[np.uint64]) -> bytes:
 
 def _member_checks(code: PolarCode, method: KernelMethod, permutations: NDArray[np.int64]) -> bytes:
     """Each member's own equations. SC needs none: its word is checked once it is turned back."""
-    if not code.checks or method in (KernelMethod.SC, KernelMethod.SEQUENTIAL):
+    if not code.check_constraints or method in (KernelMethod.SC, KernelMethod.SEQUENTIAL):
         return b""
     return b"".join(_packed(Member(code, row).check_equations()) for row in permutations)
 

@@ -1,4 +1,4 @@
-"""A decoder by name, to be built for any code. Every default for a decoder is chosen here."""
+"""A decoder by name, to be built for any code. A code's default decoder is chosen here."""
 
 from dataclasses import dataclass, replace
 

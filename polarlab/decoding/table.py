@@ -41,6 +41,10 @@ class Kind:
         The type of the argument `stopping`, which a name sets after a colon.
     passes : float
         Roughly the time for each unit of its size, in passes of SC.
+    keeps_list : bool
+        Its size is the number of paths of a list.
+    size_counts_members : bool
+        Its size is that of its own ensemble, and so shrinks with it.
     is_permuted : bool
         It has permutations of its own, and takes `AEDecoder`'s arguments for them.
     is_sequential : bool
@@ -60,7 +64,9 @@ class Kind:
     size_name: str = ""
     stopping: type | None = None
     passes: float = 1
+    keeps_list: bool = False
     is_permuted: bool = False
+    size_counts_members: bool = False
     is_sequential: bool = False
     is_adaptive: bool = False
     has_finer_classes: bool = False
@@ -84,6 +90,7 @@ KINDS = {
         SCLDecoder,
         "L",
         "list_size",
+        keeps_list=True,
         passes=PASSES_A_PATH,
         crc_prefix="CA-",
         ticked=("scl-8",),
@@ -93,6 +100,7 @@ KINDS = {
         AdaptiveSCLDecoder,
         "L",
         "list_size",
+        keeps_list=True,
         passes=USUAL_PASSES,
         is_adaptive=True,
         listed=("ascl-8", "ascl-32"),
@@ -101,6 +109,7 @@ KINDS = {
         SequentialDecoder,
         "M",
         "ensemble_size",
+        size_counts_members=True,
         stopping=float,
         is_permuted=True,
         is_sequential=True,
@@ -111,6 +120,7 @@ KINDS = {
         SCALDecoder,
         "L",
         "list_size",
+        keeps_list=True,
         passes=PASSES_A_PERMUTED_PATH,
         is_permuted=True,
         ticked=("scal-8",),
@@ -192,7 +202,7 @@ class DecoderName:
         if not (self.permutations and code.follows_partial_order):
             return self
         count = min(self.permutations, self.classes(code))
-        if self.row.size_name == "ensemble_size":
+        if self.row.size_counts_members:
             return replace(self, size=count)
         if self.members:
             return replace(self, members=count)

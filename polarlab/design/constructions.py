@@ -11,7 +11,7 @@ from polarlab.design.density import METHOD_OF, density_sequence, suitable_snr
 from polarlab.design.expansion import beta_sequence
 from polarlab.design.nr import nr_sequence
 from polarlab.design.presets import preset, presets, usual_beta, usual_profile
-from polarlab.design.uplink import UplinkRanking
+from polarlab.design.uplink import UplinkCodes
 from polarlab.errors import InputError, PolarlabWarning, brief
 from polarlab.order.orbits import orbits
 from polarlab.order.profile import (
@@ -124,7 +124,7 @@ def _uplink(
 ) -> CodeSequence:
     if pattern is not None:
         raise InputError("5G has its own rate matching; leave out `pattern`")
-    codes = UplinkRanking(transmitted, dimension)
+    codes = UplinkCodes(transmitted, dimension)
     if length is not None and (length != codes.length or dimension is None):
         chosen = "by E and K" if dimension is None else f"as {codes.length} here"
         raise InputError(f"5G chooses N {chosen}; leave out `length`")

@@ -118,7 +118,7 @@ def sc_bler_limits(code: PolarCode, esn0_db: float, method: str) -> tuple[float,
 
 def _payload_errors(code: PolarCode, esn0_db: float, method: str) -> Floats:
     require_usual_encoder(code, "density evolution")
-    payload = list(code.payload_positions)  # SC ignores a CRC
+    payload = list(code.payload_inputs)  # SC ignores a CRC
     return np.exp(log_errors(code.bits, checked_snr(esn0_db), method, code.matching)[payload])
 
 

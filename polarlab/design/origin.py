@@ -12,7 +12,7 @@ from polarlab.design.nr import MAX_LENGTH, NRSequence, nr_sequence
 from polarlab.design.uplink import (
     LEAST_PAYLOAD,
     LEAST_POLAR_PAYLOAD,
-    UplinkCodes,
+    UplinkFamily,
     nr_code,
     payloads,
 )
@@ -127,7 +127,7 @@ def _pretransformed_label(
 
 
 def _is_5g(source: CodeFamily) -> bool:
-    return isinstance(source, NRSequence | UplinkCodes)
+    return isinstance(source, NRSequence | UplinkFamily)
 
 
 def lacks_5gs_crc(source: CodeFamily | None, dimension: int, crc: CRCLike) -> bool:

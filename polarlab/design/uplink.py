@@ -151,7 +151,7 @@ def _checked_payload(transmitted: int, dimension: int) -> int:
     )
 
 
-class UplinkCodes(CodeFamily):
+class UplinkFamily(CodeFamily):
     """The 5G codes of one E. They are not nested, and their N changes with K."""
 
     def __init__(self, transmitted: int) -> None:
@@ -189,10 +189,11 @@ class UplinkCodes(CodeFamily):
         return f"E = {self.transmitted}, 5G's uplink"
 
 
-class UplinkRanking(UplinkCodes, CodeSequence):
+class UplinkCodes(UplinkFamily, CodeSequence):
     """The same codes, with steps that rank the channels of the N that suits K = `dimension`.
 
-    A diagram needs such a ranking, and `design_sequence` promises a sequence.
+    A diagram needs such a ranking, and `design_sequence` promises a sequence. The codes come from
+    the first parent, and all attributes from the second.
     """
 
     def __init__(self, transmitted: int, dimension: int | None = None) -> None:
@@ -214,17 +215,20 @@ class UplinkRanking(UplinkCodes, CodeSequence):
     def _step_crcs(self) -> dict[int, CRC]:
         return dict.fromkeys(self.dimensions, _CRC)
 
+    def __str__(self) -> str:
+        return CodeSequence.__str__(self)
+
     def holds(self, code: PolarCode) -> bool:
         return code.dimension in payloads(self.transmitted) and code == self.code(code.dimension)
 
 
-def uplink_codes_at(matching: RateMatching) -> UplinkRanking:
+def uplink_codes_at(matching: RateMatching) -> UplinkCodes:
     """Those of its E, ranked for a K that has this matching."""
     transmitted = _checked_size(matching.transmitted)
     for dimension in payloads(transmitted):
         if _matching(transmitted, dimension + _CRC.degree) == matching:
-            return UplinkRanking(transmitted, dimension)
-    return UplinkRanking(transmitted)
+            return UplinkCodes(transmitted, dimension)
+    return UplinkCodes(transmitted)
 
 
 def require_nested(sequence: CodeSequence) -> None:
@@ -239,7 +243,7 @@ def baseline(design: PolarCode | CodeFamily) -> CodeFamily | None:
     """The 5G codes that a design compares with: the uplink's if it has an E, else the paper's."""
     codes = family_of(design)
     if codes.has_rate_matching:
-        return UplinkCodes(codes.transmitted) if payloads(codes.transmitted) else None
+        return UplinkFamily(codes.transmitted) if payloads(codes.transmitted) else None
     return nr_sequence(codes.length) if codes.length <= MAX_LENGTH else None
 
 

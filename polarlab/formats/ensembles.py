@@ -25,7 +25,7 @@ def code_marks(code: PolarCode) -> dict[str, str]:
     """What tells the code that an ensemble was made for. Members do not depend on its CRC."""
     inner = code.with_crc(None)
     # The prefix keeps a spreadsheet from taking a digest for a number.
-    return {"code": str(code), "code_digest": f"h{inner.identity.digest}"}
+    return {"code": str(code), "code_digest": f"h{inner.code_identity.digest}"}
 
 
 def ensemble_document(

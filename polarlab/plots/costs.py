@@ -88,7 +88,8 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
     takes_snr = measured[0][0].probability is None
     quantity = "$E_s/N_0$ (dB)" if takes_snr else parameter_label(channel)
     return Chart(
-        f"Operations a frame for ({length}, {dimension}), in units of SC’s {unit:,}",
+        f"Operations a frame for ({length}, {dimension}){_pretransform_of(results)}, "
+        f"in units of SC’s {unit:,}",
         f"{quantity} at BLER {bler:g}{channel_suffix(channel).replace('$', '')}",
         traces,
         ("operations_over_sc", "esn0_db" if takes_snr else "probability"),
@@ -96,6 +97,20 @@ def cost_chart(results: Sequence[Result], first_style: int = 0) -> Chart:
         limits=(_widened_span(traces), None),
         notes=_notes(results, traces),
     )
+
+
+def _pretransform_of(results: Sequence[Result]) -> str:
+    """What the axis adds to the size, if all codes but 5G's share a precoder or have constraints.
+
+    The legend names no code in that case, and the figure could pass for the plain code's.
+    """
+    own = [result.setting for result in results if not result.label.startswith(BASELINE)]
+    precoders = {setting.get("precoder") for setting in own}
+    if len(precoders) == 1 and None not in precoders:
+        return f" PAC {precoders.pop()}"
+    if own and all(setting.get("dynamic") for setting in own):
+        return " with dynamic bits"
+    return ""
 
 
 def _span(traces: Sequence[Trace]) -> Limits:

@@ -100,7 +100,7 @@ def upper_bound_traces(
     traces: list[Trace] = []
     labels: dict[Role, list[str]] = {Role.UNION: [], Role.SPHERE: []}
     for spectrum in dict.fromkeys(each for each in spectra if each.minimum_distance):
-        code, digest = spectrum.code, spectrum.code.identity.digest
+        code, digest = spectrum.code, spectrum.code.code_identity.digest
         own = [(style, point) for style, point in on_awgn if point.code_digest == digest]
         places = [point.parameter for _, point in own or on_awgn]
         snrs = _snrs_spanning(places)

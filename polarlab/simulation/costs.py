@@ -22,7 +22,7 @@ USUAL_DECODERS = (
     *(f"{kind}-{size}" for kind in ("scl", "scal") for size in _SIZES),
 )
 # Adaptive lists stop at a word that passes the CRC, so only a code with one gets them.
-_ADAPTIVE_LISTS = tuple(f"ascl-{size}" for size in _SIZES)
+_ADAPTIVE_LISTS = tuple(f"ascl-{size}" for size in (*_SIZES, 128))
 
 
 def usual_decoders(code: PolarCode, source: CodeFamily | None = None) -> list[str]:
@@ -91,6 +91,6 @@ def lacks_adaptive_list(results: Sequence[Result]) -> bool:
         code = result.threshold.points[0].code_digest
         if decoder.row.is_adaptive:
             under_adaptive_list.add(code)
-        elif decoder.row.size_name == "list_size":
+        elif decoder.row.keeps_list:
             under_full_list.add(code)
     return bool(under_full_list - under_adaptive_list)

@@ -131,7 +131,7 @@ class Experiment:
         """All that determines the counts: the identities of the stages."""
         return {
             "chain": CHAIN_VERSION,
-            **self.decoder.code.identity.store_key(),
+            **self.decoder.code.code_identity.store_key(),
             **self.engine.identity(),
             "precision": self.precision,
             **identity_of(self.channel),
@@ -156,7 +156,7 @@ class Experiment:
             bits_per_symbol=self.channel.bits_per_symbol,
             subject=str(self),
             fingerprint=digest(json.dumps(facts).encode()),
-            code_digest=code.identity.digest,
+            code_digest=code.code_identity.digest,
             noises=(self.key.hex(),),
             transmitted=code.transmitted,
             work=self.engine.work,

@@ -91,9 +91,9 @@ class Series:
 
     def build(self, dimension: int) -> Decoder:
         """The decoder for one of the payloads."""
-        if self._schemes:
-            return self._schemes.scheme(dimension).build()
         code = self.code(dimension)
+        if self._schemes:  # through the public methods, which a subclass may have replaced
+            return self.settings(dimension).build(code, self.source, quiet=True)
         decoder = self._users_decoder(code)
         require_decoder(decoder, f"the series {brief(self.label)}")
         if decoder.code != code:

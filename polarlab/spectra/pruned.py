@@ -65,10 +65,12 @@ class LightSearch:
         self._batch = max(_BATCH_VALUES // code.length, 64)
         self._held_before = [0, *np.cumsum(code.information_mask).tolist()]
         self._dynamic_before = np.searchsorted(list(code.dynamic), range(code.length + 1)).tolist()
-        positions = (*code.dynamic_constraints.positions, *code.checks.positions)
+        positions = (*code.dynamic_constraints.positions, *code.check_constraints.positions)
         self._constraint_at = {position: c for c, position in enumerate(positions)}
         self._positions = np.array(positions, dtype=np.int64)
-        self._feeds = _feeds(np.concatenate([code.dynamic_constraints.terms, code.checks.terms]))
+        self._feeds = _feeds(
+            np.concatenate([code.dynamic_constraints.terms, code.check_constraints.terms])
+        )
 
     def words(self) -> Iterator[Paths]:
         """Yield, in batches, every word up to the limit. The zero word is one."""
