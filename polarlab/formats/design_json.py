@@ -33,13 +33,16 @@ _LATER_FORMATS = {
 
 
 def format_facts(design: PolarCode | CodeSequence) -> dict[str, object]:
-    """The keys that name a design's format, in the first version that holds it, and its E."""
+    """Return the key `format` of a design's file, and the keys of its rate matching, if any.
+
+    The format is named in the lowest version that can hold the design.
+    """
     if isinstance(design, PolarCode):
         first_name = CODE_FORMAT
         needs_version_3 = bool(design.dynamic or design.precoder)
     else:
         first_name = SEQUENCE_FORMAT
-        needs_version_3 = bool(brought_facts(design))
+        needs_version_3 = bool(crc_and_decoder_keys(design))
     if needs_version_3:
         version = "3"
     elif design.matching:
@@ -49,8 +52,12 @@ def format_facts(design: PolarCode | CodeSequence) -> dict[str, object]:
     return {"format": first_name.removesuffix("1") + version, **matching_facts(design.matching)}
 
 
-def brought_facts(sequence: CodeSequence) -> dict[str, object]:
-    """The keys for the CRCs and the decoder that a sequence brings, if it brings any."""
+def crc_and_decoder_keys(sequence: CodeSequence) -> dict[str, object]:
+    """Return a sequence's keys `crcs`, `decoder` and `stopping`, for JSON.
+
+    `crcs` and `stopping` are keyed by the size of the information set. The result is empty if the
+    sequence has neither CRCs nor a decoder of its own.
+    """
     if not (sequence.crcs or sequence.decoder):
         return {}
     crcs = {size: str(crc) for size, crc in sequence.crcs.items()}
@@ -73,6 +80,11 @@ def pretransform_keys(code: PolarCode, first_index: int = 0) -> dict[str, object
 
 
 def design_document(design: PolarCode | CodeSequence, first_index: int = 0) -> dict[str, Any]:
+    """Return a code or a sequence as a dictionary for JSON, which `design_from_document` reads.
+
+    `first_index`, 0 or 1, is what the indices in a sequence's steps count from. It is ignored for a
+    code, whose document always counts from 0.
+    """
     if isinstance(design, PolarCode):
         return {
             **format_facts(design),
@@ -95,11 +107,12 @@ def design_document(design: PolarCode | CodeSequence, first_index: int = 0) -> d
             size: [[*member.columns, member.offset] for member in members]
             for size, members in design.ensembles.items()
         },
-        **brought_facts(design),
+        **crc_and_decoder_keys(design),
     }
 
 
 def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
+    """Build the code or the sequence of a `design_document`. Raise InputError if it is damaged."""
     try:
         if known_format(document["format"]) == CODE_FORMAT:
             code = PolarCode(document["length"], document["information_set"], document.get("crc"))
@@ -128,7 +141,10 @@ def design_from_document(document: dict[str, Any]) -> PolarCode | CodeSequence:
 def with_stored_pretransform(
     code: PolarCode, facts: Mapping[str, Any], first_index: int = 0
 ) -> PolarCode:
-    """The plain code with the `precoder` and the `dynamic` of one of our own files."""
+    """Return `code` with the precoder and the dynamic frozen bits that `facts` state, if any.
+
+    `facts` are the keys of one of polarlab's own files, whose indices count from `first_index`.
+    """
     precoder = facts.get("precoder")
     dynamic = facts.get("dynamic")
     if precoder is not None:
@@ -153,7 +169,7 @@ def with_stored_matching(code: PolarCode, facts: Mapping[str, Any]) -> PolarCode
 
 
 def known_format(name: object) -> str:
-    """The first version of the format, whose keys the later ones share."""
+    """Return CODE_FORMAT or SEQUENCE_FORMAT for any version of either, and refuse other names."""
     name = _LATER_FORMATS.get(str(name), name)
     if str(name).startswith(("polarlab-ensemble", "polarlab-workspace")):
         raise InputError(f"it holds a polarlab {str(name).split('-')[1]}, not a code or a sequence")

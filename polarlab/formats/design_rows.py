@@ -60,10 +60,11 @@ def code_columns(code: PolarCode, source: CodeSequence | None, first_index: int)
 
 
 def dynamic_columns(code: PolarCode, channels: Sequence[int], first_index: int) -> list[Row]:
-    """For the row of each of these channels, its share of the dynamic frozen bits.
+    """Return the cells `dynamic` and `dynamic_count` for the row of each of `channels`.
 
-    All of them may overflow a cell. So each stands in the row of its own channel or, where frozen
-    channels have no rows, they are dealt out in turn. Their number shows if a cell was lost.
+    All the constraints together may overflow a cell, so they are spread over the rows. Each stands
+    in the row of its own frozen channel; if that has no row, the rows take turns. `dynamic_count`
+    is their total, which shows if a cell was lost. A plain code gets no cells.
     """
     if not (code.dynamic or code.precoder):
         return [{} for _ in channels]

@@ -92,8 +92,11 @@ def node_lines(order: nx.DiGraph[int], node: int) -> list[str]:
 
 
 def sheet(order: nx.DiGraph[int]) -> Sheet:
-    """Lay the diagram out from left (worst) to right, as the paper does. One that would not fit
-    stands upright, and then keeps only its labels, its smallest indices, or bare nodes."""
+    """Lay the Hasse diagram out to fit a page, from left (worst) to right if possible.
+
+    If the type would get too small, the diagram stands upright. If it still would, the boxes show
+    only their labels, then only their smallest indices, and at last nothing.
+    """
     require_drawable(order.graph["profile"])
     places = positions(order)
     whole = {node: node_lines(order, node) for node in order}
@@ -110,30 +113,30 @@ def sheet(order: nx.DiGraph[int]) -> Sheet:
 def _laid_out(
     places: Mapping[int, tuple[int, float]], lines: Mapping[int, list[str]], is_upright: bool
 ) -> Sheet:
-    """Place boxes that hold `lines`, at each node's rank and offset, and shrink them to the page.
+    """Place a box with its `lines` of text for each node, and shrink the whole to fit the page.
 
-    `along` is the axis on which the rank rises, and `across` that within a layer. A layer's depth
-    is its extent along, the pitch is the distance of neighbours in it, and the reach is the largest
-    offset.
+    `places` gives each node's rank, which is the number of its layer, and its offset within that
+    layer. `along` is the axis on which the rank rises, and `across` is the other. A layer's depth
+    is its extent along, and `spacing` is the distance between neighbours in a layer.
     """
     sizes = {node: _box_size(own) for node, own in lines.items()}
     along, across = (1, 0) if is_upright else (0, 1)
     depths = [0.0] * (max(rank for rank, _ in places.values()) + 1)
     for node, (rank, _) in places.items():
         depths[rank] = max(depths[rank], sizes[node][along])
-    pitch = max(size[across] for size in sizes.values()) + 5
-    reach = max(offset for _, offset in places.values())
+    spacing = max(size[across] for size in sizes.values()) + 5
+    largest_offset = max(offset for _, offset in places.values())
     # Wide layers have shallow edges, which need more room, and get what the page has left.
     spare = (_PAGE[along] - sum(depths)) / len(depths)
     least_gap = 4 if is_upright else 9
-    gap = min(max(spare, least_gap), 14 + 3 * reach)
-    extent = (sum(depths) + gap * (len(depths) - 1) + 2, (2 * reach + 1) * pitch)
+    gap = min(max(spare, least_gap), 14 + 3 * largest_offset)
+    extent = (sum(depths) + gap * (len(depths) - 1) + 2, (2 * largest_offset + 1) * spacing)
     scale = min(1, _PAGE[along] / extent[0], _PAGE[across] / extent[1])
     boxes = {}
     for node, (rank, offset) in places.items():
         centre = (
             1 + sum(depths[:rank]) + rank * gap + depths[rank] / 2,
-            (offset + reach + 0.5) * pitch,
+            (offset + largest_offset + 0.5) * spacing,
         )
         x, y, width, height = (scale * v for v in (centre[along], centre[across], *sizes[node]))
         boxes[node] = Box(x, y, width, height, lines[node])
@@ -191,6 +194,7 @@ def tikz(
 
 
 def _tikz_box(node: int, box: Box, state: str | None, scale: float) -> str:
+    """Return the TikZ command for a node's box, filled according to its `state`."""
     if not box.lines:
         corner = f"({box.x - box.width / 2:.1f}, {box.y - box.height / 2:.1f})"
         size = f"({box.width:.1f}, {box.height:.1f})"
@@ -213,6 +217,7 @@ def dot(
     settings: Sequence[Setting] = (),
     arrows: Arrows = (),
 ) -> str:
+    """Return the Hasse diagram in Graphviz's DOT language, with the worst channel on the left."""
     rows = ["digraph hasse {", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
     for layer in layers(order):
         rows.append("  { rank=same;")
@@ -235,7 +240,11 @@ def graphml(
     settings: Sequence[Setting] = (),
     arrows: Arrows = (),
 ) -> str:
-    """The edges are the covers alone. A node's `sums` lists the nodes that its arrows come from."""
+    """Return the Hasse diagram as GraphML.
+
+    Only the covers of the order are edges. The `arrows` become an attribute `sums` of their target
+    node, which lists the nodes that they come from.
+    """
     flat: nx.DiGraph[int] = nx.DiGraph(profile=str(order.graph["profile"]))
     flat.graph["provenance"] = provenance_json(settings)
     for node, (rank, offset) in positions(order).items():

@@ -27,7 +27,10 @@ def with_dynamic_cells(row: Mapping[str, object]) -> Mapping[str, object]:
 
 
 def _cut_between_constraints(text: str) -> list[str]:
-    """One constraint always fits a cell, with at most 4,095 terms of five characters."""
+    """Split comma-separated constraints into pieces that each fit a spreadsheet's cell.
+
+    A single constraint always fits, since it has at most 4,095 terms of five characters.
+    """
     first, *others = text.split(",")
     pieces = [first]
     for constraint in others:

@@ -109,7 +109,10 @@ def _permutation_of_stages(order: list[int]) -> Table:
 
 
 def _check_against(code: PolarCode, table: Table, marks: Marks) -> list[str]:
-    """Refuse members that do not keep the code, and return what else the user should know."""
+    """Raise unless all members in `table` are automorphisms of the code, and return warnings.
+
+    They tell if the file's `marks` name another code, or if SC cannot tell some members apart.
+    """
     if table.ndim == 2 and table.shape[1] != code.length:
         raise InputError(f"its members permute {table.shape[1]} positions, but N = {code.length}")
     own = code_marks(code)
@@ -141,7 +144,10 @@ def _sc_classes_among(table: Table, code: PolarCode) -> int:
 
 
 def _table_and_marks(raw: bytes) -> tuple[Table, Marks]:
-    """Read a file of any kind, which its content tells."""
+    """Return the permutations in a file of any kind, and the name and digest of their code.
+
+    The latter are the `Marks`, which are empty if the file does not name a code.
+    """
     if raw.startswith(b"\x93NUMPY"):
         return _whole_numbers(containers.read_npy(raw, _MAX_UNPACKED_BYTES)), {}
     if containers.is_mat(raw):
@@ -192,7 +198,10 @@ def _from_results(results: Sequence[Mapping[str, Any]]) -> tuple[Table, Marks]:
 
 
 def _marks_of_search(document: Mapping[str, Any]) -> Marks:
-    """polarlab 0.2 put no marks into the ensemble, but the code stands beside it."""
+    """Return the marks of the code in a search's result, or none if it holds no single code.
+
+    They are computed from that code, since polarlab 0.2 did not store them with the ensemble.
+    """
     if "format" not in document:
         return {}
     design = design_from_document(dict(document))
@@ -200,6 +209,7 @@ def _marks_of_search(document: Mapping[str, Any]) -> Marks:
 
 
 def _only_table(document: Mapping[str, Any]) -> Any:
+    """Return the entry `permutations`, or else the document's only matrix."""
     if "permutations" in document:
         return document["permutations"]
     tables = [name for name, value in document.items() if _is_matrix(value)]
@@ -216,7 +226,7 @@ def _is_matrix(value: Any) -> bool:
 
 
 def _from_plain_text(text: str) -> Table:
-    """One member a line."""
+    """Read a table of whole numbers without a header, in which each line is one member."""
     rows = []
     for place, line in enumerate(text.splitlines(), 1):
         words = re.findall(r"[^\s,;|\"\[\]]+", re.sub(r"[#%].*", "", line))
@@ -280,6 +290,7 @@ def _input_columns(header: list[str]) -> list[int]:
 
 
 def _row_of_numbers(cells: list[str], line_number: int) -> Table:
+    """Convert cells to integers, or raise an InputError that names the line and the bad cell."""
     try:
         return _whole_numbers(np.array(cells, dtype=float))
     except ValueError:

@@ -22,7 +22,10 @@ Table = np.ndarray[Any, np.dtype[np.int64]]
 
 
 def code_marks(code: PolarCode) -> dict[str, str]:
-    """What tells the code that an ensemble was made for. Members do not depend on its CRC."""
+    """Return the name and a digest of a code, by which an ensemble's file identifies it.
+
+    The digest leaves out the CRC, since an ensemble's members do not depend on it.
+    """
     inner = code.with_crc(None)
     # The prefix keeps a spreadsheet from taking a digest for a number.
     return {"code": str(code), "code_digest": f"h{inner.code_identity.digest}"}
@@ -31,8 +34,12 @@ def code_marks(code: PolarCode) -> dict[str, str]:
 def ensemble_document(
     permutations: Table, first_index: int = 0, code: PolarCode | None = None
 ) -> dict[str, Any]:
-    """Member m reads position A·i + b for its input i. The matrices are left out unless all
-    members are affine; their row and column 0 are the least significant bit."""
+    """Return an ensemble as a dictionary for JSON, with positions counted from `first_index`.
+
+    Each row of `permutations` is a member. If all members are affine, so that input i reads
+    position A·i + b, each A and b is included too; row and column 0 are the least significant bit.
+    If `code` is given, its name and digest are added.
+    """
     document: dict[str, Any] = {
         "format": ENSEMBLE_FORMAT,
         "first_index": first_index,

@@ -33,6 +33,7 @@ _LAST_COLUMNS = ("design", "profile", "algorithm", "information_set", "dynamic",
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return a file's content. Raise InputError if it is unreadable or exceeds `limit` bytes."""
     try:
         with Path(path).open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > limit
@@ -68,7 +69,7 @@ def encoding_remark(content: bytes) -> str:
 
 
 def _encoding(content: bytes) -> str:
-    """By a byte-order mark; or UTF-16 without one, UTF-8 or Windows-1252."""
+    """Guess a text's encoding: by its byte-order mark, or else as UTF-16, UTF-8 or Windows-1252."""
     for mark, name in _MARKS.items():
         if content.startswith(mark):
             return name
@@ -84,7 +85,10 @@ def _encoding(content: bytes) -> str:
 
 
 def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
-    """Return the extension of a file that can be written. Call it before any long work."""
+    """Check that `path` can be written and ends in one of `suffixes`, and return that extension.
+
+    Call it before any long work, so that a wrong name is refused early.
+    """
     target = Path(path)
     suffix = target.suffix.lower()
     if suffix not in suffixes:
@@ -107,7 +111,7 @@ def output_suffix(path: PathLike, suffixes: Collection[str]) -> str:
 
 
 def _is_store(path: Path) -> bool:
-    """By SQLite's header, which has the program's own mark at byte 68."""
+    """Whether the file is polarlab's SQLite store of counts, which has its own mark at byte 68."""
     if not (path.is_file() and os.access(path, os.R_OK)):
         return False
     with path.open("rb") as file:
@@ -195,7 +199,11 @@ def write_csv(path: PathLike, rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def _header(keys: Collection[str]) -> list[str]:
-    """The keys in their order, but in a table of results with those on its origin last."""
+    """Return the columns of a CSV file, which are `keys` in their order.
+
+    In a table of results, which has a key `design`, the columns on a result's origin are moved to
+    the end.
+    """
     if "design" not in keys:
         return list(keys)
     continued = [key for key in keys if re.fullmatch("dynamic_[0-9]+", key)]
@@ -204,6 +212,7 @@ def _header(keys: Collection[str]) -> list[str]:
 
 
 def _cell(name: str, value: object) -> object:
+    """Return the value of the column `name` as a CSV cell, in which a list becomes text."""
     if not isinstance(value, list):
         return _inert(value)
     if name == "information_set":

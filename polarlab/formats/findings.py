@@ -40,6 +40,7 @@ def _rounded(gain: object) -> dict[str, float]:
 
 
 def save_finding(finding: Finding, path: PathLike) -> None:
+    """Write a search's design. Only JSON also holds the gains and a single code's ensemble."""
     suffix = output_suffix(path, FINDING_SUFFIXES)
     if suffix == ".json":
         write_json(path, finding_document(finding))

@@ -89,6 +89,7 @@ def latex_constraint(index: int, terms: Iterable[int]) -> str:
 
 
 def _character(character: str) -> str:
+    """Return the LaTeX for one character, or its code point with a warning if there is none."""
     if character in _TEXT:
         return _TEXT[character]
     if character in _MATHS:

@@ -37,6 +37,7 @@ def alist(code: PolarCode) -> str:
 
 
 def _what_an_alist_loses(code: PolarCode) -> str:
+    """Return a warning on what would not be read back from the code's alist, or ""."""
     if code.matching:
         return "with rate matching, the alist is right but does not read back as this code"
     if code.crc:
@@ -52,7 +53,7 @@ def _padded(lists: list[list[int]]) -> list[list[int]]:
 
 
 def generator_list(code: PolarCode) -> str:
-    """Assignments that Python and Octave both run."""
+    """Return the code's I_min and its parameters as assignments that Python and Octave both run."""
     advice = "write it as .csv or .json"
     if code.matching and code.matching.is_5g:
         raise InputError(f"a .txt file's I_min cannot describe 5G's rate matching; {advice}")

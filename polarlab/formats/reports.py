@@ -22,6 +22,7 @@ def summary(verdicts: Sequence[Verdict]) -> str:
 
 
 def text_report(verdicts: Sequence[Verdict]) -> str:
+    """Return the verdicts as plain text: a paragraph for each claim, and then a summary."""
     lines = []
     for verdict in verdicts:
         lines.append(f"{verdict.name:<20}{verdict.outcome} ({verdict.tally})")
@@ -46,6 +47,7 @@ def report_document(verdicts: Sequence[Verdict]) -> dict[str, object]:
 
 
 def save_report(verdicts: Sequence[Verdict], path: PathLike) -> None:
+    """Write the verdicts in the format of the file's extension, one of REPORT_SUFFIXES."""
     match output_suffix(path, REPORT_SUFFIXES):
         case ".json":
             write_json(path, report_document(verdicts))

@@ -11,6 +11,7 @@ from polarlab.formats.latex import latex_constraint
 
 
 def python_snippet(code: PolarCode) -> str:
+    """Return Python statements that build this code with polarlab."""
     indices = textwrap.fill(", ".join(map(str, code.information_set)), 84, subsequent_indent="    ")
     crc = f', crc="{code.crc}"' if code.crc else ""
     text = (
@@ -48,6 +49,7 @@ def _matlab_indices(name: str, indices: Iterable[int]) -> str:
 
 
 def matlab_snippet(code: PolarCode) -> str:
+    """Return MATLAB assignments of N and the code's index lists, counted from 1."""
     lists = _matlab_indices("info", code.information_set)
     if code.precoder and (precoder := parse_precoder(f"0o{code.precoder}")):
         lists += "% first precode: v = mod(filter(taps, 1, u), 2); u(info) = v(info)\n"
@@ -79,6 +81,7 @@ def latex_snippet(code: PolarCode) -> str:
 
 
 def _latex_pretransform(code: PolarCode) -> str:
+    """Return the phrase " and the …" on the code's precoder or dynamic frozen bits, or ""."""
     if code.precoder:
         _require_usual_precoding(code)
         return f" and the convolutional precoder ${code.precoder}_8$"

@@ -16,7 +16,11 @@ _COMMENT_WIDTH = 400
 
 
 def tabular(title: str, name: str, values: Sequence[int], facts: Mapping[str, object]) -> str:
-    """A tabular cannot break across pages, so a long list takes several."""
+    """Return LaTeX that prints `values` under `title`, in several tabulars if they are many.
+
+    A comment above holds `facts` and the list's `name` as JSON, for `tabular_document` to read
+    back.
+    """
     width = 16 if max(values, default=0) < 100 else 8  # what fits one column of two
     rows = [values[at : at + width] for at in range(0, len(values), width)]
     comment = json.dumps({**facts, "list": name, "entries": len(values)})
@@ -49,7 +53,7 @@ def has_header(text: str) -> bool:
 
 
 def tabular_document(text: str) -> dict[str, Any]:
-    """The facts of the comment, and the list under its name."""
+    """Read back what `tabular` wrote: its facts, and its values as text under the list's name."""
     lines = [line.strip() for line in text.splitlines()]
     comment = "".join(line[len(HEADER) : -1] for line in lines if line.startswith(HEADER))
     try:

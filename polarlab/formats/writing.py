@@ -149,6 +149,7 @@ def _has_searched_ensemble(code: PolarCode, source: CodeSequence) -> bool:
 
 
 def _loses_ensembles(sequence: CodeSequence, suffix: str) -> bool:
+    """Whether the sequence's ensembles would be missing after reading a file of this kind back."""
     if not sequence.ensembles or suffix == ".json":
         return False
     construction = sequence.parameters.get("construction")
@@ -169,6 +170,7 @@ def first_index_for(suffix: str, first_index: int | None) -> int:
 
 
 def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: int) -> None:
+    """Write a sequence in the format of `suffix`, with indices that count from `first`."""
     if (sequence.crcs or sequence.stopping) and suffix not in (".csv", ".json"):
         message = f"a {suffix} file does not hold a sequence's CRCs or stopping; JSON and CSV do"
         warnings.warn(message, PolarlabWarning, stacklevel=4)
@@ -195,6 +197,11 @@ def _save_sequence(sequence: CodeSequence, path: PathLike, suffix: str, first: i
 def _save_code(
     code: PolarCode, path: PathLike, suffix: str, form: str, first: int, source: CodeSequence | None
 ) -> None:
+    """Write a code in the format of `suffix`, with indices that count from `first`.
+
+    `form` is a key of FORMS, and `source` is the sequence that the code came from, if any. A .pc
+    file uses neither `form` nor `first`: it holds a sequence that starts with the information set.
+    """
     role = "frozen" if form.startswith("frozen") else "information"
     chosen = ~code.information_mask if role == "frozen" else code.information_mask
     is_mask = form.endswith("mask")
@@ -266,7 +273,10 @@ def _mask_rows(
 
 
 def _sequence_around(code: PolarCode, source: CodeSequence | None) -> list[int]:
-    """All indices, the information set first. Each part is in the source's order, or else falls."""
+    """List all indices, with the code's information set first and its frozen set after it.
+
+    Each part is in the order of `source` if that holds the code, and otherwise in descending order.
+    """
     ranking: Sequence[int] = range(code.length)[::-1]
     if source and source.holds(code) and source.length == code.length:
         ranking = source.order
@@ -276,7 +286,10 @@ def _sequence_around(code: PolarCode, source: CodeSequence | None) -> list[int]:
 def _warn_unless_evident(
     path: PathLike, design: PolarCode | CodeSequence, written: Conventions
 ) -> None:
-    """A .npy file has no room for its convention, and the partial order may suggest another."""
+    """Read the .npy file back without flags, and warn if that does not give `design`.
+
+    Such a file cannot state its conventions, so the warning names the `written` ones as flags.
+    """
     with suppress(InputError):
         if read_design(path, Conventions()).design == design:
             return

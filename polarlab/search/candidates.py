@@ -63,7 +63,7 @@ class Candidate:
 def ranked_candidates(
     description: SearchDescription, judges: Sequence[Judge]
 ) -> tuple[Candidate, ...]:
-    """List what was raced: those that ran the most rounds first, and among them the best."""
+    """List the designs that the judges raced, by most rounds run and then by best rating."""
     entries = [entry for judge in judges for entry in judge.standings.items()]
     if not entries:
         return ()

@@ -41,7 +41,10 @@ _DRAW_SEED_STRIDE = 1 << 17
 
 
 def check_on_fresh_noise(state: SearchState, reference: Design, finished: bool) -> Finding:
-    """Measure the search's best design against a reference, and put the result together."""
+    """Measure the search's best design and the `reference`, and return the `Finding`.
+
+    `finished` says whether the search ran all its steps, and is only passed on to the result.
+    """
     description = state.description
     design = state.final_design()
     has_ensemble = description.ensemble_size > 1
@@ -112,7 +115,7 @@ def _members_of_single_code(state: SearchState, design: Design) -> tuple[AffineM
 
 
 def _found_series(state: SearchState, design: Design) -> Series:
-    """The result, with the ensembles and the stopping rules that the search chose."""
+    """Return the series that measures `design` with its chosen ensembles and stopping rules."""
     description = state.description
     if isinstance(design, PolarCode):
         members = _members_of_single_code(state, design)
@@ -127,7 +130,10 @@ def _found_series(state: SearchState, design: Design) -> Series:
 
 
 def _drawn_series(description: SearchDescription, design: Design, label: str) -> list[Series]:
-    """One series for each uniform draw of ensembles, or a single one if the decoder has none."""
+    """Return series that measure `design` with random ensembles, one series for each draw.
+
+    If the decoder has no ensemble, there is nothing to draw, and a single series is returned.
+    """
     dimensions = _dimensions_to_check(description, design)
     if description.ensemble_size < 2:
         return [Series(label, design, description.decoder, dimensions)]
@@ -158,7 +164,10 @@ def _dimensions_to_check(description: SearchDescription, design: Design) -> list
 
 
 def _share_checked(description: SearchDescription, designs: list[Design]) -> float:
-    """The share of the wanted codes that is measured, in the design that has the most of them."""
+    """Return the share, up to 1, of the codes in the range of K that the check measures.
+
+    It is taken for whichever of the designs has the most codes in that range.
+    """
     most_codes = 1
     for design in designs:
         if isinstance(design, CodeSequence):
@@ -202,17 +211,23 @@ def _warn_of_too_many_passes(results: list[Result], max_passes: float | None) ->
 def _gain(
     description: SearchDescription, ours: list[Result], theirs: list[Result], share_checked: float
 ) -> Gain:
-    """How much nearer to the meta-converse our thresholds lie than theirs, over the wanted K."""
+    """Return by how many dB `ours` lie nearer to the meta-converse than `theirs`.
+
+    The gain is a mean over the search's range of K. `share_checked` is the share of that range's
+    codes that was measured; the smaller it is, the wider the gain's interval.
+    """
     our_rows = [_gap_row(result, description.channel_family) for result in ours]
     their_rows = [_gap_row(result, description.channel_family) for result in theirs]
     low, high = description.span
-    return sampled_gain(our_rows, their_rows, low, high, share_checked)
+    return sampled_gain(our_rows, their_rows, low, high, share_checked, key="gap_db")
 
 
 def _gap_row(result: Result, family: ChannelFamily) -> dict[str, float]:
-    """A threshold and its interval as gaps to the meta-converse, in a row for `sampled_gain`.
+    """Return a result's K, and how many dB its threshold lies above the meta-converse.
 
-    Gaps let codes of different K compare. The converse is that of AWGN, whatever the channel.
+    That distance is `gap_db`, and `low` and `high` are the ends of its interval. Unlike thresholds,
+    gaps can be compared between codes of different K. On any channel, the threshold is first
+    converted to dB by `level_of`, and the converse is that of AWGN.
     """
     threshold = result.threshold
     assert threshold
@@ -221,7 +236,7 @@ def _gap_row(result: Result, family: ChannelFamily) -> dict[str, float]:
     parameters = (threshold.low, threshold.parameter, threshold.high)
     # Where the parameter is a probability, its highest value is the lowest level.
     low, gap, high = sorted(level_of(family.at(value)) - converse for value in parameters)
-    return {"dimension": point.dimension, "esn0_db": gap, "low": low, "high": high}
+    return {"dimension": point.dimension, "gap_db": gap, "low": low, "high": high}
 
 
 def _reference_name(reference: Design, has_ensemble: bool) -> str:

@@ -69,7 +69,13 @@ def mean_gain(ours: Rows, theirs: Rows, low: int, high: int) -> Gain:
     >>> print(pl.mean_gain([row], [{**row, "esn0_db": 0.2, "low": 0.16, "high": 0.24}], 60, 60))
     +0.200 dB (+0.150 to +0.250)
     """
-    our_curve, their_curve = _curve_of(ours), _curve_of(theirs)
+    return _gain_between(_curve_of(ours, "esn0_db"), _curve_of(theirs, "esn0_db"), low, high)
+
+
+def _gain_between(
+    our_curve: _ThresholdCurve, their_curve: _ThresholdCurve, low: int, high: int
+) -> Gain:
+    """Return how far our curve lies below theirs, on average over K from `low` to `high`."""
     first = max(low, our_curve.dimensions[0], their_curve.dimensions[0])
     last = min(high, our_curve.dimensions[-1], their_curve.dimensions[-1])
     # If the curves share no K, as two single codes may not, each counts at its point nearest `low`.
@@ -81,16 +87,19 @@ def mean_gain(ours: Rows, theirs: Rows, low: int, high: int) -> Gain:
     return Gain(gain, gain - half_width, gain + half_width)
 
 
-def sampled_gain(ours: Rows, theirs: Rows, low: int, high: int, share: float) -> Gain:
-    """`mean_gain` of two designs of which only an evenly spaced `share` of the codes was measured.
+def sampled_gain(
+    ours: Rows, theirs: Rows, low: int, high: int, share: float, key: str = "esn0_db"
+) -> Gain:
+    """Return the mean gain of two designs of which only a `share` of the codes was measured.
 
-    The interval is widened by the error of that sampling, so that it covers the other codes too.
+    The mean is that of `mean_gain`. The measured codes must be evenly spaced, and the interval is
+    widened by the error of that sampling. `key` names the entry of each row that holds the value to
+    compare, in dB.
     """
     from scipy.special import stdtrit
 
-    ours, theirs = list(ours), list(theirs)
-    gain = mean_gain(ours, theirs, low, high)
-    our_curve, their_curve = _curve_of(ours), _curve_of(theirs)
+    our_curve, their_curve = _curve_of(ours, key), _curve_of(theirs, key)
+    gain = _gain_between(our_curve, their_curve, low, high)
     count = len(our_curve.dimensions)
     if share >= 1 or count < 2:
         return gain
@@ -106,16 +115,19 @@ def sampled_gain(ours: Rows, theirs: Rows, low: int, high: int, share: float) ->
     return Gain(gain.mean, gain.mean - half_width, gain.mean + half_width)
 
 
-def _curve_of(rows: Rows) -> _ThresholdCurve:
-    """Merge the rows of each K, which are draws of an ensemble, into one point."""
+def _curve_of(rows: Rows, key: str) -> _ThresholdCurve:
+    """Build a curve over K from each row's entry `key`.
+
+    Several rows of one K are draws of an ensemble, and are averaged into one point.
+    """
     rows_by_dimension: dict[float, list[Mapping[str, Any]]] = {}
     for row in rows:
-        if not (isinstance(row, Mapping) and "esn0_db" in row and "low" in row):
+        if not (isinstance(row, Mapping) and key in row and "low" in row):
             raise InputError("a gain needs the `rows()` of thresholds that are SNRs")
         rows_by_dimension.setdefault(float(row["dimension"]), []).append(row)
     points = []
     for dimension, draws in sorted(rows_by_dimension.items()):
-        thresholds = np.array([float(row["esn0_db"]) for row in draws])
+        thresholds = np.array([float(row[key]) for row in draws])
         if len(draws) > 1:
             # The scatter of the draws includes the noise of each one's measurement.
             half_width = _STUDENT_T * thresholds.std(ddof=1) / len(draws) ** 0.5

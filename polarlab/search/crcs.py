@@ -40,7 +40,11 @@ def with_best_crcs(
     high: int,
     max_step: int,
 ) -> CodeSequence:
-    """Give a sequence the CRCs of the cheapest chain for K from `low` to `high`."""
+    """Return the sequence with the best of `crcs` at each size, for K from `low` to `high`.
+
+    Every size is rated under every CRC, and the chain with the lowest sum of `_step_cost` is taken.
+    The sizes that this chain skips are merged into the next step.
+    """
     codes_by_size = {}
     for size in _sizes_to_cover(sequence, crcs, low, high):
         information_set = sequence.order[:size]
@@ -63,7 +67,7 @@ def with_best_crcs(
 def _sizes_to_cover(
     sequence: CodeSequence, crcs: Sequence[CRC | None], low: int, high: int
 ) -> list[int]:
-    """The run of the sequence's sizes that spans K from `low` to `high` under any of the CRCs."""
+    """List the sequence's sizes that are needed to cover K from `low` to `high` with any CRC."""
     shortest = min(degree_of(crc) for crc in crcs)
     longest = max(degree_of(crc) for crc in crcs)
     sizes = [size for size in sequence.dimensions if size > shortest]
@@ -95,10 +99,12 @@ def _cheapest_chain(
 
 
 def _step_cost(judge: Judge, small: PolarCode, large: PolarCode, low: int, high: int) -> float:
-    """What a chain pays for a step from one code to a larger one, in dB summed over K.
+    """Return the cost, in dB summed over K, of a chain's step from `small` to `large`.
 
-    Each wanted K above the small code's, up to the large code's, pays the gap to the meta-converse
-    as interpolated between the two codes, and a share of the loss by padding up to the large one.
+    The step serves the K above that of `small` up to that of `large`, as far as they lie between
+    `low` and `high`. Each such K costs the gap to the meta-converse, interpolated between the two
+    codes, plus a share of what is lost by padding that K up to `large`. A change of CRC costs
+    extra.
     """
     served = np.arange(max(small.dimension + 1, low), min(large.dimension, high) + 1)
     ends = [small.dimension, large.dimension]

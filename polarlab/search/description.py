@@ -166,7 +166,10 @@ class SearchDescription:
         return with_best_polynomial(code)
 
     def experiment(self, decoder: Decoder, level: float) -> Experiment:
-        """Put a decoder on the search's channel at a level. All codes meet the same noise."""
+        """Return an experiment of the decoder on the search's channel, at `level` dB.
+
+        All experiments of a search use the same noise, so that their codes compare more exactly.
+        """
         channel = self.channel_family.at(self.channel_family.value_at(level))
         return Experiment(decoder, channel, self.seed, self.precision, common_noise=True)
 
@@ -211,6 +214,7 @@ class SearchDescription:
             )
 
     def _check_profiles(self) -> None:
+        """Raise unless there are profiles, all of one N, on which the goal can be searched."""
         if not self.profiles:
             raise InputError("give a profile to search, with `profiles`")
         for profile in self.profiles:
@@ -225,6 +229,7 @@ class SearchDescription:
                 )
 
     def _check_span(self) -> None:
+        """Raise unless the range of K rises, and fits into N together with the longest CRC."""
         low, high = self.span
         low = whole_number("K", low, 1, self.length)
         whole_number("K", high, low, self.length)
@@ -252,7 +257,11 @@ def checked_decoder(
 
 
 def crc_choices(crc_bits: Sequence[int], crc: CRCLike) -> tuple[CRC | None, ...]:
-    """The one CRC that the user fixed, or else the usual CRC of each length, shortest first."""
+    """Return the CRCs that a search may choose from, in which None stands for no CRC.
+
+    That is `crc` alone if it is given, and otherwise the usual CRC of each length in `crc_bits`,
+    shortest first.
+    """
     given = crc_bits if is_list(crc_bits) else [crc_bits]
     lengths = {whole_number("`crc_bits`", bits, 0, MAX_CRC_BITS) for bits in given}
     if not lengths:

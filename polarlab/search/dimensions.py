@@ -34,7 +34,10 @@ def even_sample(items: list[T], count: int) -> list[T]:
 
 
 def covering_dimensions(sequence: CodeSequence, low: int, high: int) -> list[int]:
-    """The sequence's K from `low` to `high`. Where it lacks an end, its next K outside is added."""
+    """List the K of the sequence's codes that cover the range from `low` to `high`.
+
+    If the sequence has no code at an end of the range, its nearest K beyond that end is included.
+    """
     dimensions = sequence.reachable()
     first = max((k for k in dimensions if k <= low), default=dimensions[0])
     last = sequence.round_up(high)

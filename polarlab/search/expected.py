@@ -1,4 +1,8 @@
-"""The threshold to expect of a good code at any K, so that codes of different K compare."""
+"""The threshold to expect of a good code at any K, so that codes of different K compare.
+
+A *threshold* is the channel's quality in dB, or *level*, at which a code reaches the target error
+rate. On AWGN, that is an Es/N0.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import cache

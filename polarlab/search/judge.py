@@ -1,4 +1,9 @@
-"""Rating candidate codes by simulation, with no more effort than each one deserves."""
+"""Rating candidate codes by simulation, with no more effort than each one deserves.
+
+A *level* is a channel's quality in dB, which on AWGN is Es/N0. A code's *threshold* is the level at
+which it reaches the target error rate. A *pass* is one run of SC inside a sequential decoder, and
+the *setting* of that decoder's stopping rule is a number: the larger, the fewer passes.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -29,9 +34,9 @@ STANDARD_ERRORS_95 = 1.96  # the half-width of a 95% interval
 _BATCH_SIZE = 16  # codes that are rated side by side, between two looks at the clock
 _CACHED_DECODERS = 128  # a large ensemble takes megabytes
 
-# Finding a stopping rule takes several simulations. So the K are cut into this many bands, and all
-# candidates in a band share one rule.
-_STOPPING_BANDS = 16
+# Finding a stopping rule takes several simulations. So the K from 0 to N are cut into this many
+# equal intervals, and all candidates in an interval share one setting of the rule.
+_STOPPING_INTERVALS = 16
 # A hastier rule cures too many passes at a small loss, which a candidate is charged in advance.
 _PENALTY_DB_PER_DOUBLING = 0.1
 # This is added if no rule cures them. It is large, so that such a code seldom wins.
@@ -68,7 +73,7 @@ class Judge(ABC):
     the search's to choose is rated with the best one of its length.
 
     `baseline` is the design whose thresholds were measured for `expected`. Under a limit on
-    passes, each code races with the stopping rule that suits the baseline near its K.
+    passes, each code races with the stopping setting that was found for the baseline near its K.
     `checkpoint` is called between measurements, and raises to end the search.
     """
 
@@ -82,7 +87,7 @@ class Judge(ABC):
         # Races enter their candidates here, for the table in the result.
         self.standings: dict[Design, Standing] = {}
         self._decoder = lru_cache(_CACHED_DECODERS)(self._build_decoder)
-        self._setting_of_band = cache(self._find_setting_of_band)
+        self._shared_setting = cache(self._find_shared_setting)
         # What the measurements gave. These ratings hold no penalty for too many passes.
         self._ratings: dict[PolarCode, Rating] = {}
         self._mean_passes: dict[PolarCode, float | None] = {}
@@ -129,23 +134,28 @@ class Judge(ABC):
         """The decoder that a code is rated under."""
         if self.description.max_passes is None:
             return self.description.racing_decoder(self.description.with_final_crc(code))
-        band = _STOPPING_BANDS * code.dimension // (code.length + 1)
-        return self._stopping_rules(code).decoder(self._setting_of_band(code.crc, band))
+        interval = _STOPPING_INTERVALS * code.dimension // (code.length + 1)
+        return self._stopping_rules(code).decoder(self._shared_setting(code.crc, interval))
 
     def _stopping_rules(self, code: PolarCode) -> StoppingRules:
         return StoppingRules(self.runner, self.description, self.description.with_final_crc(code))
 
-    def _find_setting_of_band(self, crc: CRC | None, band: int) -> float:
-        """The stopping rule that suits the baseline's code in the middle of a band of K."""
+    def _find_shared_setting(self, crc: CRC | None, interval: int) -> float:
+        """Return the stopping setting for all candidates with this CRC in one interval of K.
+
+        `interval` counts the `_STOPPING_INTERVALS` equal parts of 0 to N, from 0. The setting is
+        found on the baseline's code nearest to the interval's middle. It is the smallest with which
+        that code keeps the limit on passes at its expected threshold, or the largest if none does.
+        """
         baseline = self.baseline
         assert isinstance(baseline, CodeSequence)  # only a sequence has a limit on passes
-        middle = baseline.length * (2 * band + 1) // (2 * _STOPPING_BANDS)
+        middle = baseline.length * (2 * interval + 1) // (2 * _STOPPING_INTERVALS)
         dimension = min(baseline.reachable(crc), key=lambda k: abs(k - middle))
         rules = self._stopping_rules(baseline.code(dimension, crc))
         return rules.most_careful(self.expected.level(dimension))
 
     def _penalty_db(self, code: PolarCode, effort: float) -> float:
-        """What a measured code is charged for taking more passes than the search's limit."""
+        """Return the dB to add to a measured code's rating for exceeding the limit on passes."""
         passes = self._mean_passes[code]
         limit = self.description.max_passes
         if limit is None or passes is None or passes <= limit:
@@ -173,6 +183,7 @@ class CountingJudge(Judge):
         self._counts: dict[PolarCode, Point] = {}
 
     def _rate(self, code: PolarCode, effort: float) -> None:
+        """Count the code's errors up to this effort, and record its rating, passes and penalty."""
         # A code that just meets the target makes `usual_errors` in `max_frames`. A worse one is
         # stopped at twice as many errors.
         usual_errors = math.ceil(self.description.errors * effort)
@@ -206,7 +217,11 @@ class CountingJudge(Judge):
         self._penalties_db[code] = self._penalty_db(code, effort)
 
     def _rating_from(self, point: Point, code: PolarCode) -> Rating:
-        """How far a code's threshold lies above the level at which `point` was counted."""
+        """Estimate how many dB the code's threshold lies above the level of `point`.
+
+        The measured and the target error rate are both mapped by Q⁻¹, the inverse Gaussian tail
+        (`margin`). Their difference, divided by the expected slope, is the distance in dB.
+        """
         slope = self.expected.slope(code.dimension)
         observed = observed_margin(point)
         offset_db = (margin(self.description.bler) - observed) / slope
@@ -221,6 +236,7 @@ class SplittingJudge(Judge):
     """Finds each code's threshold by splitting; at full effort, to the search's tolerance."""
 
     def _rate(self, code: PolarCode, effort: float) -> None:
+        """Find the code's threshold, the more exactly the higher the effort, and record it."""
         description = self.description
         # Noise falls with the root of the effort. No threshold is sought less exactly than 1 dB.
         tolerance = min(description.tolerance / math.sqrt(effort), 1)

@@ -5,6 +5,10 @@ A code of the profile is an *up-set* of orbits, held as an integer with one bit 
 adds one orbit at each step. A step costs the new code's rating, once for each wanted size that it
 adds. *Layer* j holds the codes of j orbits, and each keeps only the cheapest path that leads to it.
 A beam search keeps only the best few codes of each layer.
+
+The *wanted* sizes are those of the K that the user asked for. A code's *rating* is its threshold
+minus the one expected at its K, in dB. The *guide* is the sequence that the search sets out to
+improve.
 """
 
 import math
@@ -107,7 +111,11 @@ class PathSearch:
         return self._sequence(self._without_dominated(up_sets, max_step))
 
     def _lead_in(self, max_step: int) -> _Path:
-        """Follow the guide, but stop a step early, so that the first wanted code is free too."""
+        """Return the path that the search starts from: the guide's codes below the wanted sizes.
+
+        It stops more than `max_step` below them, so that the search can choose the first wanted
+        code too.
+        """
         limit = self._low_size - max_step
         followed = [up_set for up_set in self._guide_up_sets[1:] if self._size(up_set) < limit]
         return _Path((0, *followed), cost=0.0)
@@ -122,7 +130,11 @@ class PathSearch:
             self._current_crc = race_codes(self._judge, codes)[0].crc
 
     def _extended(self, paths: list[_Path]) -> list[_Path]:
-        """Add one orbit to the paths in every way, and return those that stay, best first."""
+        """Return the paths of the next layer, best first, each one orbit longer than `paths`.
+
+        The new codes are simulated in rounds of rising effort. In a beam search, the worst drop out
+        after each round, but the guide's code always stays.
+        """
         guide_up_set = self._guide_up_sets[paths[0].end.bit_count() + 1]
         layer = self._next_layer(paths, guide_up_set)
         survivors = list(layer.arrivals)
@@ -138,7 +150,11 @@ class PathSearch:
         return [self._cheapest_path(layer, up_set) for up_set in survivors]
 
     def _next_layer(self, paths: list[_Path], guide_up_set: int) -> _Layer:
-        """List the codes that the paths can step to. A beam leaves out the hopeless ones."""
+        """Collect the codes that have one orbit more than the end of one of the paths.
+
+        A beam search leaves out those that the judge finds not worth simulating, except for
+        `guide_up_set`, which is the guide's code in that layer.
+        """
         arrivals: dict[int, list[_Path]] = {}
         rated = set()
         for path in paths:
@@ -159,7 +175,11 @@ class PathSearch:
         return _Layer(arrivals, rated, horizon)
 
     def _contenders(self, layer: _Layer, up_sets: list[int], width: int) -> list[int]:
-        """The codes that may be among the best `width` if noise has wronged them, best first."""
+        """Return those of `up_sets` that may be among the best `width`, best first.
+
+        A code stays if, at the favourable end of its rating's interval, it costs no more than the
+        code in place `width` does.
+        """
         # The up-set itself only breaks ties.
         ranked = sorted(up_sets, key=lambda up_set: (self._projected_cost(layer, up_set), -up_set))
         cost_to_beat = self._projected_cost(layer, ranked[width - 1])
@@ -218,7 +238,11 @@ class PathSearch:
         return up_sets
 
     def _without_dominated(self, up_sets: list[int], max_step: int) -> list[int]:
-        """Leave out each code that the next one dominates, where `max_step` allows the merger."""
+        """Return the nested `up_sets` without those whose next larger code is clearly better.
+
+        Leaving a code out merges two steps, so it is done only if the merged step is at most
+        `max_step`.
+        """
         kept = [up_sets[0]]
         for up_set, following in pairwise(up_sets[1:]):
             merged_step = self._size(following) - self._size(kept[-1])

@@ -59,7 +59,7 @@ def race_sequences(
 
 
 def final_rating(judge: Judge, sequence: CodeSequence) -> Rating:
-    """The rating of a sequence that has run the last round of a race."""
+    """Return a sequence's mean rating over the K of a race's last round, which it must have run."""
     return _mean_rating(judge, _sampled_codes(judge, sequence, _DIMENSIONS_PER_ROUND[-1]))
 
 

@@ -25,9 +25,11 @@ _HIGHEST_RATE = 0.999
 def without_hopeless(
     codes: Sequence[PolarCode], expected: ExpectedThresholds, bler: float
 ) -> list[PolarCode]:
-    """Drop the codes that are far off on AWGN: first under ML decoding, and then under SC.
+    """Return the codes that are worth simulating on AWGN, judged by two formulas.
 
-    Each code is looked at where a good code of its K reaches the target error rate `bler`.
+    A code is dropped if its lightest words cause far too many errors even under ML decoding, or if
+    SC needs a far higher SNR for it than for the best remaining code. Each code is evaluated at the
+    Es/N0 at which a good code of its K is `expected` to reach the target error rate `bler`.
     """
     times_target = {
         code: _union_bound_term(code, expected.level(code.dimension)) / bler for code in codes
@@ -51,7 +53,7 @@ def _union_bound_term(code: PolarCode, esn0_db: float) -> float:
 
 
 def _sc_shortfall_db(code: PolarCode, expected: ExpectedThresholds, bler: float) -> float:
-    """How far above the expected threshold plain SC reaches `bler`, going by density evolution."""
+    """Estimate how many dB more than the expected threshold plain SC needs to reach `bler`."""
     rate = predicted_sc_bler(code, expected.level(code.dimension), "gaussian")
     rate = min(max(rate, _LOWEST_RATE), _HIGHEST_RATE)
     # `margin` is Q⁻¹, on which scale an error rate's curve is nearly a straight line.

@@ -151,10 +151,11 @@ class SearchState:
         )
 
     def _decoder_to_record(self) -> str | None:
-        """The decoder that the resulting sequence must name as its default, if any.
+        """Return the name of the decoder to store in the resulting sequence, or None.
 
-        Otherwise a sequence with CRCs would default to a list decoder, and the few members chosen
-        for a sequential decoder would not be filled up to a whole ensemble.
+        A name is stored in two cases. A sequence with CRCs would otherwise default to a list
+        decoder. And for a sequential decoder only the first few members are chosen, so the name
+        must tell how large the whole ensemble is.
         """
         description = self.description
         if description.decoder_name is None:

@@ -2,6 +2,8 @@
 
 A rule has one number, its *setting*. A small setting is careful: the decoder runs more passes of
 SC, and errs less. A large one is hasty.
+
+A *level* is the channel's quality in dB, which on AWGN is Es/N0.
 """
 
 from bisect import bisect_left
@@ -39,6 +41,7 @@ class StoppingRules:
     source: CodeSequence | None = None
 
     def decoder(self, setting: float) -> Decoder:
+        """Build the code's sequential decoder with this setting of its stopping rule."""
         description = self.description
         assert description.decoder_name
         name = replace(description.decoder_name, stopping=setting)

@@ -214,7 +214,11 @@ def _run_steps(state: SearchState) -> bool:
 
 
 def _starting_design(description: SearchDescription) -> Design:
-    """The answer before any search: the user's code, or the usual β on the first profile."""
+    """Return the design that a search starts from, and falls back on if it finds no better.
+
+    That is the user's code, or else the β-expansion of the first profile with the usual β. For the
+    goal `code`, it is that expansion's code in the middle of the range of K.
+    """
     if description.code:
         return description.code
     sequence = beta_sequence(description.profiles[0], usual_beta(description.length))

@@ -20,7 +20,7 @@ from polarlab.codes.matching import matching_facts
 from polarlab.codes.sequence import CodeSequence
 from polarlab.codes.steps import StepFacts, step_facts
 from polarlab.design.origin import baseline_remark
-from polarlab.formats.design_json import brought_facts
+from polarlab.formats.design_json import crc_and_decoder_keys
 from polarlab.formats.selection import Selection
 from polarlab.formats.writing import DESIGN_SUFFIXES, save
 from polarlab.order.orbits import index_set_label
@@ -55,7 +55,7 @@ def command(
                 "parameters": sequence.parameters,
                 "dimensions": sequence.dimensions,
                 "steps": sequence.steps,
-                **brought_facts(sequence),
+                **crc_and_decoder_keys(sequence),
                 **({"payloads": sequence.reachable()} if sequence.crcs else {}),
             }
         )

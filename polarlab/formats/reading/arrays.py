@@ -42,10 +42,10 @@ class Array:
 
     name: str
     cells: NDArray[Any]
-    lines: NDArray[np.int64]  # 0 where the file has none
-    stated: Conventions = field(default_factory=Conventions)
+    lines: NDArray[np.int64]  # each cell's line in the file; 0 if the file has no lines
+    stated: Conventions = field(default_factory=Conventions)  # what its file says about it
     fault: str = ""  # why it cannot be read
-    table: str = ""  # columns of one table belong together row by row
+    table: str = ""  # the name of the table of which it is a column, if it is one
     is_wrapped: bool = False  # its rows may be only the lines of one list
     is_local: bool = False  # it stands inside a function
     changed_in: int = 0  # a later line that assigns to it
@@ -100,20 +100,29 @@ class Array:
 
     @property
     def conventions(self) -> Conventions:
-        """What its name, its file and cells such as `true` or `frozen` say."""
+        """The conventions that the file itself states for this array; all others are None.
+
+        The array's name, such as `frozen_mask`, takes precedence over `stated`. The cells can also
+        show that it is a mask: if they are words such as `true` or `frozen`, or if they are all 0
+        and 1 and the array is known to mark frozen or information bits.
+        """
         stated = names.stated_by(self.name).over(self.stated)
         first_cell = self.cells.flat[0].lower() if self.cells.size else ""
         if first_cell in _ROLES:
             return replace(stated, layout="mask", role="information")
         # Up to two entries of 0 and 1 may as well be indices.
-        has_flags_of_role = stated.role and len(self.cells) > 2 and self.is_binary
-        if has_flags_of_role or first_cell in _TRUTHS:
+        is_named_mask = stated.role and len(self.cells) > 2 and self.is_binary
+        if is_named_mask or first_cell in _TRUTHS:
             return replace(stated, layout="mask")
         return stated
 
 
 def array_of(name: str, rows: Sequence[Cells], **details: Any) -> Array:
-    """An array of these rows, with any other fields. A single row or column becomes a list."""
+    """Build an array from rows of (line, text) cells. `details` are further fields of `Array`.
+
+    Short rows are filled up with "". A single row or a single column becomes a one-dimensional
+    list.
+    """
     is_column = all(len(row) == 1 for row in rows)
     if is_column:
         rows = [[row[0] for row in rows]]

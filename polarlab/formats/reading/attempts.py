@@ -1,6 +1,10 @@
 """Collecting the readings of an array over all its shapes, or saying why it has none.
 
 An *attempt* is one set of conventions tried on one shape. It gives a reading or an error.
+
+`given` holds the conventions that the user gave as flags. A file's *labels* are those that it
+states itself, as by the name `frozen_mask`. A reading is *plausible* if it nearly follows the
+partial order ≼.
 """
 
 from collections.abc import Iterable
@@ -12,11 +16,15 @@ from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions
 from polarlab.formats.reading.pairs import as_pairs
 from polarlab.formats.reading.plausibility import likeliest_first, plausible
 from polarlab.formats.reading.readings import Attempt, try_conventions
-from polarlab.formats.reading.shapes import Shape, shapes_of, without_padding
+from polarlab.formats.reading.shapes import FoundShape, shapes_of, without_padding
 
 
 def all_readings(array: Array, given: Conventions) -> list[Reading]:
-    """The readings that follow the flags and the file's labels, likeliest first; at least one."""
+    """Return the readings that agree with the flags and the file's labels, likeliest first.
+
+    The list is never empty, but may hold only implausible readings. If there is nothing to return,
+    InputError says why.
+    """
     attempts = _attempts(array, given, follows_labels=True)
     readings = likeliest_first(_successful(attempts))
     if plausible(readings):
@@ -33,12 +41,15 @@ def all_readings(array: Array, given: Conventions) -> list[Reading]:
 
 
 def unlabelled_readings(array: Array, given: Conventions) -> list[Reading]:
-    """The plausible readings, likeliest first, if all that the file states but N is ignored."""
+    """Return the plausible readings, likeliest first, ignoring all the file's labels except N."""
     return plausible(_successful(_attempts(array, given, follows_labels=False)))
 
 
 def _attempts(array: Array, given: Conventions, follows_labels: bool) -> list[Attempt]:
-    """Try the array's shapes, plainest first, until one of them explains it."""
+    """Return the attempts on the array's shapes, plainest first, up to a shape that reads well.
+
+    Unless `follows_labels`, everything that the file states except N is ignored.
+    """
     attempts: list[Attempt] = []
     try:
         for shape in shapes_of(array, given):
@@ -62,7 +73,7 @@ def _successful(attempts: Iterable[Attempt]) -> list[Reading]:
     return [attempt for attempt in attempts if isinstance(attempt, Reading)]
 
 
-def _ends_the_search(shape: Shape, readings: list[Reading]) -> bool:
+def _ends_the_search(shape: FoundShape, readings: list[Reading]) -> bool:
     """Whether a shape's readings are good enough to leave the later shapes untried."""
     if shape.is_low_bit_first:
         return False  # the words may as well start at their high bit
@@ -95,7 +106,10 @@ def _is_evident_design(row: Array) -> bool:
 
 
 def _failure(array: Array, given: Conventions, attempts: list[Attempt]) -> InputError:
-    """The error of the plainest attempt, and a way out if only the file's label is at fault."""
+    """Build the error for an array that cannot be read, from its first attempt.
+
+    If the array could be read by ignoring its label, the message adds the flags that do so.
+    """
     problem = str(attempts[0]) if attempts else f"{array} has no design in rows, columns or pairs"
     if array.conventions.layout and (unlabelled := unlabelled_readings(array, given)):
         other = unlabelled[0]

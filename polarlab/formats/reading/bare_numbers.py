@@ -56,7 +56,11 @@ class _Labelled(NamedTuple):
 
     @property
     def starts_a_list(self) -> bool:
-        """By a known name, by more numbers than a parameter has, or by leaving them to follow."""
+        """Whether the line begins a list, and is not a parameter.
+
+        It does if its label is a design's name, if it has more than two numbers or a string of
+        bits, or if nothing follows its `=` or `:`.
+        """
         return (
             names.is_known(self.label)
             or self.number_count > 2
@@ -73,7 +77,11 @@ class _Block(NamedTuple):
 
 
 def list_bare_numbers(lines: Cells, scalars: dict[str, str] | None = None) -> Contents:
-    """An array for each run of numbers. Parameters go into `scalars`, if that is given."""
+    """Return contents with an array for each run of numbers, named by the label before it.
+
+    A line such as `N = 64` becomes a scalar. If `scalars` is given, the scalars are added to that
+    very dictionary, which lets the sheets of a workbook share them.
+    """
     contents = Contents() if scalars is None else Contents(scalars=scalars)
     blocks = [_Block("", [])]
     doubtful_scalar = ""  # on a line such as `A = 14`, which may also start a column of numbers
@@ -141,7 +149,11 @@ def _is_title(line: str) -> bool:
 
 
 def _split_into_cells(lines: Cells) -> list[Cells]:
-    """A row of cells for each line. What a cell is, is decided for the whole run of lines."""
+    """Split each line into a row of cells.
+
+    Whether a cell is a bit, a hex word or a number, perhaps with a decimal comma, is decided once
+    for all the lines.
+    """
     texts = [line.strip(' \t,;"') for _, line in lines]
     if _are_bit_strings(texts):
         cell_pattern = "[01]"
@@ -170,10 +182,11 @@ def _are_bit_strings(texts: list[str]) -> bool:
 
 
 def _has_decimal_commas(texts: list[str]) -> bool:
-    """A comma is decimal beside another delimiter, or in a column of decimals.
+    """Whether the commas in these lines are decimal marks, and not delimiters.
 
-    Lines such as `3,7` may also be pairs of place and value. They are, if either side counts the
-    lines, unless the right side is all zeros.
+    They are if every line has some other delimiter, or if every line is one number such as `3,7`.
+    But such lines are pairs of place and value if either side numbers the lines, unless the right
+    side is all zeros.
     """
     if all(_OTHER_DELIMITER.search(text) for text in texts):
         return True

@@ -37,13 +37,13 @@ class _Conditional:
 
     is_dead: bool = False
     is_decided: bool = False  # an earlier branch is taken for certain
-    open_in: int = 0  # the line of its latest condition that cannot be evaluated
+    unknown_condition_line: int = 0  # of its latest condition that cannot be evaluated, or 0
 
     def enter(self, truth: bool | None, line: int) -> None:
         """Go on to the next branch, whose condition is true, false or unknown (None)."""
         self.is_dead = self.is_decided or truth is False
         if truth is None:
-            self.open_in = line
+            self.unknown_condition_line = line
         elif truth:
             self.is_decided = True
 
@@ -59,9 +59,10 @@ def _truth(condition: str) -> bool | None:
 
 
 def of_directives(lines: list[str]) -> tuple[list[str], dict[int, int]]:
-    """Empty the preprocessor's directives, and the lines that they rule out.
+    """Return the lines with the preprocessor's directives and their dead branches emptied.
 
-    Also return, for each line under a condition that is not evaluated, the line of that condition.
+    The second result maps the number of each line that stands under a condition that cannot be
+    evaluated to the number of that condition's line. Lines count from 1.
     """
     live = []
     conditions = {}
@@ -71,8 +72,9 @@ def of_directives(lines: list[str]) -> tuple[list[str], dict[int, int]]:
         if directive is None:
             is_dead = any(each.is_dead for each in conditionals)
             live.append("" if is_dead else text)
-            if open_in := max((each.open_in for each in conditionals), default=0):
-                conditions[line] = open_in
+            latest = max((each.unknown_condition_line for each in conditionals), default=0)
+            if latest:
+                conditions[line] = latest
             continue
         live.append("")
         word, condition = directive.groups()
@@ -90,7 +92,7 @@ def of_directives(lines: list[str]) -> tuple[list[str], dict[int, int]]:
 
 
 def _is_guard(word: str, name: str, following: list[str]) -> bool:
-    """`#ifndef X` and then `#define X`, as around a header."""
+    """Whether the directive `word name` is an `#ifndef X` whose `following` lines define X."""
     macro = re.escape(name.strip())
     definition = rf"\s*[#`] *(define +{macro}\b|{macro} =)"
     return word == "ifndef" and bool(re.match(definition, "\n".join(following)))
@@ -130,7 +132,10 @@ def _ends_of_brackets(text: str) -> dict[int, int]:
 
 
 def _end_of_statement(text: str, position: int, ends: dict[int, int]) -> int:
-    """The position after the block or the semicolon that ends the statement."""
+    """Return the position just after the statement or the block that starts at `position`.
+
+    `ends` maps each opening bracket's position to the position after its partner.
+    """
     while mark := _STATEMENT_MARK.search(text, position):
         if mark[0] == ";":
             return mark.end()
@@ -141,7 +146,11 @@ def _end_of_statement(text: str, position: int, ends: dict[int, int]) -> int:
 
 
 def _else_after(text: str, block: int, ends: dict[int, int]) -> tuple[int, int]:
-    """The span of every `else` that follows the block; an empty one if there is no block."""
+    """Return the start and the stop of all the `else` branches of an `if`.
+
+    `block` is the position of the `{` that opens the `if`'s own branch, and `ends` is from
+    `_ends_of_brackets`. If there is no such brace or no `else`, start and stop are equal.
+    """
     if not text.startswith("{", block) or block not in ends:
         return block, block
     first = _ELSE.match(text, ends[block])
@@ -181,7 +190,10 @@ def of_python(lines: list[str]) -> list[str]:
 
 
 def of_matlab(lines: list[str]) -> list[str]:
-    """Drop the text of dead branches. It goes by words, since one line may hold a whole `if`."""
+    """Return MATLAB's lines without the text of dead branches.
+
+    The lines are scanned word by word, since one line may hold a whole `if`.
+    """
     live = []
     blocks: list[_Conditional] = []  # a loop counts as a conditional that is never dead
     open_brackets = 0  # inside them, `end` is an index

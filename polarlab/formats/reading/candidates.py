@@ -1,6 +1,9 @@
 """Choosing among the arrays of a file: first by their names, and then by what they read as.
 
 Arrays are held by their *key*, which is what `column` takes to select one.
+
+`given` holds the conventions that the user gave as flags. A reading is *plausible* if it nearly
+follows the partial order ≼.
 """
 
 import re
@@ -28,7 +31,11 @@ _SHORTEST_DESIGN = 8  # beside a longer array, a shorter one is some other const
 
 
 def design_in(contents: Contents, given: Conventions, dimension: int | None) -> Loaded:
-    """Read each array that may be the design, and take the one that stands out."""
+    """Find the array that holds the file's code or sequence, and return what it reads as.
+
+    Every candidate array is read. If several remain that give different designs, the file is
+    refused as ambiguous. `dimension` is the user's K, if any.
+    """
     if not contents.arrays:
         _refuse_file_without_arrays(contents)
     candidates = _candidates(contents, given)
@@ -66,7 +73,11 @@ def design_in(contents: Contents, given: Conventions, dimension: int | None) -> 
 
 
 def by_key(contents: Contents) -> Arrays:
-    """All arrays. The key of each is its name, or its place from 1 where no name is unique."""
+    """Return all arrays by their keys.
+
+    An array's key is its name. If it has none, or shares it, the key is its place among the arrays,
+    counted from 1.
+    """
     all_names = [array.name for array in contents.arrays]
     arrays = {}
     for place, array in enumerate(contents.arrays, 1):
@@ -100,7 +111,7 @@ def best_named(contents: Contents) -> Arrays:
 
 
 def _without_small_locals(arrays: Arrays) -> Arrays:
-    """An array inside a function counts only if it is larger than all outside."""
+    """Drop the arrays defined inside functions, unless they are larger than all those outside."""
     sizes_outside = [array.cells.size for array in arrays.values() if not array.is_local]
     largest = max(sizes_outside, default=0)
     return {
@@ -118,15 +129,22 @@ def _is_side_column(key: str, array: Array) -> bool:
 
 
 def _describe_one_code(arrays: list[Array]) -> bool:
-    """Lists such as `frozen` and `info` do, if they stand in the same struct or sheet."""
+    """Whether the arrays differ in name, like `frozen` and `info`, and share a struct or sheet."""
     have_distinct_names = len({names.normalised(array.name) for array in arrays}) == len(arrays)
     return have_distinct_names and len({array.owner for array in arrays}) == 1
 
 
 def _candidates(contents: Contents, given: Conventions) -> Arrays:
-    """The arrays that may be the design. Error rates are not, unless they are said to be scores."""
+    """Return the arrays that may be the design: those that `column` selects, or the best named.
+
+    Error rates and SNRs are left out, unless the user gave the layout `scores`. If that leaves
+    nothing, InputError says what the file holds.
+    """
     of_curves = [] if given.layout == "scores" else curves.arrays_of_curves(contents)
-    arrays = best_named(contents) if given.column is None else _wanted(contents, str(given.column))
+    if given.column is None:
+        arrays = best_named(contents)
+    else:
+        arrays = _selected_by_column(contents, str(given.column))
     arrays = {key: array for key, array in arrays.items() if array not in of_curves}
     if of_curves and not arrays:
         raise curves.refusal(str(of_curves[0]))
@@ -141,8 +159,11 @@ def _candidates(contents: Contents, given: Conventions) -> Arrays:
     return others
 
 
-def _wanted(contents: Contents, column: str) -> Arrays:
-    """What `column` selects: by name, or by place among the arrays or an only table's columns."""
+def _selected_by_column(contents: Contents, column: str) -> Arrays:
+    """Return the arrays that the user's `column` selects, which is a name or a place from 1.
+
+    A place counts the file's arrays or, if the file is a single table, that table's columns.
+    """
     arrays = by_key(contents)
     named_alike = {
         key: array
@@ -169,7 +190,11 @@ def _finalists(
     length: int | None,
     dimension: int | None,
 ) -> Arrays:
-    """Narrow the candidates down by one preference after another, given the user's N and K."""
+    """Return the candidates that are likeliest to be the design; at least one.
+
+    `outcomes` holds what reading each candidate gave. `length` and `dimension` are the user's N and
+    K, if any. Preferences are applied in turn, and one that no candidate meets is skipped.
+    """
     promising = [key for key in candidates if _has_plausible_reading(outcomes[key])]
     largest_promising = max((candidates[key].cells.size for key in promising), default=0)
 
@@ -205,7 +230,7 @@ def _plausible_design(outcome: Loaded | InputError) -> Design | None:
 
 
 def _has_plausible_reading(outcome: Loaded | InputError) -> bool:
-    """An array that was refused as ambiguous may have several."""
+    """Whether the outcome is a plausible design, or an ambiguity with a plausible reading."""
     if isinstance(outcome, AmbiguousFileError):
         return any(reading.is_plausible for reading in outcome.readings)
     return isinstance(outcome, Loaded) and outcome.is_plausible
@@ -233,7 +258,11 @@ def _refuse_file_without_arrays(contents: Contents) -> None:
 def _refuse_for_what_it_holds(
     contents: Contents, array: Array, error: InputError, given: Conventions
 ) -> None:
-    """An array may fail only because the file is of another kind, which is then the true cause."""
+    """Raise a clearer error than `error`, if `array` failed because the file is of another kind.
+
+    Such a file holds error rates, or several parts such as a mask and constraints. Otherwise,
+    return.
+    """
     if given.column is not None or given.row or _has_plausible_reading(error):
         return
     of_curves = curves.arrays_of_curves(contents)
@@ -247,7 +276,11 @@ def _refuse_for_what_it_holds(
 
 
 def _mention_other_arrays(error: InputError, contents: Contents, failed_key: str) -> None:
-    """Add to the error's message what else the user could choose, but for a table's columns."""
+    """Append to the message of `error` the other arrays that `column` could select.
+
+    `failed_key` is the key of the array that could not be read. Arrays that are columns of a table
+    are not listed.
+    """
     others = {
         key: array
         for key, array in by_key(contents).items()
@@ -258,7 +291,11 @@ def _mention_other_arrays(error: InputError, contents: Contents, failed_key: str
 
 
 def _refuse_open_condition(contents: Contents, chosen: Array) -> None:
-    """An array that the compiler may leave out must not win over another by its name alone."""
+    """Raise if `chosen` stands under an `#if` of unknown value, and won only by its name.
+
+    That is so if the file has another array that is large enough for a design, is not under the
+    same condition, and has a less telling name.
+    """
     if not chosen.condition_in:
         return
     rivals = {

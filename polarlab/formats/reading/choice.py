@@ -9,6 +9,10 @@ user's flags first, and then the labels. `choose` applies these rules to them, i
 4. A label that is far from ≼ gives way to the user's K (`_overruling_label`).
 5. The leader must be plausible, and clearly ahead of each rival: each contender that gives another
    design (`_beats`). Otherwise the file is refused (`_refusal`).
+
+A *cover* is a pair of channels that are neighbours in the partial order ≼, and a design *breaks* it
+by preferring the worse one. A *plausible* reading breaks few. A reading's *doubt* is about the
+number that it breaks, plus a point for each unusual assumption.
 """
 
 from collections.abc import Iterable
@@ -39,19 +43,21 @@ _FEW_COVERS = 16
 _MOST_OFFERS = 3
 
 
-class Choice(NamedTuple):
+class ChosenReading(NamedTuple):
+    """The reading that won, and the note about it."""
+
     reading: Reading
     note: str  # what to tell the user; empty if nothing was assumed
 
 
-def choose(array: Array, given: Conventions, dimension: int | None) -> Choice:
+def choose(array: Array, given: Conventions, dimension: int | None) -> ChosenReading:
     """Take the reading that wins by the rules above. `dimension` is the user's K, if any."""
     readings = all_readings(array, given)
     leader, *others = _contenders(readings, given, dimension)
     against_labels = _better_against_labels(array, given, leader)
 
     if overruling := _overruling_label(leader, against_labels, dimension):
-        return Choice(overruling, f"{overruling}, which has that K, against its label")
+        return ChosenReading(overruling, f"{overruling}, which has that K, against its label")
 
     rivals = [reading for reading in others if reading.design != leader.design]
     if leader.design is None or not all(_beats(leader, rival) for rival in rivals):
@@ -59,11 +65,14 @@ def choose(array: Array, given: Conventions, dimension: int | None) -> Choice:
         raise _refusal(array, possible, leader, given.over(array.conventions))
 
     alternatives = [*against_labels, *_fitting_as_well(readings, leader)]
-    return Choice(leader, _note(leader, alternatives, had_competition=bool(others)))
+    return ChosenReading(leader, _note(leader, alternatives, had_competition=bool(others)))
 
 
 def distinct(readings: Iterable[Reading]) -> list[Reading]:
-    """The likeliest reading of each design. Those that lack a design differ by conventions."""
+    """Keep only the likeliest reading of each design, likeliest first.
+
+    Readings without a design, which lack N, count as the same if their conventions are.
+    """
     kept: dict[object, Reading] = {}
     for reading in likeliest_first(readings):
         kept.setdefault(reading.design or reading.conventions, reading)
@@ -71,10 +80,11 @@ def distinct(readings: Iterable[Reading]) -> list[Reading]:
 
 
 def _usual_readings(readings: list[Reading], given: Conventions) -> list[Reading]:
-    """Leave out the masks that are read from their last channel, where that is possible.
+    """Leave out the readings of a mask that start at its last channel.
 
     Such a mask, with its roles swapped, is the dual code, which fits ≼ exactly as well. If both
-    competed, every mask would be ambiguous.
+    competed, every mask would be ambiguous. They are kept if there are no others, or if the user
+    gave a role but no bit order, and only they are plausible.
     """
     ascending = [each for each in readings if each.conventions.mask_order != "descending"]
     if not ascending:
@@ -88,7 +98,7 @@ def _usual_readings(readings: list[Reading], given: Conventions) -> list[Reading
 def _contenders(
     readings: list[Reading], given: Conventions, dimension: int | None
 ) -> list[Reading]:
-    """The readings that compete, likeliest first. The user's K narrows them down."""
+    """Return the readings that compete, likeliest first, narrowed by the user's K (`dimension`)."""
     usual = _usual_readings(readings, given)
     if dimension is None:
         return usual
@@ -159,10 +169,11 @@ def _better_against_labels(array: Array, given: Conventions, leader: Reading) ->
 def _overruling_label(
     leader: Reading, against_labels: list[Reading], dimension: int | None
 ) -> Reading | None:
-    """The reading to take although it contradicts a label, if there is one.
+    """Return the reading to take although it contradicts the file's label, or None.
 
-    The labelled reading must be implausible, and the other must have the user's K and beat all
-    others that have it.
+    `leader` is the best reading that follows the labels, and must be implausible. The result is one
+    of `against_labels`. It must have the user's K, `dimension`, and beat all the others that have
+    it.
     """
     fitting = distinct(each for each in against_labels if dimension_of(each.design) == dimension)
     if leader.is_plausible or not fitting:
@@ -181,7 +192,11 @@ def _fitting_as_well(readings: list[Reading], winner: Reading) -> list[Reading]:
 
 
 def _note(winner: Reading, alternatives: list[Reading], had_competition: bool) -> str:
-    """Name the winner if anything was assumed, and the first alternative with another design."""
+    """Return the note that tells the user how the file was read, or "" if nothing was assumed.
+
+    If one of `alternatives` gives another design, the note names the first such, with the flags
+    that select it. `had_competition` says that the winner was not the only contender.
+    """
     different = [each for each in alternatives if each.design not in (None, winner.design)]
     if different:
         flags = different[0].conventions.beyond(winner.conventions)
@@ -195,10 +210,11 @@ def _note(winner: Reading, alternatives: list[Reading], had_competition: bool) -
 def _refusal(
     array: Array, possible: list[Reading], leader: Reading, settled: Conventions
 ) -> AmbiguousFileError:
-    """Say why no reading wins, and offer the likeliest with the flags that select each.
+    """Build the error that says why no reading wins, and which flags select the likeliest ones.
 
-    `possible` is sorted, and may start with a reading that ignores the labels, which `leader`
-    follows. What is `settled` by flags or labels need not be given again.
+    `possible` holds the readings, likeliest first, including those that ignore the file's labels.
+    `leader` is the best of those that follow the labels. `settled` holds the conventions that flags
+    or labels have fixed, which the message does not ask for again.
     """
     best = possible[0]
     if best is leader and best.design is None and best.is_plausible:

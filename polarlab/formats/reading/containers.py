@@ -19,7 +19,7 @@ _PLAIN_KINDS = "biufU"  # numpy's truth values, integers, floats and text
 
 
 def read_npy(content: bytes, limit: int = MAX_FILE_BYTES) -> np.ndarray[Any, Any]:
-    """The array, once its header shows plain values of at most `limit` bytes."""
+    """Return the array of a .npy file. Refuse pickles, and arrays of more than `limit` bytes."""
     stream = io.BytesIO(content)
     with reporting_damage(".npy"):
         if np.lib.format.read_magic(stream) == (1, 0):
@@ -37,7 +37,7 @@ def is_mat(content: bytes) -> bool:
 
 
 def read_mat(content: bytes, limit: int = MAX_FILE_BYTES) -> dict[str, Any]:
-    """The variables by name, if they unpack to at most `limit` bytes."""
+    """Return a .mat file's variables by name. Refuse one that unpacks to over `limit` bytes."""
     from scipy.io import loadmat
 
     if content.startswith(b"MATLAB 7.3"):
@@ -71,7 +71,11 @@ def list_archive(content: bytes) -> Contents:
 
 
 def _list_npz(archive: zipfile.ZipFile) -> Contents:
-    """A member that cannot be read is listed with its fault, since another may be the design."""
+    """List the arrays of an .npz file.
+
+    A member that cannot be read is listed with its fault and raises nothing, since another may be
+    the design.
+    """
     contents = Contents()
     for member in archive.namelist():
         name = member.removesuffix(".npy")

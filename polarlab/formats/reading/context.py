@@ -11,9 +11,11 @@ from polarlab.formats.reading.shapes import without_padding
 
 
 def in_context(array: Array, arrays: list[Array], given: Conventions) -> Array:
-    """Take the wanted row, order a column by its table's index, or check against the complement.
+    """Return the part of `array` that is to be read, with what the file's other `arrays` imply.
 
-    `arrays` are all those of the file.
+    If the user gave a `row`, that row is taken. A column beside an index column is sorted by that
+    index. A list of frozen or information channels is checked against the opposite list, if the
+    file has one and the user gave no `column`.
     """
     if array.fault:
         raise InputError(array.fault)
@@ -40,7 +42,11 @@ def in_context(array: Array, arrays: list[Array], given: Conventions) -> Array:
 
 
 def _row_of(array: Array, arrays: list[Array], row: int) -> Array:
-    """One row, counted from 1. If its table has a column `N`, that gives the row's length."""
+    """Return row number `row` of the array, counted from 1, without its padding.
+
+    If one of the file's `arrays` is a column `N` of the same table, it gives the code length for
+    that row.
+    """
     count = len(array.cells) if array.cells.ndim == 2 else 1
     if row > count:
         noun = "row" if count == 1 else "rows"
@@ -53,7 +59,10 @@ def _row_of(array: Array, arrays: list[Array], row: int) -> Array:
 
 
 def _with_layout_of_column(column: Array) -> Array:
-    """Beside an index, a column named as a score holds scores, and one of 0 and 1 is a mask."""
+    """Return a column that stands beside an index column, with its layout stated if that is clear.
+
+    A column named as a score or as `dimension` holds scores, and one of only 0 and 1 is a mask.
+    """
     if names.is_sequence(column.name):
         return column
     if names.is_score(column.name) or names.normalised(column.name) == "dimension":
@@ -67,7 +76,11 @@ def _with_layout_of_column(column: Array) -> Array:
 
 
 def _checked_against_complement(array: Array, arrays: list[Array]) -> Array:
-    """A file that lists both frozen and information channels tells N, or contradicts itself."""
+    """Check a list of frozen or information channels against an opposite list among `arrays`.
+
+    If the two together hold each index once, the array is returned with that N stated. If they
+    contradict each other, InputError is raised. Otherwise the array is returned as it is.
+    """
     role = names.stated_by(array.name).role
     if role is None or array.cells.ndim != 1:
         return array

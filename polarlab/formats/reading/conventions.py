@@ -51,12 +51,15 @@ class Conventions:
                 raise InputError(f"{name} = {brief(value)} is unknown; choose {choices}")
 
     def over(self, other: "Conventions") -> "Conventions":
-        """These conventions, with the answers of `other` to the questions that are open here."""
+        """Merge two sets of conventions. `other` fills in the fields that are None in `self`."""
         answers = {name: value for name, value in vars(self).items() if value is not None}
         return replace(other, **answers)
 
     def beyond(self, other: "Conventions") -> str:
-        """The answers that `other` does not give, as arguments of `load` in backquotes."""
+        """Spell out the fields that are set here and differ from `other`, for a message.
+
+        They are written in backquotes as arguments of `load`. The default mask order is left out.
+        """
         arguments = []
         for name, value in vars(self).items():
             goes_without_saying = value in (None, "ascending")

@@ -46,7 +46,10 @@ def refusal(what: str) -> InputError:
 
 
 def arrays_of_curves(contents: Contents) -> list[Array]:
-    """The error rates first; then their levels, and the other columns of their tables."""
+    """Return the file's arrays that belong to curves of error rates; none if it has no rates.
+
+    The rates come first, then the levels, and then the columns of the rates' tables.
+    """
     lists = [array for array in contents.arrays if not names.is_known(array.name)]
     levels = [array for array in lists if _is_level(array.name) and len(set(array.cells.flat)) > 1]
     rate_names = _ANY_RATE if levels else _BLOCK_RATE
@@ -65,7 +68,10 @@ def arrays_of_curves(contents: Contents) -> list[Array]:
 
 
 def _unnamed_rates_beside(level: Array, contents: Contents) -> list[Array]:
-    """Columns of probabilities, named perhaps for decoders, in a table that sweeps this level."""
+    """Return the columns of probabilities in the table of the column `level`, whatever their names.
+
+    There are none unless `level` rises or falls, and no column is named as a design or an index.
+    """
     columns = [array for array in contents.arrays if level.table and array.table == level.table]
     if any(names.is_known(column.name) for column in columns):
         return []
@@ -81,7 +87,10 @@ def _filled_numbers(column: Array) -> NDArray[np.float64]:
 
 
 def lists_snrs(array: Array, contents: Contents) -> bool:
-    """Whether it is the SNRs of a simulation, and not, beside an index, one for each channel."""
+    """Whether the array is named as SNRs, and has no index column beside it.
+
+    Beside an index, SNRs would be one for each channel, and so a design.
+    """
     if not _SNR.fullmatch(names.normalised(array.name)):
         return False
     beside = [other for other in contents.arrays if array.table and other.table == array.table]
@@ -89,12 +98,12 @@ def lists_snrs(array: Array, contents: Contents) -> bool:
 
 
 def _has_fraction(array: Array) -> bool:
-    """Rates do, and a list with a name such as `indices_for_low_bler` does not."""
+    """Whether some entry is not whole, as in rates but not in `indices_for_low_bler`."""
     return any(value is not None and not value.is_integer() for value in array.numbers)
 
 
 def refuse_scalar_rates(contents: Contents) -> None:
-    """For a file without arrays, such as JSON with an object for each point."""
+    """Raise if a scalar is named as an error rate, as in JSON with an object for each point."""
     for name in contents.scalars:
         if _is_rate(name):
             raise refusal(brief(name))
@@ -109,19 +118,19 @@ def refuse_printed_curve(lines: list[str]) -> None:
 
 
 def _refuse_columns_of_rates(lines: list[str]) -> None:
-    """A table, whose header may be a comment."""
+    """Raise if the lines hold a table with a column of error rates. Its header may be a comment."""
     for place, line in enumerate(lines, 1):
         header = _cells(line.lstrip(" \t#%/"))
         is_own_result = "polarlab" in header and "bler" in header
         if is_own_result:
             raise refusal(f"'bler', under the header in line {place}")
-        if _names_a_curve(header) and _heads_rates(header, lines[place:]):
+        if _names_a_curve(header) and _has_curve_below(header, lines[place:]):
             rates = [name for name in header if _is_rate(name)]
             raise refusal(f"{brief(rates[-1])}, under the header in line {place}")
 
 
 def _refuse_log_of_points(lines: list[str]) -> None:
-    """Several lines such as `SNR = 2, BLER = 0.1`."""
+    """Raise if several lines are points of a curve, such as `SNR = 2, BLER = 0.1`."""
     places = []
     for place, line in enumerate(lines, 1):
         labels = _LABEL_OF_VALUE.findall(re.sub(_UNITS, "", line))
@@ -132,7 +141,7 @@ def _refuse_log_of_points(lines: list[str]) -> None:
 
 
 def _refuse_rows_of_rates(lines: list[str]) -> None:
-    """A table on its side, in which each row is a label and then numbers."""
+    """Raise if rows of a label and then numbers hold error rates and their levels."""
     rows = [_cells(line) for line in lines if not _is_comment(line)]
     labels = [
         row[0]
@@ -164,8 +173,12 @@ def _cells(line: str) -> list[str]:
     return [cell for cell in cells if cell]
 
 
-def _heads_rates(header: list[str], following: list[str]) -> bool:
-    """Whether the rows under a header start with a probability, and sweep a level."""
+def _has_curve_below(header: list[str], following: list[str]) -> bool:
+    """Whether the lines `following` a table's `header` hold a curve of error rates.
+
+    In the first full row, a column named as a rate must hold a number from 0 to 1. If there are
+    several rows, a column named as a level must also vary.
+    """
     rows = [_cells(line) for line in following if re.search(r"\d", line) and not _is_comment(line)]
     if not any(len(row) == len(header) for row in rows[:2]):  # the first may have an empty cell
         return False
@@ -177,7 +190,11 @@ def _heads_rates(header: list[str], following: list[str]) -> bool:
 
 
 def refuse_unlabelled_curve(table: Array) -> None:
-    """Columns without a header: levels that rise or fall, beside probabilities that do too."""
+    """Raise if a table without a header looks like a curve of error rates.
+
+    It does if its first column strictly rises or falls, another holds probabilities that only rise
+    or only fall, and none of the others holds indices.
+    """
     if table.cells.ndim != 2 or len(table.cells) < _FEWEST_POINTS:
         return
     columns = [list(map(number, column)) for column in table.cells.T]
@@ -205,7 +222,10 @@ def _is_monotone(values: NDArray[np.float64]) -> bool:
 
 
 def refuse_monotone_scores(sequence: CodeSequence) -> None:
-    """Channel 4 is worse than channel 3, so real scores do not rank the channels by their index."""
+    """Raise if scores rank the channels simply by their index, as the points of a curve would.
+
+    Real scores never do from N = 8 on, since channel 4 is worse than channel 3.
+    """
     by_index = tuple(range(sequence.length))
     if sequence.length >= _SHORTEST_UNSORTED and sequence.order == by_index[::-1]:
         raise InputError(

@@ -1,6 +1,8 @@
 """Linear equations on the inputs u, in any basis, and the dynamic frozen bits that they define.
 
 An equation is a row of `codes/binary.py`: the inputs at its ones sum to 0.
+
+`first` is the index, 0 or 1, from which the file counts. All results count from 0.
 """
 
 import re
@@ -26,7 +28,10 @@ _STARTS_AS_EQUATION = re.compile(rf"\s*{INPUT}\s*(=|{PLUS})", re.IGNORECASE)
 
 
 def constraints_in_lines(lines: Cells) -> dict[int, list[Constraint]]:
-    """The equations such as `u20 = u11 + u13`, by their line; none unless one ties two inputs."""
+    """Parse equations such as `u20 = u11 + u13`, and return them by the number of their line.
+
+    The result is empty unless at least one equation relates two inputs.
+    """
     if not any(RELATES_INPUTS.search(text) for _, text in lines):
         return {}
     found = {}
@@ -58,7 +63,10 @@ def code_of_constraints(constraints: Iterable[Constraint], length: int, first: i
 def dynamic_beside(
     code: PolarCode, constraints: Sequence[Constraint], first: int
 ) -> dict[int, tuple[int, ...]]:
-    """The dynamic frozen bits that constraints give a code whose information set is known."""
+    """Return each dynamic frozen bit that the constraints give `code`, with the inputs it sums.
+
+    Raise InputError if a constraint fixes an information bit, or defines a bit by a later one.
+    """
     sums = _solved(constraints, code.length, first)
     for index in sums:
         if code.information_mask[index]:
@@ -79,9 +87,10 @@ def _with_terms(sums: dict[int, int]) -> dict[int, tuple[int, ...]]:
 
 
 def _solved(constraints: Iterable[Constraint], length: int, first: int) -> dict[int, int]:
-    """Each input that the constraints fix, with the earlier inputs whose sum it is.
+    """Map each input that the constraints fix to the earlier inputs that it sums, as a bit mask.
 
-    An equation fixes its last input. If another has fixed that already, their sum takes its place.
+    This is Gaussian elimination. An equation fixes its last input. If another has fixed that one
+    already, the sum of the two takes the equation's place.
     """
     by_last_input: dict[int, int] = {}
     for constraint in constraints:
@@ -94,6 +103,7 @@ def _solved(constraints: Iterable[Constraint], length: int, first: int) -> dict[
 
 
 def _equation(constraint: Constraint, length: int, first: int) -> int:
+    """Return a constraint as an integer whose bit i is set if it involves input i."""
     last = first + length - 1
     equation = 0
     for index in constraint.indices:

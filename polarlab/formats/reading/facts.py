@@ -75,23 +75,32 @@ def stated_in(facts: Facts, array: Array) -> Conventions:
 def completed(
     design: Design, contents: Contents, facts: Facts, is_whole_array: bool
 ) -> tuple[Design, list[str]]:
-    """Give a code the file's CRC, and check it against the file's K. Also return any remarks."""
+    """Return the design with the file's CRC, and remarks for the user on that CRC and on K.
+
+    A sequence is returned as it is. `is_whole_array` says that the code was read from a whole
+    array, and not from one row. If that is also the file's only array, a stated K that does not fit
+    it is an error, unless a CRC may explain the difference.
+    """
     if isinstance(design, CodeSequence):
         return design, []
     try:
-        code, on_crc = with_stated_crc(design, facts)
+        code, crc_remark = with_stated_crc(design, facts)
     except InputError as error:
-        code, on_crc = design, f"its CRC is left out, since {error}"
+        code, crc_remark = design, f"its CRC is left out, since {error}"
     _require_stated_crc_length(code, facts)
     if design.dynamic and code.crc and _whole(facts, "K") != code.dimension:
-        code, on_crc = design, "its CRC is left out, since the matrix may include it already"
+        code, crc_remark = design, "its CRC is left out, since the matrix may include it already"
     is_only_list = is_whole_array and len(contents.arrays) == 1
-    on_dimension = _remark_on_dimension(code, facts, is_only_list)
-    return code, [remark for remark in (on_crc, on_dimension) if remark]
+    dimension_remark = _remark_on_dimension(code, facts, is_only_list)
+    return code, [remark for remark in (crc_remark, dimension_remark) if remark]
 
 
 def _require_stated_crc_length(code: PolarCode, facts: Facts) -> None:
-    """Hex without its leading term passes for a shorter CRC, which only the length gives away."""
+    """Raise if the file states a length of the CRC that is not the degree of the code's CRC.
+
+    A polynomial in hex without its leading term reads as a shorter CRC, and only this check
+    notices.
+    """
     if code.crc is None:
         return
     for name in filter(_CRC_LENGTH.fullmatch, facts):
@@ -103,7 +112,10 @@ def _require_stated_crc_length(code: PolarCode, facts: Facts) -> None:
 
 
 def remark_on_rate_matching(contents: Contents, chosen: Array) -> str:
-    """Only polarlab's own files are known to mean by `pattern` what polarlab does."""
+    """Return a remark if the file has a `pattern` beside the `chosen` array, and otherwise "".
+
+    The pattern is not applied, since another tool may mean something else by that word.
+    """
     others = [
         names.normalised(array.name) for array in contents.arrays if array.name != chosen.name
     ]
@@ -122,7 +134,10 @@ def with_stated_crc(code: PolarCode, facts: Facts) -> tuple[PolarCode, str]:
 
 
 def _remark_on_dimension(code: PolarCode, facts: Facts, is_only_list: bool) -> str:
-    """Say if the file's K is not the code's. That is an error if nothing else can explain it."""
+    """Return a remark if the file states a K that is not the code's, and otherwise "".
+
+    If the code `is_only_list` in its file, and no CRC can explain the difference, raise instead.
+    """
     listed = len(code.information_set)
     stated = _whole(facts, "K")
     if stated is None or stated in (listed, code.dimension):

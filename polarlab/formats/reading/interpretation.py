@@ -1,4 +1,8 @@
-"""From one array to a design, with what the rest of its file says: N, K, the CRC and caveats."""
+"""From one array to a design, with what the rest of its file says: N, K, the CRC and caveats.
+
+`given` holds the conventions that the user gave as flags, `dimension` is the user's K if any, and
+`known` holds the file's scalars.
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -6,7 +10,7 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError
 from polarlab.formats.reading import curves, facts, names, parts
 from polarlab.formats.reading.arrays import Array, Contents
-from polarlab.formats.reading.choice import Choice, choose
+from polarlab.formats.reading.choice import ChosenReading, choose
 from polarlab.formats.reading.context import in_context
 from polarlab.formats.reading.conventions import AmbiguousFileError, Conventions, Design, Reading
 from polarlab.formats.reading.facts import Facts
@@ -67,7 +71,7 @@ def interpret(
 
 def _choose_at_any_length(
     array: Array, contents: Contents, known: Facts, given: Conventions, dimension: int | None
-) -> Choice:
+) -> ChosenReading:
     """Read the array at the N of the flags or of the file; failing that, at its own length.
 
     A scalar N in the file may belong to something else, and a sequence serves every shorter N.
@@ -97,7 +101,7 @@ def _choose_at_any_length(
 
 def _choose_in_context(
     array: Array, contents: Contents, given: Conventions, dimension: int | None
-) -> Choice:
+) -> ChosenReading:
     """Prepare the array and choose its reading, unless the file and the flags differ on N."""
     if array.stated.length and given.length not in (None, array.stated.length):
         raise InputError(f"it has N = {array.stated.length}, not {given.length}")
@@ -105,7 +109,7 @@ def _choose_in_context(
 
 
 def _serves_at_own_length(reading: Reading, array: Array, given: Conventions) -> bool:
-    """Whether to accept a reading that was found only by ignoring a stated N."""
+    """Whether to accept a reading that was found only by ignoring the user's or the file's N."""
     design = reading.design
     if _is_longer_sequence(design, given.length):
         return True
@@ -129,7 +133,11 @@ def _restricted(sequence: CodeSequence, length: int) -> CodeSequence:
 
 
 def _refuse_lookalikes(array: Array, reading: Reading, given: Conventions) -> None:
-    """Some files of other kinds have a plausible reading. Only a stated layout lets it pass."""
+    """Raise if the array seems to be error rates, or a mask with constraints, despite its reading.
+
+    Nothing is refused if the user or the file states the layout, or if the array has a design's
+    name.
+    """
     if given.layout or array.conventions.layout or names.is_known(array.name):
         return
     if reading.conventions.layout == "scores" and isinstance(reading.design, CodeSequence):
@@ -139,7 +147,7 @@ def _refuse_lookalikes(array: Array, reading: Reading, given: Conventions) -> No
 
 
 def _caveats(array: Array, contents: Contents, given: Conventions) -> list[str]:
-    """What the file holds that may make its design another than the array's."""
+    """Return remarks on what was ignored in the file, and might make the real design another."""
     remarks = []
     if array.changed_in:
         remarks.append(f"the change to it in line {array.changed_in} is not followed")

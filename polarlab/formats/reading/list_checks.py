@@ -8,16 +8,20 @@ from polarlab.order.profile import MAX_BITS
 
 
 def channel_count(array: Array, length: int | None) -> int:
-    """The size of a list with one entry a channel. It must be `length`, or else any possible N."""
+    """Return the size of a list that has one entry for each channel, after checking it.
+
+    If `length` is given, the size must equal it. If not, the size must be a possible N: a power of
+    two from 2 to 2^MAX_BITS.
+    """
     count = array.cells.size
-    most = length or 1 << MAX_BITS
-    is_possible_length = 2 <= count <= most and count.bit_count() == 1
+    largest_length = length or 1 << MAX_BITS
+    is_possible_length = 2 <= count <= largest_length and count.bit_count() == 1
     if count == length or (not length and is_possible_length):
         return count
 
     where = f"{array.place(count - 1)}: " if count else ""
-    if count > most:
-        raise InputError(f"{where}the list has {count} entries, more than N = {most}")
+    if count > largest_length:
+        raise InputError(f"{where}the list has {count} entries, more than N = {largest_length}")
     problem = f"{where}the list ends after {count} entries"
     if not length:
         raise InputError(f"{problem}, not a power of two")
@@ -27,7 +31,10 @@ def channel_count(array: Array, length: int | None) -> int:
 
 
 def checked_indices(array: Array, first: int, length: int) -> list[int]:
-    """The entries counted from 0. They must be distinct indices that count from `first`."""
+    """Return the array's entries as indices from 0, in their order.
+
+    Raise InputError unless they are distinct whole numbers from `first` to `first + length - 1`.
+    """
     last = first + length - 1
     places: dict[int, int] = {}  # where each index stands in the array
     for at, value in enumerate(array.values.tolist()):

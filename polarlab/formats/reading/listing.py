@@ -17,7 +17,10 @@ _JSON_OBJECT = re.compile(r'\s*+(\[\s*+)?\{\s*+"')
 
 
 def list_arrays(raw: bytes, suffix: str) -> Contents | CodeSequence:
-    """What a file holds. Our own JSON of a sequence needs no further step, and gives that."""
+    """Return the arrays and scalars of a file, given its bytes and its extension.
+
+    For polarlab's own JSON of a sequence, the finished sequence is returned instead.
+    """
     if raw.startswith(b"\x93NUMPY"):
         return list_variables({"": containers.read_npy(raw)})
     if raw.startswith(b"PK\x03\x04"):
@@ -33,7 +36,7 @@ def list_arrays(raw: bytes, suffix: str) -> Contents | CodeSequence:
 
 
 def _list_json(parsed: Any) -> Contents | CodeSequence:
-    """JSON may be a Jupyter notebook, one of our sequences, or any variables."""
+    """List parsed JSON, which is a Jupyter notebook, one of our sequences, or any variables."""
     document = parsed if isinstance(parsed, dict) else {"": parsed}
     if "nbformat" in document and isinstance(document.get("cells"), list):
         return list_text(_code_of_notebook(document["cells"]), ".py")

@@ -49,7 +49,10 @@ def plain_number(word: str) -> str:
 
 
 def parse_list(text: str, start: int, line: int, language: str | None) -> ListLiteral:
-    """The list whose opening bracket stands at `start`, in line `line`. Inner lists are rows."""
+    """Parse the list whose opening bracket is at offset `start` of the text, in line `line`.
+
+    Inner lists become rows. A list that is cut short or never closed is returned with a `fault`.
+    """
     is_matlab = language == "octave"
     rows: list[Cells] = [[]]
     depth = entry_count = 0

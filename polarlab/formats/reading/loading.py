@@ -116,7 +116,11 @@ def _design_of_file(raw: bytes, path: Path, given: Conventions, dimension: int |
 def _load_other_tools_file(
     contents: Contents, stem: str, given: Conventions, dimension: int | None
 ) -> Loaded:
-    """Constraints may define the whole code, or stand beside the array that does."""
+    """Read a file that is not polarlab's own, with any precoder or constraints that it has.
+
+    Constraints may define the whole code, or stand beside the array that does. `stem` is the file's
+    name without its extension.
+    """
     if contents.counted_rows:
         return subcodes.code_of_rows(contents.counted_rows, given)
     pretransforms.set_aside(contents)
@@ -129,7 +133,7 @@ def _load_other_tools_file(
 
 
 def _load_equations(contents: Contents, given: Conventions) -> Loaded:
-    """Equations without a list of channels must name every frozen bit, the ordinary ones too."""
+    """Read a code from equations alone, which must then name every frozen bit, such as `u0 = 0`."""
     if all(len(constraint.indices) > 1 for constraint in contents.constraints):
         raise InputError("it holds constraints on frozen bits, but no information set or mask")
     known = facts.facts_of(contents)
@@ -145,7 +149,11 @@ def _load_equations(contents: Contents, given: Conventions) -> Loaded:
 
 
 def _load_array(contents: Contents, stem: str, given: Conventions, dimension: int | None) -> Loaded:
-    """A matrix that does not tell what it is may have a file's name that does, such as `H.npy`."""
+    """Read the design among the file's arrays.
+
+    If that fails for a single unnamed matrix, try again with the layout that the file's name `stem`
+    states, as the `H` of `H.npy` does.
+    """
     try:
         return design_in(contents, given, dimension)
     except InputError:

@@ -78,7 +78,11 @@ def is_sequence(name: str) -> bool:
 
 
 def stated_by(name: str) -> Conventions:
-    """The role and layout that a name states. Each word must be understood, so no title counts."""
+    """Return the role and the layout that a name such as `frozen_mask` or `H` states.
+
+    A name with any unknown word states nothing, so that a title which mentions frozen bits is not
+    taken for a label.
+    """
     words = _words(name)
     roles = {"frozen" if word == "frozen" else "information" for word in words & _ROLES}
     if len(roles) == 1 and words <= {*_ROLES, *_INDEX_WORDS, "mask"}:
@@ -104,7 +108,10 @@ def pretransform_kind(name: str) -> str | None:
 
 
 def hints_at_pretransform(name: str) -> bool:
-    """Whether a name such as `pac_precoder_b` may mean either, though it does not clearly."""
+    """Whether a name such as `pac_precoder_b` might mean a precoder or constraints.
+
+    It is False for a name that clearly does, which `pretransform_kind` recognises.
+    """
     if pretransform_kind(name) or is_known(name):
         return False
     words = name[-_LONGEST_NAME:].lower().replace("_", " ")  # with those of its struct
@@ -112,6 +119,7 @@ def hints_at_pretransform(name: str) -> bool:
 
 
 def precedence(name: str) -> Precedence:
+    """Return how clearly an array's name promises a design. Lower is clearer."""
     stated = stated_by(name)
     if stated.role:
         return Precedence.ROLE

@@ -1,6 +1,9 @@
 """The design in a file that names one of polarlab's formats.
 
 Such a file states all its conventions, so nothing is inferred and ≼ plays no part.
+
+`given` holds the conventions that the user gave as flags, and `stated` those of the file. *Facts*
+are the file's single values, as text. *Remarks* are phrases for the note that the user gets.
 """
 
 from contextlib import suppress
@@ -143,7 +146,10 @@ def _own_tables(contents: Contents) -> list[str]:
 
 
 def _lists_of_design(contents: Contents, column: str | None) -> dict[str, Array]:
-    """The lists of the only design; or of the one that `column` names, if sheets hold several."""
+    """Return the arrays of the file's design by their normalised names.
+
+    If several sheets each hold a design, `column` must name a list of the one to take.
+    """
     tables = _own_tables(contents)
     arrays = [array for array in contents.arrays if not tables or array.table in tables]
     defining_names = (*_CODE_LISTS, *_SEQUENCE_LISTS)
@@ -200,7 +206,10 @@ def _design_of(fields: _Fields, given: Conventions) -> tuple[Design, list[str]]:
 def _code_with_remarks(
     fields: _Fields, stated: Conventions, given: Conventions
 ) -> tuple[PolarCode, list[str]]:
-    """The code, under the layout and the role that the name of its list states."""
+    """Build the code that the file lists, and return it with any remarks.
+
+    The name of its list, such as `frozen_set`, gives the layout and the role.
+    """
     name = _code_list_name(fields, given.column)
     layout, role = _CODE_LISTS[name]
     stated = replace(stated, layout=layout, role=role, mask_order="ascending")
@@ -209,8 +218,8 @@ def _code_with_remarks(
             f"it says that it holds {stated}, and its constraints fit no other reading; "
             "leave out the options on how to read it"
         )
-    code, on_crc = _code(fields, fields.lists[name], _with_flags(stated, given))
-    remarks = [on_crc] if on_crc else []
+    code, crc_remark = _code(fields, fields.lists[name], _with_flags(stated, given))
+    remarks = [crc_remark] if crc_remark else []
     remarks += _remarks_on_flags(stated, given)
     if "ensemble" in fields.facts:
         remarks.append("it also holds an ensemble, which is used only if given as `permutations`")
@@ -226,7 +235,11 @@ def _remarks_on_flags(stated: Conventions, given: Conventions) -> list[str]:
 
 
 def _with_flags(stated: Conventions, given: Conventions) -> Conventions:
-    """A flag may answer a question otherwise than the file, but it cannot change the layout."""
+    """Return the file's conventions, overridden by the user's flags.
+
+    Raise InputError if a flag changes the layout, or sets a convention that this layout does not
+    have.
+    """
     if given.layout not in (None, stated.layout):
         raise InputError(f"it says that it holds {stated}; leave out `layout`")
     for name in CHOICES:
@@ -251,7 +264,10 @@ def _code_list_name(fields: _Fields, column: str | None) -> str:
 
 
 def _code(fields: _Fields, listed: Array, conventions: Conventions) -> tuple[PolarCode, str]:
-    """The code that `listed` gives, with its CRC and rate matching, and a remark on the CRC."""
+    """Build the code from the array `listed`, with its CRC, constraints and rate matching.
+
+    The second result is a remark on how the CRC was read, or "".
+    """
     if listed.cells.ndim != 1:
         raise InputError(f"{listed} is a table, where polarlab writes a list")
     if conventions.layout == "mask":
@@ -283,7 +299,10 @@ def _code(fields: _Fields, listed: Array, conventions: Conventions) -> tuple[Pol
 
 
 def _check_dynamic_count(fields: _Fields) -> None:
-    """A table says how many constraints its cells hold, since an emptied cell leaves no trace."""
+    """Raise if a table has another number of constraints than its `dynamic_count` says.
+
+    Without that count, a cell that was emptied by accident would go unnoticed.
+    """
     stated = fields.whole("dynamic_count")
     if stated is None:
         return
@@ -340,7 +359,10 @@ def _steps_of_list(order: list[int], fields: _Fields) -> list[list[int]]:
 
 
 def _steps_of_rows(indices: list[int], fields: _Fields) -> list[list[int]]:
-    """The rows of one dimension form a step."""
+    """Group a table's channels into steps, best first: rows of equal `dimension` form one step.
+
+    `indices` holds the channel of each row.
+    """
     sizes = fields.required("dimension").values.tolist()
     by_size: dict[float, list[int]] = {size: [] for size in sorted(set(sizes))}
     for index, size in zip(indices, sizes, strict=True):
@@ -351,7 +373,11 @@ def _steps_of_rows(indices: list[int], fields: _Fields) -> list[list[int]]:
 
 
 def _check_ranks(ranks: Array, sizes: list[float], by_size: dict[float, list[int]]) -> None:
-    """The table gives each channel's place twice. If an edit changed only one, say so."""
+    """Raise if a row's rank does not lie in the step that its `dimension` names.
+
+    `sizes` holds the `dimension` of each row, and `by_size` the channels of each step. Rank and
+    dimension both give a channel's place, so they disagree if an edit changed only one.
+    """
     totals = np.cumsum([len(step) for step in by_size.values()]).tolist()
     # A step's dimension is where its ranks stop.
     starts = {stop: start for start, stop in pairwise([0, *totals])}
@@ -363,17 +389,18 @@ def _check_ranks(ranks: Array, sizes: list[float], by_size: dict[float, list[int
 
 
 def _with_its_origin(bare: CodeSequence, fields: _Fields) -> CodeSequence:
-    """Restore what a sequence holds beside its steps, as far as it agrees with them.
+    """Return the sequence `bare`, which has only steps, with all else that the file says of it.
 
     If the construction that the file names still gives these steps, its result is returned, with
-    its ensembles. Otherwise the file was edited, and only what fits the steps is kept.
+    its ensembles. Otherwise the sequence gets the file's rate matching, CRCs and decoder. It gets
+    the profile, weights and parameters only if the steps keep that profile.
     """
     parameters = _parameters(fields.facts)
     decoding = _decoding_settings(fields)
     listed = _shortened(bare, fields)
     if "construction" in parameters:
         with suppress(InputError):
-            rebuilt = _rebuilt(bare.length, parameters, fields)
+            rebuilt = _rerun_construction(bare.length, parameters, fields)
             # Not every format holds these, so their absence is no difference. A revised copy
             # lists the CRCs that 5G's sequence only prescribes.
             unlisted = {"crcs": revised(rebuilt).crcs, "stopping": rebuilt.stopping}
@@ -405,8 +432,12 @@ def _parameters(facts: Facts) -> dict[str, str]:
     return parameters
 
 
-def _rebuilt(length: int, parameters: dict[str, str], fields: _Fields) -> CodeSequence:
-    """Run the construction that the file names once more."""
+def _rerun_construction(length: int, parameters: dict[str, str], fields: _Fields) -> CodeSequence:
+    """Return the sequence of this length that the construction named in `parameters` gives.
+
+    The profile and the rate matching come from the file's `fields`. The caller compares the result
+    with the file's steps, to tell whether the file was edited.
+    """
     construction = parameters["construction"]
     takes_profile = "profile" in CONSTRUCTIONS.get(construction, ())
     return design_sequence(

@@ -137,7 +137,10 @@ def _plain(text: str) -> str:
 
 
 def _list_table(rows: list[Row]) -> Contents | None:
-    """Our columns of a table; None if its column `format` names none of our formats."""
+    """List the columns that polarlab knows, from `rows` that start with the header.
+
+    Return None if the table has no column `format` that names one of our formats.
+    """
     header = rows[0][1]
     keys = [names.normalised(name) for name in header]
     if "format" not in keys:
@@ -162,7 +165,11 @@ def _list_table(rows: list[Row]) -> Contents | None:
 
 
 def _rows_of_channels(body: list[Row], keys: list[str]) -> tuple[list[Row], list[int]]:
-    """The rows that have a channel and the format; and the lines of those that lack the format."""
+    """Return the rows that describe a channel, and the line numbers of stray rows.
+
+    A stray row has a channel but an empty `format`, as a row that was cut short or added by hand
+    does. `keys` are the normalised names of the columns.
+    """
     format_at = keys.index("format")
     kept = []
     stray_lines = []

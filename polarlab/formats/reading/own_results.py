@@ -33,6 +33,7 @@ def results_in(text: str) -> list[Result]:
 
 
 def _entries_of_json(parsed: Any) -> list[Any]:
+    """Return the entries of parsed JSON that may be results; none unless polarlab wrote it."""
     if isinstance(parsed, list):  # a script's own dump of `rows()`
         return [entry for entry in parsed if isinstance(entry, dict) and "polarlab" in entry]
     if "polarlab" not in parsed or "format" in parsed:
@@ -44,6 +45,7 @@ def _entries_of_json(parsed: Any) -> list[Any]:
 
 
 def _rows_of_csv(text: str) -> list[Any]:
+    """Return the rows of a CSV file of polarlab's results as dictionaries; none for other text."""
     lines = text.splitlines()
     header = set(re.findall(r"\w+", lines[0]))
     if not {"polarlab", *_CODE_KEYS} <= header or "format" in header:
@@ -59,7 +61,11 @@ def _states_a_code(entry: Any) -> bool:
 
 
 def code_of_results(results: list[Result], given: Conventions) -> Loaded:
-    """The one code of the results; or, of several, the one that `row` counts from 1."""
+    """Return the code that the results were measured on.
+
+    If they hold several codes, the user's `row` must choose one, counting the distinct codes from
+    1.
+    """
     by_code = _first_result_of_each_code(results)
     if given.row is None and len(by_code) > 1:
         listed = brief(", ".join(map(str, by_code)))
@@ -83,6 +89,7 @@ def _first_result_of_each_code(results: list[Result]) -> dict[PolarCode, Result]
 
 
 def _require_fitting_flags(code: PolarCode, given: Conventions) -> None:
+    """Raise if the user's flags contradict the way in which a result states its code."""
     if given.length not in (None, code.length):
         raise InputError(f"it has N = {code.length}, not {given.length}")
     unfit = [name for name in CHOICES if getattr(given, name) not in (None, getattr(_STATED, name))]

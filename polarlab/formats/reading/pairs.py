@@ -25,10 +25,11 @@ def as_pairs(array: Array) -> Array | None:
 
 
 def values_by_place(table: Array, sorted_share: float = 0) -> Array | None:
-    """The values in the order of their places, if every other column is a counter.
+    """Return a table's values sorted by their places, or None if its columns are no such pairs.
 
-    Several pairs of columns may stand side by side, as in TS 38.212, Table 5.3.1.2-1.
-    `sorted_share` is how sorted the first of only two columns must be to count as a counter.
+    Several pairs of columns may stand side by side, as in TS 38.212, Table 5.3.1.2-1, and the
+    counter may be the left or the right one of each. `sorted_share`, from 0 to 1, is how much of
+    the left column must be in order, if there are only two columns.
     """
     height, width = table.cells.shape
     if width % 2 == 1 or height < _FEWEST_PAIRS:
@@ -49,15 +50,19 @@ def values_by_place(table: Array, sorted_share: float = 0) -> Array | None:
 
 
 def _sorted_share(places: list[float | None], pairs_in_a_row: int) -> float:
-    """The share of places that follow the one above: by ±1, or by a row if they count across."""
+    """Return the share of `places` that differ from the one before by ±1 or by `pairs_in_a_row`.
+
+    The latter is the step down a column if the places count along the rows.
+    """
     steps = np.diff(np.array(places, float))
     return float(np.isin(steps, (1, -1, pairs_in_a_row)).sum() / len(places))
 
 
 def in_order_of(counter: Array, values: Array, length: int | None, is_per_channel: bool) -> Array:
-    """Sort `values` by `counter`, which must count from 0 or from 1 without a gap.
+    """Return `values` sorted by `counter`, which must count from 0 or from 1 without a gap.
 
-    If the values are one for each channel, there must be N of them.
+    `length` is N, if known. With `is_per_channel`, there must be one value for each of the N
+    channels.
     """
     first = 0 if 0 in counter.values else 1
     places = checked_indices(counter, first, length or 1 << MAX_BITS)

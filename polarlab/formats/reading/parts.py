@@ -60,7 +60,10 @@ def counted_row(text: str) -> list[str]:
 
 
 def parts_of(array: Array) -> str:
-    """Describe the lines of a block of numbers, if they are too unlike to be one wrapped list."""
+    """Describe the unlike parts of a block of numbers, such as `32 bits in line 1`, for a message.
+
+    Return "" if its lines may be one list that was wrapped.
+    """
     if not array.is_wrapped or array.cells.ndim != 2:
         return ""
     rows = [[cell for cell in row if cell] for row in array.cells.tolist()]
@@ -81,7 +84,7 @@ def parts_of(array: Array) -> str:
 
 
 def _mixes_masks_and_numbers(rows: list[list[str]]) -> bool:
-    """Whether a mask stands among other numbers. The first line may be a header, and is free."""
+    """Whether one row is a mask, and a row below the first has other numbers and another width."""
     mask_widths = {len(row) for row in rows if is_mask(row)}
     if not mask_widths:
         return False
@@ -89,7 +92,10 @@ def _mixes_masks_and_numbers(rows: list[list[str]]) -> bool:
 
 
 def _has_short_inner_line(rows: list[list[str]]) -> bool:
-    """Only inner lines count: the first line of one list may be its size, the last its rest."""
+    """Whether a row other than the first and the last is far shorter than the widest.
+
+    In a wrapped list, the first line may be just its size, and the last one what is left over.
+    """
     widest = max(map(len, rows))
     if widest < _NARROWEST_WRAPPING:
         return False

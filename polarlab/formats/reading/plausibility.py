@@ -108,12 +108,13 @@ def _judge_shortened(
 
 
 def _ends_fit(information: Mask, best: int) -> bool:
-    """No design freezes its `best` channel, or uses channel 0 before all others."""
+    """Whether the code uses channel `best`, and freezes channel 0 unless it freezes nothing."""
     uses_worst_too_early = information[0] and not information.all()
     return bool(information[best]) and not uses_worst_too_early
 
 
 def _remark_on_shortening(conventions: Conventions, pattern: str, count: int) -> str:
+    """Word the remark that `count` channels seem to be shortened by this pattern."""
     which = f"the top {count}" if pattern == "block" else f"by {pattern}, {count}"
     verb = "channel looks" if count == 1 else "channels look"
     remark = f"{which} {verb} shortened"
@@ -124,7 +125,11 @@ def _remark_on_shortening(conventions: Conventions, pattern: str, count: int) ->
 
 
 def judge_ranking(scores: NDArray[np.float64], conventions: Conventions) -> Reading:
-    """The reading that ranks the channels by `scores`, smallest best. Equal ones form a step."""
+    """Return the reading that ranks the channels by `scores`, smallest best, with its verdict.
+
+    Channels with equal scores form one step. A ranking that breaks too many covers gets a second
+    chance: only the code of the channels that score below the middle of the range is judged.
+    """
     sequence = _sequence_by_score(scores.tolist())
     covers = cover_pairs(bits_of_length(len(scores)))
     worse, better = scores[covers]

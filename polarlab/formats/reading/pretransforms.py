@@ -25,7 +25,7 @@ _NO_VALUE = ("none", "null", "false", "no", "0", "0.0", "nullptr")
 
 
 def set_aside(contents: Contents) -> None:
-    """Move the arrays that are named as a precoder or as constraints out of the design's way."""
+    """Move arrays named as a precoder or constraints from `contents.arrays` to `.pretransforms`."""
     for array in [each for each in contents.arrays if names.pretransform_kind(each.name)]:
         contents.arrays.remove(array)
         values = [value for name, value in contents.pretransforms if name == array.name]
@@ -37,6 +37,10 @@ def set_aside(contents: Contents) -> None:
 
 
 def _value_of(array: Array) -> object:
+    """Return an array as a plain value: a list, a list of rows, or the text of its fault.
+
+    A table's column that repeats one cell gives that cell, or None if the cell is empty.
+    """
     if array.fault:
         return array.fault
     if array.table and len(set(array.cells.flat)) == 1:
@@ -47,7 +51,11 @@ def _value_of(array: Array) -> object:
 
 
 def with_pretransform(loaded: Loaded, contents: Contents, given: Conventions) -> Loaded:
-    """Give the design of a file's list what the rest of the file says, or say what is left out."""
+    """Return `loaded` with the file's precoder and constraints applied to its code.
+
+    Its note says what was applied, and what was left out. If they cannot be read, InputError is
+    raised, unless the user chose the list with `column`.
+    """
     stated = [(name, value) for name, value in contents.pretransforms if not _is_unset(value)]
     sources = [brief(name) for name, _ in stated]
     if contents.constraints:
@@ -83,7 +91,11 @@ def _is_unset(value: object) -> bool:
 def _pretransformed(
     loaded: Loaded, contents: Contents, stated: list[tuple[str, Any]], given: Conventions
 ) -> tuple[PolarCode, str]:
-    """The code, and the conventions under which its precoder and its constraints were read."""
+    """Apply the precoder and the constraints to the loaded code.
+
+    `stated` holds their names and values as the file has them. Return the new code, and a phrase
+    for the note on how they were read, such as ", counted from 0".
+    """
     code, array, conventions = loaded.design, loaded.array, loaded.conventions
     assert isinstance(code, PolarCode) and array and conventions
     if conventions.layout in MATRICES:
@@ -126,7 +138,11 @@ def _only_value(stated: list[tuple[str, Any]], kind: str) -> Any:
 
 
 def _precoder_of(value: Any) -> str | list[int]:
-    """Octal text or taps. A number may be either octal or decimal, and so is refused."""
+    """Return a file's value for a precoder as octal text or as a list of taps.
+
+    A number is refused, since it may be octal or decimal. So is text of only 0 and 1, which may be
+    octal or taps.
+    """
     if isinstance(value, str):
         if re.fullmatch("1[01]+", value):
             raise InputError(f"{brief(value)} may be octal or taps; write 0o in front, or commas")
@@ -141,7 +157,11 @@ def _precoder_of(value: Any) -> str | list[int]:
 
 
 def _constraints_of(value: Any, length: int, first: int) -> list[Constraint]:
-    """From text or a dictionary as `dynamic` has them, or from rows of N bits or of indices."""
+    """Convert a file's value for constraints, whose indices count from `first`, to equations.
+
+    The value may be text or a dictionary as `dynamic` takes them, a list of equations as text, or
+    rows that each hold `length` bits or the indices of one equation.
+    """
     if value == "":
         raise InputError("neither a list nor equations follow the name")
     if not isinstance(value, list):
@@ -177,7 +197,7 @@ def _whole(cell: object) -> int:
 
 
 def _remarks_on_lookalikes(loaded: Loaded, contents: Contents) -> list[str]:
-    """What else may be a precoder or constraints, though it does not say so clearly."""
+    """Return remarks on what was left out of the file, but might be a precoder or constraints."""
     others = [array for array in contents.arrays if array is not loaded.array and array.cells.size]
     suspects = [str(array) for array in others if names.hints_at_pretransform(array.name)]
     suspects += [brief(name) for name in contents.scalars if names.hints_at_pretransform(name)]
@@ -194,6 +214,7 @@ def _remarks_on_lookalikes(loaded: Loaded, contents: Contents) -> list[str]:
 
 
 def _is_matrix_of_dynamic_code(array: Array, length: int) -> bool:
+    """Whether it is a generator or check matrix of this length that needs dynamic frozen bits."""
     layout = array.conventions.layout
     if layout not in MATRICES or array.cells.shape[1:] != (length,):
         return False

@@ -1,4 +1,8 @@
-"""Every meaning that one list or matrix could have: one reading for each set of conventions."""
+"""Every meaning that one list or matrix could have: one reading for each set of conventions.
+
+A *question* is a field of `Conventions`, such as `role`. `settled` holds the answers that the user
+or the file has given. A *slip* is a typing error in a list.
+"""
 
 from dataclasses import replace
 from itertools import product
@@ -47,7 +51,10 @@ class _NoPlainCodeError(InputError):
 
 
 def try_conventions(array: Array, settled: Conventions) -> list[Attempt]:
-    """Try every answer to the questions that `settled` leaves open, the likeliest layout first."""
+    """Read the array under every set of conventions that agrees with `settled`.
+
+    Return a reading or an error for each set, with the likeliest layout first.
+    """
     if settled.layout == "generators":
         settled = settled.over(_USUAL_FOR_GENERATORS)
     layouts = [settled.layout] if settled.layout else _possible_layouts(array.values, settled)
@@ -76,20 +83,24 @@ def _completions(settled: Conventions, layout: str) -> list[Conventions]:
 
 
 def _possible_layouts(values: NDArray[np.float64], settled: Conventions) -> list[str]:
-    """The layouts that suit the values. An answer such as a role rules out those that have none."""
+    """Return the layouts that the values could have, likeliest first.
+
+    An answer in `settled` rules out the layouts to which it does not apply, as a role rules out a
+    sequence.
+    """
     if values.ndim == 2:
         return list(MATRICES)
     layouts = _layouts_by_values(values)
     if settled.role is not None:
-        return _raising("role", layouts) or ["indices"]
+        return _layouts_that_ask("role", layouts) or ["indices"]
     if settled.mask_order == "descending":
         return ["mask"]
     if settled.rank_order is not None:
-        return _raising("rank_order", layouts) or ["sequence"]
+        return _layouts_that_ask("rank_order", layouts) or ["sequence"]
     return layouts
 
 
-def _raising(question: str, layouts: list[str]) -> list[str]:
+def _layouts_that_ask(question: str, layouts: list[str]) -> list[str]:
     """Those of the layouts for which the question matters."""
     return [layout for layout in layouts if question in _QUESTIONS[layout]]
 
@@ -103,7 +114,7 @@ def _layouts_by_values(values: NDArray[np.float64]) -> list[str]:
     if count.bit_count() == 1 and (values % 1 != 0).sum() > _SHARE_OF_FRACTIONS * count:
         return ["scores"]
     is_permutation = count > 0 and distinct in (set(range(count)), set(range(1, count + 1)))
-    if is_permutation and _turns(values) == 0:
+    if is_permutation and _steps_against_trend(values) == 0:
         return ["indices", "sequence", "scores"]
     if is_permutation:
         return ["sequence", "scores"]
@@ -112,7 +123,7 @@ def _layouts_by_values(values: NDArray[np.float64]) -> list[str]:
     return ["indices"]
 
 
-def _turns(values: NDArray[np.float64]) -> int:
+def _steps_against_trend(values: NDArray[np.float64]) -> int:
     """How many steps go against the list's main direction. A sorted list has none."""
     steps = np.diff(values)
     return int(min((steps > 0).sum(), (steps < 0).sum()))
@@ -125,7 +136,7 @@ def _may_be_whole_scores(values: NDArray[np.float64]) -> bool:
         return False
     repeats_often = len(set(values.tolist())) < _SHARE_OF_DISTINCT * count
     is_too_large = values.max() > _LARGEST_INDEX_PER_ENTRY * count
-    is_unsorted = _turns(values) > count // _ENTRIES_PER_TURN
+    is_unsorted = _steps_against_trend(values) > count // _ENTRIES_PER_TURN
     return bool(repeats_often or is_too_large) and is_unsorted
 
 
@@ -157,9 +168,10 @@ def _read_indices(array: Array, conventions: Conventions) -> Reading:
 
 
 def _read_frozen_without_length(frozen: Mask, conventions: Conventions) -> Reading:
-    """A frozen set fits every longer code too, so its reading has a verdict but no design.
+    """Judge a frozen set whose N is unknown, and return a reading whose design is None.
 
-    It is judged in the shortest code that holds it and in the next, and the better verdict counts.
+    A frozen set fits every longer code too. So it is judged in the shortest code that holds it and
+    in the one of twice that length, and the better verdict counts.
     """
     information_sets = []
     # A bit-reversed index means another channel at another length.
@@ -242,8 +254,11 @@ def _read_matrix(array: Array, conventions: Conventions) -> Reading:
 
 
 def _read_any_linear_code(array: Array, settled: Conventions) -> Reading:
-    """The code of a matrix that is said to generate or to check it. ≼ cannot judge such a code,
-    so its positions are in natural order unless a flag says otherwise."""
+    """Read a generator or check matrix as a polar code with dynamic frozen bits.
+
+    The partial order cannot judge such a code, so the reading always counts as plausible, and its
+    positions are in natural order unless `settled` says otherwise.
+    """
     conventions = Conventions(
         settled.length, settled.layout, bit_order=settled.bit_order or "natural"
     )

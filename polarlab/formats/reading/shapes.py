@@ -32,34 +32,41 @@ _MOST_PACKED_BITS = MAX_CELLS // 32
 _EMPTY_CELLS = ["", "nan", "NaN"]
 
 
-class Shape(NamedTuple):
-    """A list or a matrix that was found in an array."""
+class FoundShape(NamedTuple):
+    """A list or a matrix that was found in an array, and how it was found."""
 
     array: Array
     how: str = ""  # how it was found, for the note; empty if that goes without saying
     is_low_bit_first: bool = False  # it is packed words, read from their low end
 
 
-def shapes_of(array: Array, given: Conventions) -> Iterator[Shape]:
-    """The plainest first. Finding a later one may raise an error, so they are found one by one."""
+def shapes_of(array: Array, given: Conventions) -> Iterator[FoundShape]:
+    """Yield each list or matrix that the array may hold, the plainest first.
+
+    Finding a later one may raise an error, so none is looked for before it is needed.
+    """
     if array.cells.ndim == 1:
         return _shapes_of_list(array, given)
     return _shapes_of_table(array, given)
 
 
-def _shapes_of_list(array: Array, given: Conventions) -> Iterator[Shape]:
-    """Packed words; the list as it stands; the list after its size; pairs in one run."""
+def _shapes_of_list(array: Array, given: Conventions) -> Iterator[FoundShape]:
+    """Yield what a one-dimensional array may hold.
+
+    In this order: a mask packed into words, the list as it stands, the list without a first entry
+    that is its size, and the values of alternating places and values.
+    """
     yield from _unpacked_masks(array, given.length or array.stated.length)
-    yield Shape(array)
+    yield FoundShape(array)
     is_bare = not array.name and not array.lines.any()  # as in a .npy file
     if is_bare and given.layout:
         return  # the flags that `save` gives for such a file mean the list as it stands
     if _starts_with_its_size(array):
-        yield Shape(array[1:], "after its size")
+        yield FoundShape(array[1:], "after its size")
     if len(array.cells) % 2 == 0:
         two_columns = array[np.arange(len(array.cells)).reshape(-1, 2)]
         if values := values_by_place(two_columns):
-            yield Shape(values, "in pairs")
+            yield FoundShape(values, "in pairs")
 
 
 def _starts_with_its_size(array: Array) -> bool:
@@ -71,29 +78,33 @@ def _starts_with_its_size(array: Array) -> bool:
     return not is_sequence
 
 
-def _shapes_of_table(array: Array, given: Conventions) -> Iterator[Shape]:
-    """Pairs; or else a matrix, one list over several lines, or a binary number in each row."""
+def _shapes_of_table(array: Array, given: Conventions) -> Iterator[FoundShape]:
+    """Yield what a two-dimensional array may hold.
+
+    If it is pairs of place and value, that is all. Otherwise it may be a matrix, one list wrapped
+    over several lines, or a list with a binary number in each row.
+    """
     if values := as_pairs(array):
-        yield Shape(values)
+        yield FoundShape(values)
         return
     width = array.cells.shape[1]
     if array.is_binary or given.over(array.conventions).layout in MATRICES:
-        yield Shape(array)
+        yield FoundShape(array)
     if array.is_wrapped and given.length != width:  # lines of N entries are designs of their own
         yield from _joined_lines(array)
     if array.is_binary and width <= MAX_BITS:
-        yield Shape(_rows_as_binary_numbers(array), "in binary")
+        yield FoundShape(_rows_as_binary_numbers(array), "in binary")
 
 
-def _joined_lines(array: Array) -> Iterator[Shape]:
+def _joined_lines(array: Array) -> Iterator[FoundShape]:
     """The lists that may have been wrapped into this table: by lines, by columns, or in part."""
     height, width = array.cells.shape
     is_filled = array.cells != ""
-    yield Shape(array[is_filled], f"{height} lines joined" if width >= _NOTABLE_LINE else "")
+    yield FoundShape(array[is_filled], f"{height} lines joined" if width >= _NOTABLE_LINE else "")
     if array.cells.size.bit_count() == 1 and is_filled.all():
-        yield Shape(array.transposed[is_filled.T], "columns joined")
+        yield FoundShape(array.transposed[is_filled.T], "columns joined")
     if is_filled[0].sum() < _SHORTEST_DATA_LINE <= width:
-        yield Shape(array[1:][is_filled[1:]], "after its first line")
+        yield FoundShape(array[1:][is_filled[1:]], "after its first line")
 
 
 def _rows_as_binary_numbers(array: Array) -> Array:
@@ -103,7 +114,7 @@ def _rows_as_binary_numbers(array: Array) -> Array:
     return replace(array[:, 0], cells=numbers.astype(str).astype(object))
 
 
-def _unpacked_masks(array: Array, length: int | None) -> list[Shape]:
+def _unpacked_masks(array: Array, length: int | None) -> list[FoundShape]:
     """The masks that a list of words may hold; none, if its entries are no such words.
 
     With w bits in a word, channel i is bit i % w of word i // w, counted from either end.
@@ -121,7 +132,7 @@ def _unpacked_masks(array: Array, length: int | None) -> list[Shape]:
         and length in (None, len(words))
     )
     if is_word_for_each_channel:
-        return [Shape(_as_mask(array, "".join(str(word & 1) for word in words)))]
+        return [FoundShape(_as_mask(array, "".join(str(word & 1) for word in words)))]
     if not _are_packed(array, words, width):
         return []
 
@@ -129,10 +140,12 @@ def _unpacked_masks(array: Array, length: int | None) -> list[Shape]:
     from_low_end = "".join(word[::-1] for word in digits)
     low_first, high_first = (f"{width}-bit words, {end} bit first" for end in ("low", "high"))
     if len(words) == 1:  # from its high end, it is only the same mask from its last channel
-        return [Shape(_as_mask(array, from_low_end[:length]), low_first, is_low_bit_first=True)]
+        return [
+            FoundShape(_as_mask(array, from_low_end[:length]), low_first, is_low_bit_first=True)
+        ]
     return [
-        Shape(_as_mask(array, from_low_end), low_first, is_low_bit_first=True),
-        Shape(_as_mask(array, "".join(digits)), high_first),
+        FoundShape(_as_mask(array, from_low_end), low_first, is_low_bit_first=True),
+        FoundShape(_as_mask(array, "".join(digits)), high_first),
     ]
 
 
@@ -159,7 +172,11 @@ def _integers(array: Array) -> list[int]:
 
 
 def _are_packed(array: Array, words: list[int], width: int) -> bool:
-    """Words are hex or binary. Decimals count only if they use their type's top bit."""
+    """Whether the array's entries, whose values are `words`, are a mask packed `width` bits each.
+
+    They must fit that width. They must also be written in hex or binary, unless the array's type
+    declares the width and some entry uses the top bit.
+    """
     if min(words) < 0 or max(words).bit_length() > width:
         return False
     are_hex_or_binary = all(_written_bits(cell) > 1 for cell in array.cells)
@@ -181,7 +198,10 @@ def without_padding(row: Array) -> Array:
 
 
 def _count_before_filler(values: list[float | None]) -> int:
-    """How many distinct indices stand before a closing run of 0 or −1. Without one, all count."""
+    """Return how many values are left if a closing run of 0 or −1 is dropped as padding.
+
+    The run is padding only if the values before it are distinct. Otherwise all values count.
+    """
     could_be_mask = len(set(values)) <= 2
     if could_be_mask or values[-1] not in (0, -1) or values[-2] != values[-1]:
         return len(values)

@@ -199,9 +199,11 @@ def _whole_list(source: _Source, start: int, name: str) -> ListLiteral:
 def _with_operations(
     source: _Source, literal: ListLiteral, start: int, text_before: str
 ) -> tuple[ListLiteral, str]:
-    """Apply a `+ 1` or `- 1` after the list, and mark any other operation on it as a fault.
+    """Return the list with a following `+ 1` or `- 1` applied, and the character after that.
 
-    Also return the character that follows all that, which is empty at the end of a line.
+    Any other operation on the list sets its `fault`. `start` is the position of its opening
+    bracket, and `text_before` is what stands between the assignment and that bracket. The character
+    is "" at the end of a line.
     """
     tail = _TAIL.match(source.text, literal.end)
     assert tail is not None
@@ -234,7 +236,11 @@ def _refuse_numbers_below(source: _Source, literal: ListLiteral) -> None:
 
 
 def _array_from(source: _Source, literal: ListLiteral, start: int, head: str, name: str) -> Array:
-    """The list as an array, with all that the code around it says."""
+    """Build the array of a list literal, with what the surrounding code says about it.
+
+    That is the width of its type, whether it is inside a function, and where it is changed later.
+    `start` is the position of its opening bracket.
+    """
     cells = [cell for row in literal.rows for _, cell in row]
     declared_width = re.search(r"(?:int|\bu)(8|16|32|64)", head)
     return array_of(
@@ -275,10 +281,11 @@ def _add_assignments(source: _Source, contents: Contents) -> None:
 
 
 def _declared_value(literal: str, declaration: str) -> str:
-    """A scalar as plain text. A wide word gets the width and the direction of its type.
+    """Return a scalar's literal as plain text, adjusted to the type in its `declaration`.
 
-    Hex or binary with a prefix is later read with channel 0 in its last digit. A bare string of
-    bits has channel 0 first, so that is what a vector with an ascending range becomes.
+    Hex is padded to the width of a C type. Hex or binary with a prefix is later read with channel 0
+    in its last digit, but a bare string of bits with channel 0 first. So a hardware vector with an
+    ascending range, such as `[0:63]`, is returned as a bare string.
     """
     if "downto" not in declaration.lower():
         literal = literal.strip("\"'")  # only in its quotes does a string of bits get a prefix

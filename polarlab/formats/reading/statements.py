@@ -48,6 +48,10 @@ def pretransform_statements(text: str, language: str | None) -> list[Statement]:
 
 
 def _pretransform_names(text: str) -> Iterator[tuple[str, re.Match[str]]]:
+    """Yield each name of a precoder or of constraints that is given a value, with its match.
+
+    The match ends where the value starts.
+    """
     if not _ANY_SUCH_NAME.search(text):
         return
     for found in _NAMED.finditer(text):
@@ -62,7 +66,11 @@ def _pretransform_names(text: str) -> Iterator[tuple[str, re.Match[str]]]:
 
 
 def _value_at(text: str, start: int, language: str | None) -> tuple[object, int]:
-    """The value that starts here, and its end. A formula stays text, which nothing will read."""
+    """Parse the value at offset `start`, and return it with the offset of its end.
+
+    The value is a dictionary, a list, a list of rows or, in source code, an integer. Anything else,
+    such as a formula, is returned as text.
+    """
     if dictionary := _DICTIONARY.match(text, start):
         entries = re.findall(_DICTIONARY_ENTRY, dictionary[0])
         terms = {index: list(map(int, re.findall("[0-9]{1,9}", each))) for index, each in entries}

@@ -37,7 +37,10 @@ Words = deque[tuple[int, str]]  # those still to be read, each after the number 
 
 
 def code_of_rows(lines: Cells, given: Conventions) -> Loaded:
-    """The code of a specification, or of counted rows under at most a line of sizes."""
+    """Read the code of Trifonov's specification, or of a file of counted rows.
+
+    The rows may follow one line that holds N, and perhaps K and the distance.
+    """
     words = deque((line, word) for line, text in lines for word in re.findall(r"[^\s,;]+", text))
     if parts.is_specification(lines):
         _refuse_other_flags(given, _SPECIFICATION)
@@ -90,6 +93,7 @@ def _refuse_other_flags(given: Conventions, stated: Conventions) -> None:
 
 
 def _specified_code(words: Words) -> PolarCode:
+    """Consume the words of Trifonov's specification, and return its code."""
     sent, dimension, _, layers, shortened_count, punctured_count = (
         _take_number(words, "a size") for _ in range(parts.SPECIFICATION_SIZES)
     )
@@ -123,6 +127,7 @@ def _specified_code(words: Words) -> PolarCode:
 
 
 def _shortening_of(positions: list[int], length: int) -> RateMatching:
+    """Return the rate matching that shortens exactly these positions, or raise if none does."""
     for pattern in PATTERNS:
         matching = RateMatching(length, length - len(positions), pattern)
         if np.flatnonzero(matching.shortened).tolist() == sorted(positions):
@@ -169,9 +174,10 @@ def _take_number(words: Words, what: str) -> int:
 def code_of_mask_and_rows(
     contents: Contents, given: Conventions, dimension: int | None
 ) -> Loaded | None:
-    """The code of a mask, a count, and that many constraints; None for any other file.
+    """Read a file that holds a mask, then a count, and then that many constraints.
 
-    They are rows of N bits, or counted rows. Lines above the mask are parameters, and are left out.
+    Return None for any other file. The constraints are rows of N bits, or counted rows. Lines above
+    the mask are left out. `dimension` is the user's K, if any.
     """
     if given.row or len(contents.arrays) != 1 or contents.constraints or contents.pretransforms:
         return None

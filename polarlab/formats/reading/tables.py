@@ -58,7 +58,11 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_header(cells: list[str], next_row: list[str], delimiter: str) -> bool:
-    """Whether a known name stands above a number, or each of several numbers has a word above."""
+    """Whether `cells` are a table's header, judging by the row below them.
+
+    They are if a known name, such as `index`, stands above a number. Unless the delimiter is a
+    space, they also are if there are several, and each is a word above a number.
+    """
     repeats_one_pair = len(cells) >= 4 and cells[2:] == cells[:-2]
     if repeats_one_pair:
         return False  # as `W,Q,W,Q` does, whose columns together are one list

@@ -28,7 +28,11 @@ _PROVENANCE_COMMENT = re.compile(r'(?m)^(%|#|//) \{"polarlab": .*(?:\n\1 .*)*+')
 def list_text(
     text: str, suffix: str = "", workbook_scalars: dict[str, str] | None = None
 ) -> Contents:
-    """For a sheet, `workbook_scalars` collects the `key value` lines of all sheets."""
+    """Return the arrays and scalars of a text, whose file has the extension `suffix`.
+
+    If the text is a sheet of a workbook, `workbook_scalars` is the dictionary that collects the
+    `key value` lines of all its sheets.
+    """
     if "\0" in text:
         raise InputError("it is neither text nor a .npy, .npz, .mat or .xlsx file")
     text = re.sub(r"\r\r?\n|\r", "\n", text)
@@ -84,7 +88,7 @@ def _without_statements(text: str, statements: list[Statement]) -> str:
 
 
 def _list_plain_text(text: str, lines: Cells, workbook_scalars: dict[str, str] | None) -> Contents:
-    """A table, lists in brackets, or bare numbers."""
+    """List the text as a table with a header, or else as lists in brackets, or as bare numbers."""
     if columns := table_columns(lines):
         return Contents(columns)
 
@@ -97,9 +101,9 @@ def _list_plain_text(text: str, lines: Cells, workbook_scalars: dict[str, str] |
 
 
 def _without_provenance(text: str) -> str:
-    """Blank out the comment that says where a file came from, whose numbers are no design's.
+    """Blank out polarlab's comment on where the file came from, lest its numbers be read as data.
 
-    If it describes what a figure or a table shows, the whole file is none.
+    Raise InputError if that comment shows the file to be a figure or a table of results.
     """
     found = _PROVENANCE_COMMENT.search(text)
     if found is None:
@@ -131,6 +135,7 @@ def _lines_with_content(text: str) -> Cells:
 
 
 def _list_source_and_pretransforms(text: str, language: str) -> Contents:
+    """List the arrays of source code, and what it assigns to a precoder or to constraints."""
     contents = _list_source_file(text, language)
     live = live_code(text, language).text
     statements = pretransform_statements(live, language)
@@ -141,7 +146,11 @@ def _list_source_and_pretransforms(text: str, language: str) -> Contents:
 
 
 def _list_source_file(text: str, language: str) -> Contents:
-    """Source code; or, if it has no syntax, bare numbers that some other file includes."""
+    """List the arrays of source code.
+
+    A file with no arrays, parentheses or braces is read as bare numbers, as meant for an
+    `#include`.
+    """
     contents = list_source(text, language)
     if contents.arrays:
         return contents

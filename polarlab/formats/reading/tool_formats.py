@@ -12,9 +12,10 @@ _ALIST_HEADER = 4  # lines: the two sizes, the largest degrees, the columns' and
 
 
 def aff3ct_sequence(lines: Cells, suffix: str) -> Array | None:
-    """The indices of a .pc file, which follow N, the channel's name and its noise.
+    """Return the indices of AFF3CT's .pc format, or None if the lines are not in that format.
 
-    The name and the noise may be placeholders. The file must then start with N, and have N indices.
+    Three lines come before the indices: N, the channel's name and its noise. If the name is not one
+    of AFF3CT's, the file must start with N, and have exactly N indices.
     """
     heads = [line.strip(' \t,;"').lower() for _, line in lines[:HEADER_LINES]]
     for at in range(len(heads) - _AFF3CT_HEADER + 1):
@@ -41,7 +42,7 @@ def aff3ct_sequence(lines: Cells, suffix: str) -> Array | None:
 
 
 def alist_matrix(lines: Cells) -> Array | None:
-    """The check matrix of an alist. After its header, a line for each column lists its ones."""
+    """Return the check matrix of a file in MacKay's alist format, or None for any other file."""
     if len(lines) <= _ALIST_HEADER:
         return None
     sizes, largest_degrees, column_degrees, row_degrees = (

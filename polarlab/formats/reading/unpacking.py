@@ -45,7 +45,10 @@ def check_unpacked_size(size: int, limit: int) -> None:
 
 
 def check_mat_tags(content: bytes, limit: int) -> None:
-    """scipy trusts the tags of a .mat file, and would crash the process on a wrong one."""
+    """Raise if a .mat file has a damaged tag, or unpacks to more than `limit` bytes.
+
+    scipy trusts the tags, and would crash the process on a wrong one.
+    """
     byte_order = "<" if content[_BYTE_ORDER_MARK_AT] == ord("I") else ">"
     _TagChecker(byte_order, limit).checked_bodies(content[_MAT_HEADER_BYTES:], depth=0)
 
@@ -91,7 +94,11 @@ class _TagChecker:
         return unpacked
 
     def _check_variable(self, parts: list[bytes], size: int) -> None:
-        """A plain array must have the parts of its class, and a container room for its cells."""
+        """Raise ValueError if a variable's `parts` do not fit its MATLAB class.
+
+        The parts are the bodies of its elements. A plain array must have the right number of them.
+        A container must not claim more cells than its `size` in bytes.
+        """
         if not parts:
             return
         (flags,) = struct.unpack_from(self._byte_order + "I", parts[0])

@@ -55,7 +55,7 @@ def _holds_a_design(value: Any) -> bool:
 
 
 def _without_arrays(value: Any, depth: int = 0) -> Any:
-    """MATLAB's cells hold arrays, which become lists. Empty text is no value."""
+    """Return the value with all numpy arrays in it turned into lists, and empty text into None."""
     if isinstance(value, np.ndarray):
         value = value.squeeze().tolist()
     if depth < _DEEPEST_NESTING and isinstance(value, list):
@@ -66,9 +66,10 @@ def _without_arrays(value: Any, depth: int = 0) -> Any:
 
 
 def _as_plain_python(name: str, array: NDArray[Any]) -> Any:
-    """A list, in which structs are dictionaries; or its only entry.
+    """Convert a numpy array to a list, in which structs are dictionaries.
 
-    MATLAB does not tell a list of one number from that number, so the name decides.
+    An array of one entry gives that entry, unless it is a number and `name` is that of a list.
+    MATLAB does not tell a list of one number from that number.
     """
     entries = np.atleast_1d(array.squeeze()).tolist()
     if fields := array.dtype.names:

@@ -60,7 +60,11 @@ def _sheets(content: bytes) -> Iterator[_Sheet]:
 
 
 def _list_sheet(sheet: _Sheet, workbook_scalars: dict[str, str]) -> Contents:
-    """Among several sheets, a faulty one only marks its arrays: another may hold the design."""
+    """List the arrays of one sheet.
+
+    If it cannot be read and is the only sheet, raise InputError. Among several, its arrays are only
+    marked with the fault, since another sheet may hold the design.
+    """
     fault = sheet.fault
     if fault and sheet.is_only_one:
         raise InputError(fault)

@@ -12,7 +12,13 @@ _WITHIN_REACH_DB = 0.15
 
 
 def find_beta(state: SearchState) -> None:
-    """Race the β-expansions of each profile. The best few winners become the finalists."""
+    """Set `state.best` to the best β-expansion, and `state.finalists` to the best few.
+
+    For each profile, all its distinct β-expansions race, each under each of the search's CRCs. The
+    winners of the profiles are then ranked by their rating in dB, where lower is better. The
+    finalists are the first `description.finalists` of them that trail the best by at most
+    `_WITHIN_REACH_DB`.
+    """
     judge = state.judge
     profiles = state.description.profiles
     # The winner of each profile so far with its rating in dB, best first.

@@ -40,7 +40,11 @@ def find_code(state: SearchState) -> None:
 
 
 def _starting_codes(judge: Judge, profile: BlockProfile, crc: CRC | None) -> list[PolarCode]:
-    """All codes of the wanted K if they are few; otherwise some of β-expansions and of fronts."""
+    """Return the codes of this profile and CRC from which the local search starts.
+
+    These are all codes in the range of K, if they are few. Otherwise they are one code for each of
+    `_STARTING_BETAS`, which may lie outside the range, and some from the Pareto fronts of a few K.
+    """
     low, high = judge.description.span
     all_codes = all_codes_if_few(profile, crc, low, high)
     if all_codes is not None:

@@ -29,10 +29,11 @@ def find_sequence(state: SearchState) -> None:
 
 
 def _improved(state: SearchState, guide: CodeSequence, is_leading: bool) -> CodeSequence:
-    """Search the best sequence of the guide's profile, and then the CRC of each of its codes.
+    """Return the best sequence that a path search finds from the sequence `guide`.
 
-    A path search never falls behind its guide. So if the guide `is_leading`, which means that it
-    is the best design so far, every interim result takes its place, in case the time runs out.
+    The result has the guide's profile, and the best of the search's CRCs for each code.
+    `is_leading` says that the guide is the best design so far. A path search never falls behind its
+    guide, so each interim result then becomes `state.best`, in case the time runs out.
     """
     description, judge = state.description, state.judge
     low, high = description.span
@@ -44,7 +45,7 @@ def _improved(state: SearchState, guide: CodeSequence, is_leading: bool) -> Code
     if has_many_codes:
         width = width or _DEFAULT_WIDTH
         state.set_activity(f"trying the exact front of {profile}")
-        guide = _led_through_fronts(judge, guide)
+        guide = _reordered_for_front_codes(judge, guide)
 
     kind = f"beam of {width} paths" if width else "exact path search"
     activity = f"{kind} on {profile}"
@@ -65,7 +66,7 @@ def _improved(state: SearchState, guide: CodeSequence, is_leading: bool) -> Code
     return with_best_crcs(judge, found, description.crcs, low, high, description.max_step)
 
 
-def _led_through_fronts(judge: Judge, guide: CodeSequence) -> CodeSequence:
+def _reordered_for_front_codes(judge: Judge, guide: CodeSequence) -> CodeSequence:
     """Reorder the guide to pass through better codes from the Pareto fronts at a few K.
 
     A beam sees only one step ahead, so it would miss a good code that lies far from the guide.

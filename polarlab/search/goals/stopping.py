@@ -39,10 +39,12 @@ def find_stopping_rules(state: SearchState) -> None:
 
 
 def best_setting(rules: StoppingRules, guessed_threshold: float) -> float:
-    """The most careful setting that keeps the limit on passes at its own threshold.
+    """Return the smallest stopping setting that keeps the limit on passes at its own threshold.
 
-    The two depend on each other. A hasty setting can raise the threshold by a decibel, and on that
-    better channel a more careful setting may be quick enough after all.
+    A smaller setting is more *careful*: it runs more passes, and errs less. A larger one is more
+    *hasty*. The passes are counted at the threshold, which itself depends on the setting: a hasty
+    one can raise it by a decibel, and on that better channel a more careful one may be quick enough
+    after all. `guessed_threshold`, in dB, is where the search starts.
     """
     description = rules.description
 
