@@ -68,6 +68,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_reporting_errors(arguments: Sequence[str] | None) -> int:
+    """Run the command and return its exit status. Warnings and errors print as one line each."""
     with warnings.catch_warnings(), displayed_by(command_display()):
         warnings.simplefilter("always", PolarlabWarning)
         warnings.showwarning = lambda message, *_, **__: note(str(message))
@@ -95,11 +96,13 @@ def note(message: str) -> None:
 
 
 def fail(message: str, status: int) -> int:
+    """Print the message as one line on standard error, and return `status`."""
     click.echo("error: " + " ".join(with_flags(message).split()), err=True)
     return status
 
 
 def main() -> NoReturn:
+    """Run the process's command line, and exit with its status."""
     # Our matrices are tiny, and idle BLAS threads would spin on the simulator's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -10,7 +10,11 @@ Decorator = Callable[[Command], Command]
 
 
 def bundle(argument: str, kind: Any, options: Sequence[Decorator]) -> Decorator:
-    """Add `options`, and pass those that name a field of `kind` as the single `argument`."""
+    """Return a decorator that adds `options` to a command.
+
+    The options that are named like fields of the dataclass `kind` are collected in an instance of
+    it, which the command receives as its parameter `argument`.
+    """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -8,7 +8,10 @@ from polarlab.simulation.campaign import Campaign, Result
 
 
 def run_campaign(campaign: Campaign, measuring: Measuring) -> tuple[list[Result], int]:
-    """Return the results and the exit status. Ctrl-C or a failure keeps those that are done."""
+    """Run the campaign, and return its results and the exit status.
+
+    After Ctrl-C or a failure, the results are those that were finished by then.
+    """
     total = sum(len(series.payloads()) for series in campaign.series)
     results: list[Result] = []
     remarks = (baseline_remark(each.source, each.payloads(), each.crc) for each in campaign.series)

@@ -35,7 +35,7 @@ def with_flags(message: str) -> str:
 
 
 def _translated(found: re.Match[str]) -> str:
-    """The flags for the arguments between two backquotes, unless one of them has none."""
+    """Return the flags for the backquoted arguments, or the text as it is if one has no flag."""
     if found[1] in _WHOLE:
         return _WHOLE[found[1]]
     words = []

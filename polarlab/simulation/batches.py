@@ -62,7 +62,7 @@ class BatchChain:
         return np.concatenate(found), np.concatenate(steps)[:counted]
 
     def transmit(self, frames: Frames) -> tuple[Bits, Floats]:
-        """The messages and the LLRs of the numbered frames."""
+        """Return the sent messages and the received LLRs of the numbered frames, one a row."""
         if self._noise is None:
             return self._through_users_channel(frames)
         code = self._code
@@ -89,8 +89,10 @@ class BatchChain:
             decided_words = code.encode(decided[wrong]).view(np.int8)
             sent_words = code.encode(sent[wrong]).view(np.int8)
             # ln P(y | sent word) − ln P(y | decided word)
-            lead = ((decided_words - sent_words) * llrs[wrong]).sum(axis=1, dtype=np.float64)
-            errors["likelier"] = lead <= 0
+            log_likelihood_ratio = ((decided_words - sent_words) * llrs[wrong]).sum(
+                axis=1, dtype=np.float64
+            )
+            errors["likelier"] = log_likelihood_ratio <= 0
         return errors
 
     def _through_users_channel(self, frames: Frames) -> tuple[Bits, Floats]:

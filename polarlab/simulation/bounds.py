@@ -47,8 +47,12 @@ class _Tilted:
         self.skew = float(weights @ self._centred**3) / self.variance**1.5
 
     def score(self, length: int, slope: float) -> float:
-        """The z with P(sum of i ≤ length · mean) = Φ(z), under the law that `slope` tilts to this
-        one, by Barndorff-Nielsen's saddlepoint formula."""
+        """Return the z for which P(S ≤ length · mean) = Φ(z), where S sums i over `length` uses.
+
+        `mean` is that of this law. P is taken under another law: the one that becomes this one when
+        it is reweighted by e^(slope·i). The formula is Barndorff-Nielsen's saddlepoint
+        approximation.
+        """
         standardised = slope * math.sqrt(length * self.variance)
         if abs(standardised) < 1e-3:
             return float(standardised + self.skew / (6 * math.sqrt(length)))
@@ -82,7 +86,10 @@ def converse_bits(length: int, esn0_db: float, bler: float) -> float:
 
 
 def least_redundancy(length: int, esn0_db: float, bler: float) -> float:
-    """N minus `converse_bits`, from the law of N·ln 2 − Σi itself. It holds for up to 15 bits.
+    """Return the fewest redundant bits N − K that any code needs to reach `bler`.
+
+    That is N minus `converse_bits`, but found by convolving the law of N·ln 2 − Σi, where i is a
+    symbol's information density. The bins cover results of up to 15 bits.
 
     Each law is kept as its difference from a sure 0, so that a tail of 1e-9 keeps its digits.
     """
@@ -159,7 +166,10 @@ def meta_converse(length: int, dimension: float, bler: float = 1e-3) -> float:
 
 @lru_cache(maxsize=4096)
 def converse_estimate(length: int, dimension: float, bler: float) -> float:
-    """The bound without its safety margin. Searches start from it, so it selects their frames."""
+    """Return the meta-converse in dB, without the allowance for binning that makes it a bound.
+
+    Threshold searches start from this value, so changing it changes which frames they count.
+    """
     redundancy = length - dimension
     if _is_convolved(length, dimension):
         return _root(lambda db: redundancy - least_redundancy(length, db, bler), length, dimension)
@@ -167,8 +177,11 @@ def converse_estimate(length: int, dimension: float, bler: float) -> float:
 
 
 def converse_curve(length: int, dimensions: Sequence[float], bler: float) -> list[float]:
-    """`meta_converse` at many K, to within 1e-4 dB. Each takes a hundredth of a second, so a spline
-    through a few stands in for those away from the ends."""
+    """Return `meta_converse` at each K of `dimensions`, to within 1e-4 dB.
+
+    One exact value takes a hundredth of a second. So where many are asked for, those far from K = 0
+    and K = N are read from a spline through a few exact ones.
+    """
     inner = [k for k in dimensions if _FEW_CHECKS <= k <= length - _FEW_CHECKS]
     found = {}
     reach = math.log(max(length / _FEW_CHECKS - 1, 1))
@@ -184,7 +197,10 @@ def converse_curve(length: int, dimensions: Sequence[float], bler: float) -> lis
 
 
 def beats_converse(length: int, dimension: int, esn0_db: float, bler: float) -> bool:
-    """Tell whether no code has so low an error rate. Outside the bound's range, it errs to no."""
+    """Tell whether `bler` is lower than any (N, K) code can reach at this Es/N0.
+
+    The answer is False wherever the meta-converse cannot be computed.
+    """
     if bler >= min(1 - 2.0**-dimension, 0.999):  # guessing does as well, or the bound is unsure
         return False
     try:
@@ -232,7 +248,10 @@ def _check(length: int, dimension: float) -> None:
 
 
 def _root(surplus: Callable[[float], float], length: int, dimension: float) -> float:
-    """The Es/N0 in dB at which the bits beyond K that the channel carries come to 0."""
+    """Return the Es/N0 in dB at which `surplus` is 0.
+
+    `surplus` maps an Es/N0 to the number of bits that the channel can carry there, minus K.
+    """
     # Climb from the first SNR that is too low, starting at Shannon's limit for real inputs.
     low = 10 * math.log10((4 ** (dimension / length) - 1) / 2)
     while low > _LOWEST_DB and surplus(low) > 0:

@@ -105,7 +105,7 @@ class Cluster:
         return future
 
     def check(self) -> None:
-        """Count the workers now and then, and notice a scheduler that has gone."""
+        """Raise RunError if the scheduler is lost, and recount the workers if that is due."""
         is_lost = self._client.status != "running"
         with holding(self._lock):
             if not is_lost and time.monotonic() - self._counted > _CENSUS_SECONDS:
@@ -165,6 +165,7 @@ class Cluster:
 
 
 def _deadly(how_often: str) -> RunError:
+    """Return the error for a piece of work that keeps killing its workers."""
     return RunError(
         f"Dask workers died under the same piece of work {how_often}; it may crash them or "
         "exhaust their memory, so see their logs. With a store, a rerun resumes"
@@ -172,6 +173,7 @@ def _deadly(how_often: str) -> RunError:
 
 
 def _connect(address: str) -> Any:
+    """Return a Dask client that is connected to the scheduler at `address`."""
     try:
         from distributed import Client
     except ImportError:
@@ -234,6 +236,7 @@ def _obstacle(clients_release: str, needs_kernels: bool) -> str | None:
 
 
 def _run(packed: bytes, clients_python: str, start: int, stop: int) -> Any:
+    """On a worker, unpickle the job in `packed` and run its pieces from `start` up to `stop`."""
     # cloudpickle names itself only where it sends bytecode, which would crash another Python.
     if clients_python != _PYTHON and b"cloudpickle" in packed:
         raise RunError(

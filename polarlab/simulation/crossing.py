@@ -4,6 +4,9 @@ A fit takes the curve for a straight line on some pair of scales, its `Shape`. T
 crossing fix the line's height whatever the shape. The interval's width, though, is their noise
 over the slope, and the slope comes from points further off. A wrong shape carries it over wrongly:
 a Gaussian tail makes a fading channel's curve far too steep, and so the interval too narrow.
+
+A *level* is a channel's quality in dB: Es/N0, or what `ChannelFamily` makes of a probability. The
+*margin* of an error rate is Q⁻¹(rate), which grows as the rate falls.
 """
 
 import math
@@ -25,7 +28,10 @@ _MOST_STEPS = 100
 
 @dataclass(frozen=True)
 class Crossing:
-    """In dB of a channel's level. `slope` is the rise of Q⁻¹(BLER) for each dB."""
+    """The level at which a curve crosses its target, and the ends of its interval, in dB.
+
+    `slope` is the rise of Q⁻¹(BLER) for each dB there.
+    """
 
     level: float
     low: float
@@ -102,7 +108,11 @@ class Logit:
 
 @dataclass(frozen=True)
 class Shape:
-    """The link's score is linear in 10^(level/`db_per_decade`), or without that in the level."""
+    """A model of an error rate curve: the two scales on which it is a straight line.
+
+    The ordinate is the link's score of the error rate. The abscissa is 10^(level/`db_per_decade`),
+    or the level itself if `db_per_decade` is None.
+    """
 
     link: Link
     db_per_decade: float | None
@@ -139,7 +149,10 @@ LINEAR_MARGIN = Shape(Probit(), 10)
 def cautious_crossing(
     points: Mapping[float, Point], bler: float, shapes: Sequence[Shape], confidence: float
 ) -> Crossing | None:
-    """The least certain of the shapes' fits, with an interval that holds those of all."""
+    """Fit each shape, and return the least certain crossing, widened to hold all the intervals.
+
+    `points` maps levels in dB to their counts. The result is None if any of the fits fails.
+    """
     crossings = []
     for shape in shapes:
         crossing = fit_crossing(points, bler, shape, confidence)
@@ -159,7 +172,12 @@ def fit_crossing(
     shape: Shape = GAUSSIAN_TAIL,
     confidence: float = CONFIDENCE,
 ) -> Crossing | None:
-    """Fit by maximum likelihood, with Fieller's interval. None if the slope is still in doubt."""
+    """Return where a line of this shape, fitted to the counts, crosses `bler`.
+
+    `points` maps levels in dB to their counts. The fit is by maximum likelihood, and the interval
+    is Fieller's. The result is None if the counts do not yet show that the error rate falls as the
+    level rises, or do not bound the crossing from below.
+    """
     if sum(0 < point.block_errors < point.frames for point in points.values()) < 2:
         return None
     levels = np.array(list(points), dtype=float)
@@ -203,7 +221,7 @@ def _likeliest_line(
         return float(errors @ link.log_rate(scores) + (frames - errors) @ link.log_rate(-scores))
 
     def inverse(weights: Floats) -> Floats:
-        """Of the information matrix in which the points have these weights."""
+        """Invert the information matrix in which the points have these weights."""
         return np.asarray(np.linalg.pinv(design.T @ (weights[:, None] * design)))
 
     coefficients = np.array([link.score(errors.sum() / frames.sum()), 0])

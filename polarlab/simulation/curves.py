@@ -44,6 +44,11 @@ class CountedCurve:
         self._finished = 0
 
     def run(self, progress: Callable[[Point], None] | None = None) -> list[Point]:
+        """Measure the experiments in turn, and return their points.
+
+        `progress` receives the current point whenever its counts have grown.
+        """
+
         def keep(point: Point) -> None:
             self.points[self._finished :] = [point]  # in place of its earlier counts
             if progress:
@@ -64,7 +69,7 @@ class CountedCurve:
         return self._known.get(_experiment_key(empty), empty)
 
     def run_staged(self, progress: Callable[[Point], None] | None = None) -> list[Point]:
-        """Run as a piece of work of its own, which says how far it is."""
+        """Call `run` as a stage of the progress display, with a forecast of the time left."""
         first = self._experiments[0]
         with stage(str(first)) as work:
 
@@ -81,7 +86,11 @@ class CountedCurve:
         return sum(point.frames for point in list(self.points))
 
     def frames_left(self) -> float:
-        """A guess, from a curve of the typical slope through the last point so far."""
+        """Guess how many frames the rest of the curve will take.
+
+        The error rates to come are extrapolated from the latest point, with a typical slope of
+        Q⁻¹(BLER) against the channel's quality in dB.
+        """
         from polarlab.simulation.crossing import observed_margin, rate_at
         from polarlab.simulation.forecast import typical_slope
 
@@ -93,11 +102,11 @@ class CountedCurve:
             return len(self._experiments) * min(10 * errors, self._max_frames)
         levels = [level_of(experiment.channel) for experiment in self._experiments]
         last_level = levels[len(points) - 1]
-        last_margin = observed_margin(points[-1])
-        slope = typical_slope(points[-1].transmitted, points[-1].dimension, last_margin)
+        last_q_inverse = observed_margin(points[-1])
+        slope = typical_slope(points[-1].transmitted, points[-1].dimension, last_q_inverse)
         needed = 0.0
         for level in levels[finished:]:
-            rate = max(rate_at(last_margin + slope * (level - last_level)), _TINY_RATE)
+            rate = max(rate_at(last_q_inverse + slope * (level - last_level)), _TINY_RATE)
             needed += min(errors / rate, self._max_frames)
             if self._floor is not None and rate <= max(self._floor, 1 / self._max_frames):
                 break
@@ -106,7 +115,7 @@ class CountedCurve:
 
 
 def _experiment_key(point: Point) -> tuple[object, ...]:
-    """Points share it if they count the same frames under the same decoder."""
+    """Return a key that is equal for points that count the same frames under the same decoder."""
     return point.fingerprint, point.noises, point.precision
 
 
@@ -116,7 +125,11 @@ def advice_for(channel: str) -> str:
 
 
 def waterfall(code: PolarCode, family: ChannelFamily, per_bit: bool) -> list[Channel]:
-    """Ever better channels from about Shannon's limit on, at round values of Es/N0 or Eb/N0."""
+    """Return the default channels of a curve, from about Shannon's limit to the family's best.
+
+    They lie at round values of Es/N0, or of Eb/N0 with `per_bit`. Probabilities are rounded to
+    three digits.
+    """
     if code.dimension < 8:
         step = 1.0
     elif code.dimension < 200:

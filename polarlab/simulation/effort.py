@@ -35,14 +35,14 @@ class Effort:
         return method_named(name).as_precise_as(self.errors, self.floor)
 
     def channels(self, code: PolarCode, family: ChannelFamily) -> list[Channel]:
-        """From the worst to the best."""
+        """Return the channels at which to measure the code, from the worst to the best."""
         if not self.grid:
             return waterfall(code, family, self.per_bit)
         shift = rate_loss_db(code.transmitted, code.dimension) if self.per_bit else 0
         return sorted((family.at(value - shift) for value in self.grid), key=level_of)
 
     def doubled(self, points: Sequence[Rate]) -> "Effort":
-        """Twice the errors that these points have, at the same places."""
+        """Return the effort that measures these points again with about twice their errors."""
         effort = replace(self, grid=[point.parameter for point in points], per_bit=False)
         counted = [point for point in points if isinstance(point, Point)]
         if not counted:
@@ -60,8 +60,10 @@ def _errors_worth(estimates: Sequence[Rate]) -> float:
 
 
 def from_the_waterfall(points: Sequence[Rate]) -> Sequence[Rate]:
-    """Of the first steps, at which nearly every frame fails, keep only the last; and not even that
-    while it is all there is."""
+    """Drop a curve's first points, at which nearly every frame fails, except the last of them.
+
+    The result is empty if the curve has not yet got past such points.
+    """
     early = [place for place, point in enumerate(points) if point.bler > _BEFORE_THE_WATERFALL]
     if not early:
         return points

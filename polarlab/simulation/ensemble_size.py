@@ -51,7 +51,11 @@ def smallest_matching_ensemble(
     seed: int,
     precision: str,
 ) -> Match:
-    """Double M, then bisect, on common noise at the baseline's SNR."""
+    """Find the smallest M with which AE-SC-M reaches the baseline's BLER at the baseline's SNR.
+
+    M is doubled until it suffices, and then bisected. Every M is measured on the same frames.
+    `source` is what the code was taken from, which may have ensembles of its own.
+    """
 
     def measure(size: int, esn0_db: float = baseline.parameter) -> Point:
         decoder = replace(settings, name=ae_sc(size)).build(code, source)

@@ -107,17 +107,20 @@ class Experiment:
 
     @property
     def counts_undetected(self) -> bool:
-        """Outside the kernels a decoder gives only the payload, and not whether it passed."""
+        """Whether errors that pass the CRC are counted. Only the fused kernel reports them."""
         return self.is_fused and self.decoder.code.crc is not None
 
     @property
     def counts_ml_errors(self) -> bool:
-        """That takes the likelihood of a word, which only exact LLRs give."""
+        """Whether errors that ML decoding would make too are counted, which takes exact LLRs."""
         return self.is_fused or bool(own_attribute(self.channel, "has_exact_llrs", False))
 
     @property
     def is_cacheable(self) -> bool:
-        """A user's function may have been edited since, unless a version vouches for it."""
+        """Whether a store may keep the counts.
+
+        A user's decoder or channel may be edited between runs, so it must declare a version.
+        """
         version = own_attribute(self.channel, "version", None)
         is_channel_known = as_built_in(self.channel) or version is not None
         return self.engine.is_cacheable and bool(is_channel_known)
@@ -141,7 +144,7 @@ class Experiment:
         }
 
     def empty_point(self) -> Point:
-        """A point of no frames, which says what is measured."""
+        """Return a point that describes this experiment and has no frames counted yet."""
         code = self.decoder.code
         takes_snr = self.parameter_name == SNR
         varying = ("seed", "noise", "precision", self.parameter_name)
@@ -213,7 +216,10 @@ def _precision_and_noise(engine: Engine, channel: Channel, wanted: str) -> tuple
 
 
 def _obstacle_to_int16(engine: Engine, is_fused: bool, integers: Noise | None) -> str:
-    """Why int16 cannot be used, or nothing if it can. `integers` is the channel's noise in it."""
+    """Return the reason why int16 cannot be used, or "" if it can.
+
+    `integers` is the channel's noise scaled to int16, or None if it does not fit that range.
+    """
     if not is_fused:
         return "it exists only in the kernels, which this decoder or channel does not run in"
     if engine.decoder.rule == "exact":

@@ -25,13 +25,19 @@ class Measurement(Protocol):
 
 
 def typical_slope(length: int, dimension: int, at_margin: float) -> float:
-    """The rise of Q⁻¹(BLER) for each dB: a repetition code's, and more for a stronger code."""
+    """Guess the rise of Q⁻¹(BLER) for each dB, at the place where Q⁻¹(BLER) is `at_margin`.
+
+    The guess is a repetition code's slope, plus a term that grows with the code's strength.
+    """
     strength = 0.6 * math.sqrt(2 * dimension * (1 - dimension / length)) + math.log(dimension) / 3
     return math.log(10) / 20 * (max(at_margin, 1) + strength)
 
 
 def threshold_frames(length: int, dimension: int, bler: float, tolerance: float) -> float:
-    """The frames that a threshold takes. n errors fix ln BLER to within 1.96 / √n."""
+    """Guess the frames that it takes to find the SNR for `bler` to within `tolerance` dB.
+
+    It rests on the rule that n errors fix ln BLER to within 1.96 / √n.
+    """
     goal = margin(bler)
     # ln BLER falls by about `goal + 0.3` for each unit of Q⁻¹(BLER).
     log_fall_per_db = typical_slope(length, dimension, goal) * (goal + 0.3)
@@ -61,7 +67,11 @@ class Workload:
         return self._finished_as_guessed / self._guessed_total
 
     def cost_left(self) -> float:
-        """The guesses for those that wait are scaled by how the others have turned out."""
+        """Guess the cost that is left, in the unit of `Experiment.cost`.
+
+        The first guesses for measurements that have not started are scaled by how far off the
+        guesses for the others have proved.
+        """
         guessed = self._finished_as_guessed
         spent = self._finished_as_spent
         left = 0.0

@@ -25,12 +25,17 @@ class Interpolated:
 
 
 def place_of(point: Rate, per_bit: bool) -> float:
+    """Return the point's abscissa: Eb/N0 if `per_bit` and it has one, else its parameter."""
     return point.ebn0_db if per_bit and point.ebn0_db is not None else point.parameter
 
 
 def read_at(points: Sequence[Rate], bler: float, per_bit: bool = False) -> Interpolated | None:
-    """Interpolate Q⁻¹(BLER) between the two points around `bler`. It never extrapolates, and
-    gives None if those lie so far apart that the curve's bend would outgrow the interval."""
+    """Return the SNR or probability at which the curve has the error rate `bler`.
+
+    Q⁻¹(BLER) is interpolated linearly between the two points around `bler`. The result is None if
+    there are no such points, or if they lie so far apart that the curve's bend would outgrow the
+    interval. With `per_bit`, an SNR is Eb/N0 instead of Es/N0.
+    """
     readable = sorted(filter(_is_readable, points), key=lambda point: point.parameter)
     for first, second in pairwise(readable):
         lower, higher = sorted((first.bler, second.bler))
@@ -40,27 +45,34 @@ def read_at(points: Sequence[Rate], bler: float, per_bit: bool = False) -> Inter
 
 
 def _between(first: Rate, second: Rate, bler: float, per_bit: bool) -> Interpolated | None:
-    first_margin, first_width = _margin(first)
-    second_margin, second_width = _margin(second)
-    rise = second_margin - first_margin
+    """Return where the straight line between two points, in Q⁻¹(BLER), reaches `bler`.
+
+    The points must differ in their error rates. The result is None if they differ by too much for a
+    straight line to be trusted. With `per_bit`, an SNR is Eb/N0 instead of Es/N0.
+    """
+    first_q_inverse, first_half_width = _q_inverse_with_half_width(first)
+    second_q_inverse, second_half_width = _q_inverse_with_half_width(second)
+    rise = second_q_inverse - first_q_inverse
     if abs(rise) > _WIDEST_STEP:
         return None
-    share = (-_NORMAL.inv_cdf(bler) - first_margin) / rise
-    widths = ((1 - share) * first_width, share * second_width)
+    share = (-_NORMAL.inv_cdf(bler) - first_q_inverse) / rise
+    half_widths = ((1 - share) * first_half_width, share * second_half_width)
     # Counts are independent, but the estimates of one curve come from the same populations.
-    width = sum(widths) if isinstance(first, Estimate) else math.hypot(*widths)
+    half_width = sum(half_widths) if isinstance(first, Estimate) else math.hypot(*half_widths)
     span = second.parameter - first.parameter
-    return Interpolated(place_of(first, per_bit) + share * span, abs(width * span / rise))
+    return Interpolated(place_of(first, per_bit) + share * span, abs(half_width * span / rise))
 
 
 def _is_readable(point: Rate) -> bool:
     return 0 < point.bler < 1 and (isinstance(point, Point) or point.converged)
 
 
-def _margin(point: Rate) -> tuple[float, float]:
-    """Q⁻¹(BLER), and the half-width of its 95% interval."""
-    margin = -_NORMAL.inv_cdf(point.bler)
+def _q_inverse_with_half_width(point: Rate) -> tuple[float, float]:
+    """Return Q⁻¹ of the point's error rate, and the half-width of that value's 95% interval."""
+    q_inverse = -_NORMAL.inv_cdf(point.bler)
     if isinstance(point, Estimate):
-        return margin, point.bler * math.log(point.bler_high / point.bler) / _NORMAL.pdf(margin)
+        return q_inverse, point.bler * math.log(point.bler_high / point.bler) / _NORMAL.pdf(
+            q_inverse
+        )
     deviation = math.sqrt(point.bler * (1 - point.bler) / point.frames)
-    return margin, 1.96 * deviation / _NORMAL.pdf(margin)
+    return q_inverse, 1.96 * deviation / _NORMAL.pdf(q_inverse)

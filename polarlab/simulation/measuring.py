@@ -154,5 +154,8 @@ def threshold(
 
 
 def _origin(decoder: Decoder, seed: int) -> dict[str, object]:
-    """A script writes its own tables, so its results must carry what a file's would."""
+    """Return the provenance for a point: the code, the decoder, the seed and the call.
+
+    Scripts write their own tables, so the results themselves must carry these facts.
+    """
     return {**decoder.description(), "seed": seed, **provenance()}

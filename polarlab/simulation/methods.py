@@ -43,7 +43,11 @@ _NARROWEST, _WIDEST = 0.02, 1
 
 
 class Method(ABC):
-    """Its settings say how far a curve goes. How far a threshold goes is always said in dB."""
+    """A way to measure error rate curves and thresholds.
+
+    An instance's fields say how precisely a curve is measured. They do not affect thresholds, whose
+    precision is passed to `threshold` as a tolerance in dB.
+    """
 
     name: ClassVar[str]
     point_type: ClassVar[type[Point] | type[Estimate]]
@@ -157,7 +161,7 @@ class Counting(Method):
         return checked_counted_bler(bler)
 
     def require_support(self, channel: str, length: int) -> None:
-        """It runs on all."""
+        """Refuse nothing, since counting works on every channel and at every N."""
 
     def frames_for_curve(self) -> float:
         return self.errors or self.max_frames
@@ -205,7 +209,7 @@ class Splitting(Method):
         floor: float | None = None,
         known: Sequence[Rate] = (),
     ) -> SplitCurve:
-        """An estimate does not hold its populations, so only a store lets it go on."""
+        """Ignore `known`: estimates do not keep their populations, so only a store resumes."""
         from polarlab.simulation.splitting.curve import SplitCurve
 
         return SplitCurve(runner, experiments, self.relative_width, self.max_decodings, floor)

@@ -256,7 +256,7 @@ class Point:
         return row
 
     def rows(self) -> list[dict[str, object]]:
-        """The same as one row of a table, with what was measured."""
+        """Return a table of one row: `as_dict`, with the code's size and the provenance."""
         code = {"length": self.length, "dimension": self.dimension}
         row = {"subject": self.subject, **code, **self.as_dict(), "transmitted": self.transmitted}
         return [row | (self.provenance or {})]
@@ -276,6 +276,7 @@ class Point:
             raise InputError("only points of the same code, channel, SNR and precision add up")
 
     def _require_independent(self, other: "Point") -> None:
+        """Refuse to add a point that counts the same frames, and warn if that cannot be told."""
         # Two runs may well give equal counts, but not in exactly the same time.
         is_copy = self == other and self.seconds > 0 and self.seconds == other.seconds
         share_frames = bool(set(self.noises) & set(other.noises))

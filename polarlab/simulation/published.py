@@ -50,7 +50,10 @@ class Deviation:
 def curves_of(
     rows: Iterable[Mapping[str, Any]], length: str = "length", dimension: str = "dimension"
 ) -> Curves:
-    """Arrange threshold rows by curve and N, then by K. Rows that repeat a K are averaged."""
+    """Arrange threshold rows as {(curve, N): {K: Es/N0}}. Rows that repeat a K are averaged.
+
+    `length` and `dimension` are the names of the columns that hold N and K.
+    """
     curves: dict[tuple[str, int], dict[float, list[float]]] = {}
     for row in rows:
         points = curves.setdefault((row["curve"], int(row[length])), {})
@@ -91,7 +94,10 @@ def _spread_over_rates(dimensions: list[int], length: int) -> list[int]:
 
 
 def deviations(ours: Curves) -> list[Deviation]:
-    """Compare curves with the published ones, and our meta-converse for 10 ≤ K ≤ 0.9 N."""
+    """Return how far each of our curves lies from the published one.
+
+    For each N, a further entry compares the two meta-converses, over 10 ≤ K ≤ 0.9 N.
+    """
     published = published_curves()
     found = []
     for (curve, length), points in sorted(ours.items()):

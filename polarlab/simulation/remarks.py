@@ -13,7 +13,7 @@ WORK_COLUMNS = ("mean", *_SHARES, "operations", "at-worst")
 
 
 def near_ml_remark(curve: Sequence[Rate]) -> str:
-    """Where the curve is that of ML decoding, or nothing if it is nowhere."""
+    """Return a sentence on where the decoder is as good as ML decoding, or "" if nowhere."""
     points = [point for point in curve if isinstance(point, Point)]
     near = [point for point in points if point.near_ml]
     if not near:
@@ -37,7 +37,11 @@ def ml_limits(point: Point) -> str:
 
 
 def work_cells(work: Work) -> list[str]:
-    """The mean steps, the steps within which those shares of frames end, and the operations."""
+    """Return a table's cells under `WORK_COLUMNS`.
+
+    They are the mean number of steps (passes, iterations or attempts), its quantiles at `_SHARES`,
+    and the mean and the worst number of operations.
+    """
     ended_within = list(accumulate(work.counts))  # the frames that took at most 1, 2, … steps
     frames = ended_within[-1]
     steps = [1 + bisect_left(ended_within, share * frames) for share in _SHARES.values()]

@@ -185,7 +185,10 @@ class Runner:
     def _counted(
         self, experiment: Experiment, frames: int, found: int, errors: int | None, max_frames: int
     ) -> Generator[Segment, None, None]:
-        """Yield the segments that follow `frames` frames with `found` errors, up to the limits."""
+        """Yield further segments until there are `errors` block errors or `max_frames` frames.
+
+        The first `frames` frames have been counted already, and `found` of them failed.
+        """
         max_frames = whole_number("max frames", max_frames, 1, MAX_FRAMES)
         errors = max_frames if errors is None else whole_number("errors", errors, 1)
 
@@ -200,9 +203,10 @@ class Runner:
                 yield segment
 
     def map(self, work: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """Run work that measures on several items at once, so that the workers never idle.
+        """Return `work(item)` for each item, running several at once so that no worker idles.
 
-        If one fails, or on Ctrl-C, the others are cancelled and the runner stays cancelled.
+        `work` is a function that measures with this runner. If one call fails, or on Ctrl-C, the
+        others are cancelled and the runner stays cancelled.
         """
         with closing(ThreadPool(self._pool.drivers, "polarlab-driver")) as drivers:
             try:
@@ -284,7 +288,11 @@ class Runner:
         return self._store if experiment.is_cacheable else None
 
     def _segment_size(self, experiment: Experiment, wanted: int) -> int:
-        """Whole batches of frames: about `wanted`, within the time that suits the pool."""
+        """Return the number of frames for the next segment, a multiple of the batch size.
+
+        It is near `wanted`, as far as the segment's expected time stays within the pool's
+        `segment_seconds`.
+        """
         speed = self._speeds.get(_speed_key(experiment))
         if speed is not None:
             if not experiment.is_fused:
@@ -314,7 +322,7 @@ class Runner:
         return future.result(timeout=0)
 
     def _failure(self, future: futures.Future[Any]) -> BaseException | None:
-        """Wait until the future ends, and return what kept it from a result."""
+        """Wait until the future ends, and return its exception, or None if it succeeded."""
         while True:
             check_cancel(self.cancel)
             try:

@@ -100,7 +100,11 @@ class _Range:
 
 
 def _expanded_range(text: str, numbers: list[Fraction]) -> list[Fraction]:
-    """The values of START:STOP, START:STOP:STEP or START:STEP:STOP."""
+    """Return the values of a range. `numbers` are the two or three numbers in its `text`.
+
+    Three numbers may mean START:STOP:STEP or MATLAB's START:STEP:STOP. The more plausible reading
+    is taken, with a warning if that is MATLAB's and the other would have worked too.
+    """
     if len(numbers) == 2:
         start, stop = numbers
         readings = [_Range(start, stop, step=Fraction(1))]
@@ -111,8 +115,8 @@ def _expanded_range(text: str, numbers: list[Fraction]) -> list[Fraction]:
     if not rising:
         raise InputError(f"the range {brief(text)} must rise, as in 0:3:0.5")
     chosen = max(rising, key=_Range.plausibility)
-    usual = readings[0]
-    if chosen != usual and usual.rises and usual.count > 1:
+    step_last = readings[0]
+    if chosen != step_last and step_last.rises and step_last.count > 1:
         warnings.warn(
             f"read the range {text} as START:STEP:STOP, which fits better",
             PolarlabWarning,

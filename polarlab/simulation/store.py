@@ -115,14 +115,14 @@ class Store:
             )
             if found is None:
                 return
-            first, stop, errors, seconds, checksum, steps, passed = found
-            self._require_checksum(checksum, key.encode(), first, stop, errors, steps, passed)
+            first, stop, errors, seconds, checksum, steps, undetected = found
+            self._require_checksum(checksum, key.encode(), first, stop, errors, steps, undetected)
             if stop <= start:
                 return
             if steps:
                 steps = zlib.decompress(steps)
             taken = np.frombuffer(steps, "<u2")
-            segment = Segment(first, stop, _errors(experiment, errors, passed), seconds, taken)
+            segment = Segment(first, stop, _errors(experiment, errors, undetected), seconds, taken)
             yield segment.cut(start, stop)
             start = stop
 
@@ -133,6 +133,7 @@ class Store:
                 self.commit()
 
     def climb(self, description: Mapping[str, object], population: int) -> str | None:
+        """Return the stored climb of that population as text, or None if there is none."""
         key = _key(description)
         found = self._read(
             "SELECT CAST(climb AS BLOB), checksum FROM climbs "
@@ -160,6 +161,7 @@ class Store:
         )
 
     def commit(self) -> None:
+        """Write the segments that `add` has held back, in one transaction."""
         with holding(self._lock):
             waiting, self._waiting = self._waiting, {}
 
@@ -178,29 +180,32 @@ class Store:
             self._database.close()
 
     def _append(self, key: str, segments: list[Segment]) -> None:
-        """Store what lies past the stored end, which another process may have moved."""
+        """Store the segments of the experiment `key` as one row.
+
+        Frames that are stored already, perhaps by another process, are left out.
+        """
         execute = self._execute
         execute("INSERT OR IGNORE INTO experiments (description) VALUES (?)", (key,))
-        number, start = execute(
+        experiment_id, start = execute(
             "SELECT id, (SELECT COALESCE(MAX(stop), 0) FROM segments WHERE experiment = id) "
             "FROM experiments WHERE description = ?",
             (key,),
         ).fetchone()
         start = stop = max(start, segments[0].start)
-        errors, steps, passed, seconds = b"", b"", b"", 0.0
+        errors, steps, undetected, seconds = b"", b"", b"", 0.0
         for segment in segments:
             if segment.start <= stop < segment.stop:
                 rest = segment.cut(stop, segment.stop)
                 errors += rest.errors[_STORED_FIELDS].astype(_STORED_ERROR).tobytes()
-                passed += rest.errors["undetected"].tobytes()
+                undetected += rest.errors["undetected"].tobytes()
                 steps += rest.steps.astype("<u2").tobytes()
                 stop = segment.stop
                 seconds += segment.seconds
         if stop > start:
             if steps:
                 steps = zlib.compress(steps)
-            checksum = _checksum(key.encode(), start, stop, errors + steps + passed)
-            row = (number, start, stop, errors, seconds, checksum, steps, passed)
+            checksum = _checksum(key.encode(), start, stop, errors + steps + undetected)
+            row = (experiment_id, start, stop, errors, seconds, checksum, steps, undetected)
             execute(
                 "INSERT INTO segments "
                 "(experiment, start, stop, errors, seconds, checksum, steps, undetected) "
@@ -216,6 +221,7 @@ class Store:
             return self._execute(query, parameters).fetchone()
 
     def _write(self, change: Callable[[], object]) -> None:
+        """Call `change` in a write transaction, unless the store is no longer in use."""
         if self._is_set_aside:
             return
         with self._transaction("IMMEDIATE"):
@@ -255,7 +261,7 @@ class Store:
                 self._has_written = True
 
     def _require_sound(self, version: int) -> None:
-        """Look at every row, since damage that is found later is found after writing."""
+        """Refuse a damaged store. All rows are checked now, before anything is written to it."""
         if self._pragma("integrity_check(1)") != "ok":
             raise self._damaged("its pages are inconsistent")
         blobs = ["errors"]
@@ -282,6 +288,7 @@ class Store:
             raise self._damaged("a checksum is wrong")
 
     def _require_readable(self, application: int, version: int) -> None:
+        """Refuse a database that is no polarlab store, or whose schema version is unknown."""
         if application != APPLICATION_ID:
             raise InputError(f"{self.path} is another program's database; {_WAYS_OUT}")
         if version < 1:
@@ -293,7 +300,11 @@ class Store:
             )
 
     def _require_locks(self) -> None:
-        """SQLite takes a missing lock service for a busy file, so try one that nobody else has."""
+        """Refuse a file system that has no file locks.
+
+        SQLite reports that as a busy file. So this locks a new file beside the store, which no
+        other process can be holding.
+        """
         with (
             suppress(OSError),
             tempfile.TemporaryDirectory(prefix=".polarlab-", dir=self.path.parent) as folder,
@@ -313,7 +324,10 @@ class Store:
         return self._execute(f"PRAGMA {name}").fetchone()[0]
 
     def _execute(self, statement: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
-        """Wait for other processes here, since Ctrl-C cannot end a wait within SQLite."""
+        """Run a statement, and retry for up to `_LOCK_SECONDS` while the store is locked.
+
+        The waiting is done here because Ctrl-C cannot end a wait within SQLite.
+        """
         deadline = time.monotonic() + _LOCK_SECONDS
         while True:
             try:
@@ -341,6 +355,7 @@ class Store:
                 raise self._explained(error) from None
 
     def _explained(self, error: sqlite3.Error | OSError) -> InputError | RunError:
+        """Return the error to show the user for a failure of SQLite or the file system."""
         name = _name_of(error)
         if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
             return self._damaged(str(error))

@@ -1,4 +1,8 @@
-"""The SNR, or the probability, at which a decoder reaches a target block error rate."""
+"""The SNR, or the probability, at which a decoder reaches a target block error rate.
+
+A *level* is a channel's quality in dB: Es/N0, or what `ChannelFamily` makes of a probability. The
+*margin* of an error rate is Q⁻¹(rate). `ThresholdSearch` explains *guess* and *anchor*.
+"""
 
 import math
 from collections.abc import Callable
@@ -149,7 +153,7 @@ class Threshold:
         return row
 
     def rows(self) -> list[dict[str, object]]:
-        """The same as one row of a table, with what was measured."""
+        """Return a table of one row: `as_dict`, with the code's size and the provenance."""
         first = self.points[0]
         code = {"length": first.length, "dimension": first.dimension}
         row = {"subject": first.subject, **code, **self.as_dict(), "transmitted": first.transmitted}
@@ -236,13 +240,13 @@ class ThresholdSearch:
         return sum(point.frames for point in list(self._points.values()))
 
     def frames_left(self) -> float:
-        """A guess. A search that has outrun its forecast is given a tenth of that again."""
+        """Guess the frames still to count: at least a tenth of the forecast, until it is done."""
         if self._is_done:
             return 0
         return max(self._expected_frames - self.frames_done(), self._expected_frames / 10)
 
     def run_staged(self, start: float | None = None) -> Threshold:
-        """Run as a piece of work of its own, which says how far it is."""
+        """Call `run` as a stage of the progress display, with a forecast of the time left."""
         doing = f"finding where {self._subject} reaches BLER {self._bler:g}"
         cost = frame_cost(self._decoder.code.length, engine_of(self._decoder).passes)
         with stage(doing) as work:
@@ -286,7 +290,7 @@ class ThresholdSearch:
                 continue
 
             self._publish(crossing, progress)
-            # After a failed fit the anchor was the far one, which suits only a known shape.
+            # After a failed fit the anchor was the far one, whose slope needs a known shape.
             is_slope_usable = self._is_shape_known or not last_fit_failed
             if is_slope_usable and self._is_settled(crossing, guess, near_errors):
                 limit = self._limit_near(crossing)
@@ -299,6 +303,7 @@ class ThresholdSearch:
             last_fit_failed = False
 
     def _first_guess(self, start: float | None) -> float:
+        """Probe for a level with about the target's error rate, from `start` if that is given."""
         if start is None:
             # Other channels need no less than AWGN, and a start that is too low costs little.
             code = self._decoder.code
@@ -321,6 +326,7 @@ class ThresholdSearch:
                 progress(self.estimate)
 
     def _is_settled(self, crossing: Crossing, guess: float, near_errors: int) -> bool:
+        """Tell whether the fit is precise enough, and rests on enough errors near the crossing."""
         return (
             self._is_centred(crossing, guess)
             and near_errors >= _FEWEST_ERRORS
@@ -328,22 +334,24 @@ class ThresholdSearch:
         )
 
     def _update_forecast(self, crossing: Crossing, near_errors: int) -> None:
-        """The interval shrinks with the square root of the errors."""
+        """Forecast the total frames anew. The interval shrinks with the root of the errors."""
         for_tolerance = (crossing.uncertainty / self._tolerance) ** 2
         growth = max(for_tolerance, _FEWEST_ERRORS / near_errors, 1)
         further_errors = (growth - 0.8) * near_errors  # a fifth more, for the last round
         self._expected_frames = self.frames_done() + further_errors / self._bler
 
     def _first_anchor(self, guess: float) -> tuple[float, float]:
-        """The anchor's margin and its level.
+        """Choose the anchor, and return the Q⁻¹(BLER) that it aims at and its level.
 
-        A higher error rate costs less, if there is room for one below 1/2. If the channel's
-        limit is in the way, the other side may have more room.
+        The side of higher error rates is tried first, since it takes fewer frames, unless its rate
+        would be near 1/2. If both sides end at the channel's limits, the further one is taken.
         """
         goal = margin(self._bler)
-        usual = -_ANCHOR_MARGIN if goal > _LEAST_MARGIN_FOR_WORSE_ANCHOR else _ANCHOR_MARGIN
+        preferred_offset = (
+            -_ANCHOR_MARGIN if goal > _LEAST_MARGIN_FOR_WORSE_ANCHOR else _ANCHOR_MARGIN
+        )
         at_limits = []
-        for anchor_goal in (goal + usual, goal - usual):
+        for anchor_goal in (goal + preferred_offset, goal - preferred_offset):
             anchor = self._locate(anchor_goal, guess)
             if anchor not in self._family.levels:
                 return anchor_goal, anchor
@@ -365,6 +373,7 @@ class ThresholdSearch:
         return distance * crossing.slope < _CLOSE_MARGIN
 
     def _finished(self, crossing: Crossing) -> Threshold:
+        """End the search, and return its threshold."""
         work = self._threshold(crossing).work
         if work and work.step:  # varying work changes fast with the level, so count it there
             self._extend(crossing.level, WORK_FRAMES)
@@ -373,6 +382,7 @@ class ThresholdSearch:
         return self.estimate
 
     def _threshold(self, crossing: Crossing) -> Threshold:
+        """Convert a crossing from levels to the channel's own parameter."""
         value = self._family.value_at(crossing.level)
         ends = [self._family.value_at(level) for level in (crossing.low, crossing.high)]
         return Threshold(
@@ -386,7 +396,7 @@ class ThresholdSearch:
         )
 
     def _locate(self, goal: float, level: float) -> float:
-        """Probe, from `level` on, until a level has about the margin `goal`.
+        """Return a level at which Q⁻¹(BLER) is about `goal`, by short counts from `level` on.
 
         It takes ever longer strides until it has passed the goal, and then interpolates. It ends at
         the channel's limit if that comes first.
@@ -433,6 +443,7 @@ class ThresholdSearch:
         self._measure(level, None, frames + (known.frames if known else 0))
 
     def _measure(self, level: float, errors: int | None, frames: int) -> Point:
+        """Count on at a level, until it has `errors` block errors or `frames` frames in all."""
         channel = self._family.at(self._family.value_at(level))
         experiment = Experiment(self._decoder, channel, self._seed, self._precision)
 
@@ -459,7 +470,10 @@ class ThresholdSearch:
         return None
 
     def _look_for_floor(self, guess: float, frames: int) -> None:
-        """A curve without a slope may stay on one side of the target up to the channel's limit."""
+        """Count `frames` more at the channel's limit, and refuse if the target is out of reach.
+
+        This is for a curve that shows no slope, and so may never cross the target.
+        """
         lowest, highest = self._family.levels
         is_above = self._points[self._on_grid(guess)].bler > self._bler
         self._extend(highest if is_above else lowest, frames)

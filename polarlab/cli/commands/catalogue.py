@@ -142,6 +142,7 @@ def _too_many() -> InputError:
 def _report_codes(
     found: Iterable[PolarCode], limit: int | None, outputs: tuple[Path, ...], as_json: bool
 ) -> None:
+    """Print or write the first `limit` codes. Without a limit, refuse more than `MAX_LISTED`."""
     most = limit or MAX_LISTED
     codes: list[PolarCode] = []
     with stage("listing codes") as work:
@@ -184,6 +185,11 @@ def _fronts(
     min_distance: int,
     outputs: tuple[Path, ...],
 ) -> list[Front]:
+    """Return the best codes (the Pareto front) for each K in `dimensions`, the text of -K.
+
+    Codes below `min_distance` are dropped, and so is a K that is then left without any. `outputs`
+    serves only to refuse a figure of several K before the work begins.
+    """
     if dimensions is None:
         raise InputError(f"--best compares codes of one K; give it as in -K {profile.length // 2}")
     low, high = (whole_number("K", k, 1, profile.length) for k in parse_range("K", dimensions))
@@ -205,6 +211,7 @@ def _fronts(
 
 
 def _report_best(fronts: list[Front], outputs: tuple[Path, ...], as_json: bool) -> None:
+    """Print the codes of the fronts, and write them to the output files."""
     entries = [
         {**{fact.key: fact.value for fact in code_facts(code)}, **front_figures(front, code)}
         for front in fronts
@@ -226,6 +233,7 @@ def _report_best(fronts: list[Front], outputs: tuple[Path, ...], as_json: bool) 
 
 
 def _report_counts(profile: BlockProfile, outputs: tuple[Path, ...], as_json: bool) -> None:
+    """Print how many codes and sequences the profile has, and write that to the output files."""
     found = census(profile)
     by_dimension = found.by_dimension
     document = {

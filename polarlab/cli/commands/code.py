@@ -80,7 +80,10 @@ def command(
 
 
 def _print_facts(code: PolarCode, facts: list[Fact]) -> None:
-    """Dynamic frozen bits are listed by index. Their sums follow, unless a precoder sets them."""
+    """Print the facts and the information set.
+
+    The sum that sets each dynamic frozen bit follows, unless a precoder defines those sums.
+    """
     texts = {fact.key: fact.text for fact in facts}
     if precoder := parse_precoder(code.precoder):
         texts["precoder"] = f"{precoder}, with the taps {_spaced(precoder.taps)}"

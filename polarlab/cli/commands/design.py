@@ -67,18 +67,22 @@ def command(
 
 
 def _print_steps(sequence: CodeSequence) -> None:
+    """Print a heading, and a table with one row for each step of the sequence."""
     largest = max(map(len, sequence.steps))
     click.echo(f"{sequence}\n{len(sequence.steps)} dimensions, in steps of at most {largest}")
     if any(size <= degree_of(crc) for size, crc in sequence.crcs.items()):
         click.echo("A step without K has no room for a payload beside its CRC.")
     click.echo()
-    first = ("K", "CRC", "positions", "distance before CRC") if sequence.crcs else ("K", "distance")
-    setting = "stopping" if sequence.stopping else "weight"
+    size_columns = (
+        ("K", "CRC", "positions", "distance before CRC") if sequence.crcs else ("K", "distance")
+    )
+    value_column = "stopping" if sequence.stopping else "weight"
     rows = [_step_cells(sequence, step) for step in step_facts(sequence)]
-    print_table((*first, setting, "orbit", "adds"), rows, left=("CRC", "orbit", "adds"))
+    print_table((*size_columns, value_column, "orbit", "adds"), rows, left=("CRC", "orbit", "adds"))
 
 
 def _step_cells(sequence: CodeSequence, step: StepFacts) -> list[object]:
+    """Return the row of one step in the table of `_print_steps`."""
     cells: list[object] = []
     if sequence.crcs:
         crc = sequence.crcs.get(step.dimension)

@@ -103,7 +103,10 @@ def _order_verdict(code: PolarCode) -> str:
 
 
 def _diagnose_code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[str, object]:
-    """Print the findings unless `quiet`, and return them for JSON."""
+    """Compare a code with ≼, and find the nearest codes with the symmetry `profile`.
+
+    The findings are printed unless `quiet`, and returned for JSON.
+    """
     own = set(code.information_set)
     nearest = {
         "supercode": diagnosis.symmetric_supercode(code, profile),
@@ -150,7 +153,10 @@ def _diagnose_code(code: PolarCode, profile: BlockProfile, quiet: bool) -> dict[
 def _diagnose_sequence(
     sequence: CodeSequence, quiet: bool
 ) -> tuple[dict[str, object], list[dict[str, object]]]:
-    """Print the findings unless `quiet`, and return them for JSON and as rows for CSV."""
+    """Find where a sequence breaks ≼, and the symmetry of each of its codes.
+
+    The findings are printed unless `quiet`, and returned for JSON and as rows for CSV.
+    """
     broken = diagnosis.sequence_violations(sequence)
     codes = diagnosis.sequence_symmetry(sequence)
     covers = cover_pairs(bits_of_length(sequence.length)).shape[1]

@@ -51,12 +51,16 @@ def command(
     Example: polarlab ensemble -N 128 -K 60 -M 8 -o ensemble.json
     """
     refuse_inputs_among(outputs, selection.file)
-    code, source = selected_code(selection), selection.family
-    usual = usual_ensemble(code, source)
-    if source and source.decoder:
-        usual = usual.fitted(code)
-    settings = DecoderSettings(ae_sc(size or usual.permutations or 1), draw=draw).seeded(seed)
-    decoder = settings.build(code, source)
+    code = selected_code(selection)
+    code_family = selection.family  # what the code was taken from, such as a sequence
+    default_decoder = usual_ensemble(code, code_family)
+    if code_family and code_family.decoder:
+        # A design names one decoder for all its codes, and this code may allow fewer members.
+        default_decoder = default_decoder.fitted(code)
+    settings = DecoderSettings(ae_sc(size or default_decoder.permutations or 1), draw=draw).seeded(
+        seed
+    )
+    decoder = settings.build(code, code_family)
     assert isinstance(decoder, AEDecoder)
     if not (outputs or as_json):
         note_unused("without -o or --json", "write_from")

@@ -88,7 +88,7 @@ def command(
     measuring.refuse_store_among(written)
     folder.mkdir(parents=True, exist_ok=True)
     output_suffix(folder / "figure2.csv", RESULT_SUFFIXES)
-    document = _designs(chosen, folder, quiet=as_json)
+    document = _report_designs(chosen, folder, quiet=as_json)
 
     results, status = run_campaign(campaign, measuring)
     rows = result_rows(results)
@@ -104,8 +104,11 @@ def command(
     return status
 
 
-def _designs(lengths: list[int], folder: Path, quiet: bool) -> dict[str, object]:
-    """Write and print Table I, Fig. 1 and Table II's sequences."""
+def _report_designs(lengths: list[int], folder: Path, quiet: bool) -> dict[str, object]:
+    """Write Table I, Fig. 1 and Table II's sequences into `folder`.
+
+    A summary is printed unless `quiet`, and returned for JSON.
+    """
     groups = [
         (orbit_label(orbit[0], _TABLE_1), index_set_label(orbit)) for orbit in orbits(_TABLE_1)
     ]

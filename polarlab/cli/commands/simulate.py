@@ -158,7 +158,10 @@ def command(
 
 
 def _spectrum_for_bounds(code: PolarCode, channel: str, up_to: int) -> Spectrum | None:
-    """Up to that weight, or for 0 as far as is quick. None if no word is so light."""
+    """Return the code's spectrum up to the weight `up_to`, or as far as is quick if that is 0.
+
+    The result is None if it holds no nonzero word, since it then gives no bound.
+    """
     require_awgn(channel, "a bound from the spectrum")
     spectrum = weight_spectrum(code, up_to or None)
     return spectrum if spectrum.minimum_distance else None

@@ -176,28 +176,35 @@ def _series_of_options(
     measuring: Measuring,
     cost: bool,
 ) -> list[Series]:
-    """One series for each decoder. To compare costs, there are usual decoders, and 5G's lists."""
+    """Return the series that the options describe, one for each decoder.
+
+    With `cost`, 5G's list decoders are added, and a standard set of decoders is used if none is
+    named.
+    """
     if dimensions and dimensions.isdecimal():  # one K also settles a design SNR
         selection = replace(selection, dimension=parse_range("K", dimensions)[0])
     codes = selection.codes()
 
-    def under(names: Sequence[str]) -> list[Series]:
+    def series_for(names: Sequence[str]) -> list[Series]:
         settings = [measuring.decoder(name) for name in dict.fromkeys(names)]
         if not settings:
             settings = [measuring.decoder(None)]  # the design's default
         return series_of(codes, settings, dimensions, selection.crc)
 
-    series = under(decoders)
+    series = series_for(decoders)
     warn_of_idle_choices(selection, series[0])
     if not cost:
         return series
     if not decoders:
-        series = under(usual_decoders(only_code(series), selection.family))
+        series = series_for(usual_decoders(only_code(series), selection.family))
     return beside_5g(series, measuring.rule)
 
 
 def _with_recorded_design(results: Sequence[Result], selection: Selection) -> list[Result]:
-    """A campaign sees a single code alone, and not the design that its file records."""
+    """Add the design that the code's file records to each result that names no design.
+
+    The campaign was given only the code, so it could not record that itself.
+    """
     code = selection.code()
     tell_of_recorded_design(selection, code)
     origin = selection.origin_of(code)
@@ -214,6 +221,7 @@ def _refuse_target_beside_grid(given: dict[str, Any]) -> None:
 
 
 def _print_ml_curves(results: Sequence[Result]) -> None:
+    """For each curve that comes near ML decoding, print the limits on ML's error rate."""
     for result in results:
         points = [point for point in result.points if isinstance(point, Point)]
         if remark := near_ml_remark(points):
@@ -223,6 +231,7 @@ def _print_ml_curves(results: Sequence[Result]) -> None:
 
 
 def _cell(row: dict[str, Any], key: str, style: str, table: list[dict[str, object]]) -> str:
+    """Format `row[key]`. A probability gets enough digits to differ from the others in `table`."""
     value = row.get(key)
     if value is None:
         return "-"
@@ -234,6 +243,7 @@ def _cell(row: dict[str, Any], key: str, style: str, table: list[dict[str, objec
 
 
 def _columns(rows: list[dict[str, object]], cost: bool) -> list[Column]:
+    """Return the columns to print: those for thresholds or for curves that some row has."""
     keys = {key for row in rows for key in row}
     if "pattern" not in keys:  # without rate matching, E is N
         keys.discard("transmitted")

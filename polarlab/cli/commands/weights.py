@@ -98,6 +98,7 @@ def command(
 
 
 def _print_rows(key: str, rows: list[dict[str, object]]) -> None:
+    """Print the rows as a table. `key` is their kind: breakpoints, intervals or sequences."""
     columns = {
         "breakpoints": {"β": "beta", "minimal polynomial": "polynomial", "tied orbits": "summary"},
         "intervals": {"range": "interval", "simplest β": "sample"},
@@ -123,6 +124,7 @@ def _breakpoint_rows(profile: BlockProfile) -> list[dict[str, object]]:
 
 
 def _sequence_rows(profile: BlockProfile) -> list[dict[str, object]]:
+    """Return a row for each sequence that some β yields, with its range of β."""
     from polarlab.design.breakpoints import all_sequences, beta_regions
 
     rows: list[dict[str, object]] = []
@@ -138,6 +140,10 @@ def _sequence_rows(profile: BlockProfile) -> list[dict[str, object]]:
 def _interval_rows(
     profile: BlockProfile, beta: str, dimension: int | None
 ) -> list[dict[str, object]]:
+    """Return a row for each range of β that gives the same sequence as `beta`.
+
+    With a `dimension`, only the code of that K has to be the same.
+    """
     from polarlab.design.breakpoints import beta_intervals
     from polarlab.design.expansion import beta_sequence
 

@@ -22,7 +22,10 @@ def _is_last_rung(esn0_db: float, log_rate: float, top: float, floor: float) -> 
 
 @dataclass(frozen=True)
 class Climb:
-    """At each rung: Es/N0 in dB, the natural log of the error rate, and the decodings so far."""
+    """One population's estimates at rising SNRs, which are called rungs.
+
+    Each rung holds Es/N0 in dB, the natural log of the error rate, and the decodings so far.
+    """
 
     rungs: list[tuple[float, float, int]]
     seconds: float
@@ -36,7 +39,10 @@ class Climb:
         return self.rungs[-1][2]
 
     def cut(self, top: float, floor: float) -> "Climb | None":
-        """Up to the first rung that reaches the SNR `top` or the rate `floor`, if it has one."""
+        """Return the climb up to its first rung that reaches the SNR `top` or the rate `floor`.
+
+        The result is None if the climb ends before that.
+        """
         for place, (esn0_db, log_rate, decodings) in enumerate(self.rungs):
             if _is_last_rung(esn0_db, log_rate, top, floor):
                 return Climb(self.rungs[: place + 1], self.seconds * decodings / self.decodings)
@@ -72,7 +78,10 @@ class Ascent:
         return {**self.experiment.description, "splitting": SPLITTING_VERSION}
 
     def run(self, start: int, stop: int, abandon: bytearray | None = None) -> Climb | None:
-        """Climb with population number `start`. Setting `abandon[0]` gives None."""
+        """Return the climb of population number `start`, or None once `abandon[0]` is set.
+
+        `stop` is ignored. It is there because the pools pass a range to every job.
+        """
         began = time.perf_counter()
         rungs = []
         try:

@@ -68,6 +68,10 @@ class SplitCurve:
         return [snr for snr in self._split_snrs if snr <= self._populations.top]
 
     def run(self, progress: Callable[[Estimate], None] | None = None) -> list[Estimate]:
+        """Estimate the error rate at each experiment's SNR, and return the estimates.
+
+        `progress` receives the last estimate so far, after each count and each population.
+        """
         populations = self._populations
 
         def tell() -> None:
@@ -91,7 +95,7 @@ class SplitCurve:
         return self.points
 
     def run_staged(self, progress: Callable[[Estimate], None] | None = None) -> list[Estimate]:
-        """Run as a piece of work of its own, which says how far it is."""
+        """Call `run` as a stage of the progress display, with a forecast of the time left."""
         first = self._experiments[0]
         with stage(f"{first}: splitting") as work:
 
@@ -110,6 +114,7 @@ class SplitCurve:
         return self._populations.decodings_left()
 
     def _count(self, experiment: Experiment) -> None:
+        """Estimate one point by plain counting, to the same tolerance as the split points."""
         # n errors fix the log of a rate to within a little over 2 / √n.
         errors = math.ceil((2.2 / math.log1p(self._tolerance)) ** 2)
         errors = max(errors, FEWEST_COUNTED_ERRORS)
@@ -118,6 +123,7 @@ class SplitCurve:
         self._counted[experiment.parameter] = counted_estimate(point, bound)
 
     def _report_limit(self) -> None:
+        """Warn that some SNRs are out of reach, or refuse if all are and no floor was given."""
         limit = (
             f"splitting ends at BLER {LOWEST_BLER:g} or at {HIGHEST_DB} dB, so it follows "
             f"{self._experiments[0]} only up to Es/N0 = {self._populations.top:.1f} dB"
@@ -127,6 +133,7 @@ class SplitCurve:
         warnings.warn(f"{limit}; the points past that are left out", PolarlabWarning, stacklevel=2)
 
     def _growth_needed(self) -> float:
+        """Return the factor by which the populations must grow to meet the tolerance."""
         samples = [self._populations.rates_at(snr) for snr in self._reached]
         widest = max(map(log_half_width, samples), default=0)
         is_in_doubt = any(disagreement(rates) for rates in samples)

@@ -98,7 +98,7 @@ class Estimate:
         return row
 
     def rows(self) -> list[dict[str, object]]:
-        """The same as one row of a table, with what was measured."""
+        """Return a table of one row: `as_dict`, with the code's size and the provenance."""
         code = {"length": self.length, "dimension": self.dimension}
         row = {"subject": self.subject, **code, **self.as_dict(), "transmitted": self.transmitted}
         return [row | (self.provenance or {})]
@@ -149,9 +149,9 @@ def pooled_estimate(
 
 
 def log_half_width(rates: Sequence[float]) -> float:
-    """The half-width of Student's interval for the log of the mean.
+    """Return the half-width of the 95% interval (Student's) for ln of the mean of `rates`.
 
-    A log suits the rates' long upper tail.
+    The interval is taken on a log scale because the rates have a long upper tail.
     """
     from scipy.special import stdtrit
 
@@ -188,7 +188,10 @@ def needed_growth(relative_width: float, is_in_doubt: bool) -> float:
 
 
 def contradicts(count: Point, rates: Sequence[float]) -> bool:
-    """Whether so many errors are very unlikely even at the upper end of the rates' interval."""
+    """Tell whether a plain count has too many errors for the populations' `rates` to be right.
+
+    The count is compared with the upper end of the rates' interval.
+    """
     from scipy.special import gammainc
 
     if not count.block_errors:

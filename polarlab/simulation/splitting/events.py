@@ -26,8 +26,12 @@ _ANGLE_AT_HALF = math.pi / 3
 
 
 class FirstErrors:
-    """SC's first errors at the lightest rows: a lightest word of a row's coset is erased on
-    average. The mixture over all those words, however many, is one pass over the tree."""
+    """Draws frames in which SC is likely to make its first error at one of the lightest rows.
+
+    Such a row is picked, and then a lightest word of its coset. That word is *erased*: the values
+    at its ones get the mean 0. The density of this mixture over all such words, however many, takes
+    one pass over SC's tree.
+    """
 
     def __init__(self, code: PolarCode) -> None:
         self._code = code
@@ -96,9 +100,10 @@ class FirstErrors:
         return np.exp(logs, out=logs)
 
     def _shares(self, law: Gaussian) -> Floats:
-        """How often each row is drawn.
+        """Return, for each of the N rows, the probability that `draw` picks it.
 
-        Half goes by SC's error rates. Other decoders fail elsewhere, so the rest goes evenly.
+        Half of the probability is spread by SC's error rates at the rows. Other decoders fail
+        elsewhere, so the other half is spread evenly.
         """
         rows = np.concatenate(self._classes)
         shares = np.zeros(self._code.length)
@@ -160,7 +165,10 @@ class LightWords:
     def _identified(
         self, values: Values, errors: Errors, law: Gaussian
     ) -> tuple[Floats, NDArray[np.uint64]]:
-        """The densities, and the marks of the decisions that have a listed weight."""
+        """Return each frame's `density`, and the mark (hash) of its error pattern.
+
+        The mark is 0 where no listed word has the pattern's weight.
+        """
         log_rates, shares = self._rates(law)
         weights = np.bitwise_count(errors).sum(axis=1)
         densities = np.zeros(len(values))
@@ -177,7 +185,11 @@ class LightWords:
         return densities, marks
 
     def _rates(self, law: Gaussian) -> tuple[Floats, Floats]:
-        """How likely one word of each weight beats the sent one, and the weights' shares."""
+        """Return two arrays with an entry for each class of words.
+
+        The first is ln of the chance that one given word of the class is likelier than the sent
+        one. The second is the probability that `draw` picks the class.
+        """
         log_rates = log_ndtr(-np.sqrt(self._weights) * law.mean / law.deviation)
         return log_rates, (softmax(log_rates + np.log(self._counts)) + 1 / len(log_rates)) / 2
 
@@ -197,7 +209,9 @@ def known_events(code: PolarCode) -> list[FirstErrors | LightWords]:
 
 
 def lightest_words_bound(code: PolarCode, esn0_db: float) -> float:
-    """No decoder does better: de Caen's bound on the chance that a listed word beats the sent one.
+    """Return a lower bound on any decoder's block error rate, or 0 if no light word is known.
+
+    It is de Caen's bound on the chance that a listed word is likelier than the sent one.
 
     It takes each weight by itself, and needs a limit on the ones that two words share. Two affine
     spaces of one size share at most half. Puncturing and repetition can make that more, so then one
@@ -225,7 +239,10 @@ def _craig_angle(correlation: float) -> float:
 
 
 def _de_caen_bound(count: int, weight: int, angle: float, esn0_db: float) -> float:
-    """For `count` words of one weight, of which no pair has a `_craig_angle` above `angle`."""
+    """Return a lower bound on the chance that any of `count` words beats the sent one.
+
+    All have the given weight, and no pair of them has a `_craig_angle` above `angle`.
+    """
     exponent = weight * 10 ** (esn0_db / 10)
     log_one = float(log_ndtr(-math.sqrt(2 * exponent)))
     other = _chance_of_another(exponent, log_one, angle)

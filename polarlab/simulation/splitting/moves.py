@@ -50,7 +50,10 @@ class Strides:
         return np.array(rows, np.float32)
 
     def adapt(self, taken: NDArray[np.float64]) -> None:
-        """Bring each kind of move nearer to the aim, given the share that took each last move."""
+        """Adjust the strides so that about the share `_AIM` of the moves is accepted.
+
+        `taken` holds, for each of the latest moves, the share of frames that accepted it.
+        """
         self.shake = min(self.shake * math.exp(2 * (taken[::2].mean() - _AIM)), 1)
         self.floor = max(self.floor - 1.5 * (taken[1::2].mean() - _AIM), -3)
 
@@ -67,7 +70,10 @@ class Mover:
         self.rng = np.random.default_rng(list(self._key))
 
     def fresh(self, values: Values, messages: Bits | None = None) -> Frames:
-        """Frames that nothing is known of yet. A kernel needs no messages."""
+        """Wrap received values as frames that have not been decoded yet, with all errors 0.
+
+        Missing messages are drawn at random. A fused kernel draws its own, so it gets none.
+        """
         shape = (len(values), self._experiment.decoder.code.dimension)
         if self._experiment.is_fused:
             messages = np.empty((len(values), 0), np.uint8)
@@ -83,7 +89,10 @@ class Mover:
         return frames
 
     def wander(self, frames: Frames, moves: Moves) -> tuple[Frames, NDArray[np.float64]]:
-        """The frames afterwards, and the share that took each move."""
+        """Try each move on each frame, and keep it where the frame still fails afterwards.
+
+        Return the resulting frames and, for each move, the share of frames that accepted it.
+        """
         experiment = self._experiment
         values, errors, messages = frames
         if experiment.noise:

@@ -63,15 +63,19 @@ class Path:
 
     def law(self, esn0_db: float) -> Gaussian:
         """The law of the values at an Es/N0 in dB."""
-        first = 1 / noise_deviation(self.start)
-        margin = 1 / noise_deviation(esn0_db)  # the mean over the deviation
-        growth = margin / first  # of the deviation, as for true LLRs
+        first_amplitude = 1 / noise_deviation(self.start)
+        amplitude = 1 / noise_deviation(esn0_db)  # the mean over the deviation
+        growth = amplitude / first_amplitude  # of the deviation, as for true LLRs
         if self.ignores_scale:
-            growth = math.hypot(1, first) / math.hypot(1, margin)
-        return Gaussian(margin * self.deviation * growth, self.deviation * growth)
+            growth = math.hypot(1, first_amplitude) / math.hypot(1, amplitude)
+        return Gaussian(amplitude * self.deviation * growth, self.deviation * growth)
 
     def rung_after(self, esn0_db: float) -> float:
-        """The next Es/N0 of a climb. Every step gives the log of the weights about one spread."""
+        """Return the Es/N0 of the rung that follows `esn0_db`.
+
+        The step is sized so that the log of the frames' weights gets about the same standard
+        deviation, `spread`, at every rung.
+        """
         here, near = self.law(esn0_db), self.law(esn0_db + 0.01)
         shifts = (near.mean - here.mean, math.sqrt(2) * (near.deviation - here.deviation))
         # The deviation of the log of the ratio of the two densities, for each dB between them.

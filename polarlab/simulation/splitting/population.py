@@ -99,8 +99,11 @@ class Population:
         self.log_weights = np.full(size, log_rate - math.log(size))
 
     def _rescale(self) -> None:
-        """Draw each frame's overall size anew. The weights of true LLRs depend on that alone, and
-        a failure hardly does."""
+        """Try to multiply each frame's values by a random factor, as a Markov move.
+
+        With true LLRs a frame's weight depends on its overall size alone, while its failing hardly
+        does. So this move renews the weights and is nearly always possible.
+        """
         length, law, rng = self._path.length, self.law, self.mover.rng
         values, errors, messages = self.frames
         sums, squares = moments(values)
@@ -111,18 +114,19 @@ class Population:
         width = (length + squares * peak**2 / variance) ** -0.5
         draws = rng.standard_normal(self._size)
         factors = peak * np.exp(width * draws)
-        gain = law.log_density(length, factors * sums, factors**2 * squares)
-        gain += length * np.log(factors) - law.log_density(length, sums, squares)
-        gain += (draws**2 - (np.log(peak) / width) ** 2) / 2
+        log_acceptance = law.log_density(length, factors * sums, factors**2 * squares)
+        log_acceptance += length * np.log(factors) - law.log_density(length, sums, squares)
+        log_acceptance += (draws**2 - (np.log(peak) / width) ** 2) / 2
         scaled = self.mover.decide(values * factors.astype(np.float32)[:, None], messages)
-        taken = scaled.errors.any(axis=1) & (gain > -rng.exponential(size=self._size))
+        taken = scaled.errors.any(axis=1) & (log_acceptance > -rng.exponential(size=self._size))
         values[taken], errors[taken] = scaled.values[taken], scaled.errors[taken]
 
     def _admit_newcomers(self) -> None:
-        """Add the failing ones among frames drawn from the known events.
+        """Draw frames from the known ways to fail, and add those that do fail.
 
-        Each frame, old or new, is then weighed by how densely all sources together cover its
-        place. A kind of error gets its due weight while it is rare, where the newcomers rule.
+        Every frame, old or new, then gets the weight 1 / `cover`. That is the density with which
+        the population and all those sources together produce the frame, relative to the channel's.
+        So a kind of error that is too rare for the population still gets its due weight.
         """
         sources = known_events(self._code)
         law = self.law

@@ -79,7 +79,10 @@ class Populations:
         return max(self._wanted - count, 0) * each
 
     def find_start(self) -> tuple[Point, ...]:
-        """Set `start`, and return the points that were counted to find it."""
+        """Set `start` to the experiment whose error rate is about `START_BLER`.
+
+        Return the points that were counted to find it.
+        """
         search = ThresholdSearch(
             self._runner,
             self._decoder,
@@ -106,6 +109,7 @@ class Populations:
 
     @property
     def levels(self) -> list[float]:
+        """The Es/N0 in dB of the rungs that all climbs reach."""
         return [esn0_db for esn0_db, _, _ in self.climbs[0].rungs if esn0_db <= self.top]
 
     def gather(
@@ -172,6 +176,7 @@ class Populations:
         return [climb.rate_at(esn0_db) for climb in self.climbs]
 
     def estimate_at(self, esn0_db: float) -> Estimate:
+        """Pool the climbs' rates at this SNR. A plain count that contradicts them adds a doubt."""
         # An estimate is charged only for the work up to its own SNR.
         parts = [climb.cut(esn0_db, floor=0) or climb for climb in self.climbs]
         checks = [point for point in self._checks if point.parameter <= esn0_db]

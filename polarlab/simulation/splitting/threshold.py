@@ -35,7 +35,10 @@ def checked_target(bler: object) -> float:
 
 
 class SplitSearch:
-    """As `ThresholdSearch`, on AWGN."""
+    """Finds the Es/N0 at which a decoder reaches `bler` on AWGN, by splitting.
+
+    It has the interface of `ThresholdSearch`. A *level* here is an Es/N0 in dB.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,7 @@ class SplitSearch:
 
     @property
     def estimate(self) -> Threshold | None:
-        """What the populations so far give, if their mean crosses the target."""
+        """The threshold from the populations so far, or None until their mean crosses `bler`."""
         populations = self._populations
         crossing = self._crossing() if populations.has_estimates else None
         if crossing is None:
@@ -84,14 +87,17 @@ class SplitSearch:
         return self._populations.decodings_left()
 
     def run_staged(self, start: float | None = None) -> Threshold:
-        """Run as a piece of work of its own, which says how far it is."""
+        """Call `run` as a stage of the progress display, with a forecast of the time left."""
         cost = frame_cost(self._decoder.code.length, engine_of(self._decoder).passes)
         with stage(f"finding where {self._decoder} reaches BLER {self._bler:g}") as work:
             work.forecast = lambda: self._runner.seconds_for(cost * self.frames_left())
             return self.run()
 
     def run(self, start: float | None = None) -> Threshold:
-        """It needs no guess to `start` from, and takes none, so that a store serves any target."""
+        """Find the threshold. The first guess `start` is ignored.
+
+        The populations always start at the same error rate, so stored ones serve any target.
+        """
         self._points = self._populations.find_start()
         self.level = self._climb_past_target()
         self._populations.check_by_counting([self.level])
@@ -104,7 +110,7 @@ class SplitSearch:
         return estimate
 
     def _climb_past_target(self) -> float:
-        """Go ever lower until the populations' mean crosses the target, and return that SNR."""
+        """Follow the populations to ever lower rates, and return the SNR of the crossing."""
         populations = self._populations
         floor = self._bler
         while True:
@@ -135,6 +141,7 @@ class SplitSearch:
         return None
 
     def _growth_needed(self) -> float:
+        """Return the factor by which the populations must grow to meet the tolerance."""
         crossing = self._crossing()
         if crossing is None:
             return 0  # more populations would not help; they must go lower
