@@ -54,11 +54,11 @@ class AWGN(BuiltInChannel):
     def integer_noise(self, length: int) -> Noise | None:
         # The sent word's metric sums |y| over the wrong-signed positions. These are its moments.
         sigma = noise_deviation(self.esn0_db)
-        margin = 1 / sigma
-        tail = math.erfc(margin / math.sqrt(2)) / 2
-        density = math.exp(-(margin**2) / 2) / math.sqrt(2 * math.pi)
-        mean = density - margin * tail
-        square = max((1 + margin**2) * tail - margin * density, 0)
+        inverse_sigma = 1 / sigma
+        tail = math.erfc(inverse_sigma / math.sqrt(2)) / 2
+        density = math.exp(-(inverse_sigma**2) / 2) / math.sqrt(2 * math.pi)
+        mean = density - inverse_sigma * tail
+        square = max((1 + inverse_sigma**2) * tail - inverse_sigma * density, 0)
         # Eight deviations above its mean, in units of σ, is taken for the most that it reaches.
         largest = length * mean + 8 * math.sqrt(length * square) + 8
         steps = min(_FINEST_STEPS, METRIC_BUDGET / largest)

@@ -89,7 +89,10 @@ class BuiltInChannel(Channel):
         raise NotImplementedError
 
     def integer_noise(self, length: int) -> Noise | None:
-        """The same at a scale that suits int16, or None if none does at this length."""
+        """Return the LLRs' law, scaled so that int16 holds the path metrics of `length` bits.
+
+        The result is None if such a scale would make the steps too coarse.
+        """
         raise NotImplementedError
 
 
@@ -105,6 +108,10 @@ def as_built_in(channel: Channel) -> BuiltInChannel | None:
 
 
 def own_attribute(channel: Channel, name: str, default: Any) -> Any:
+    """Return the channel's attribute, unless it is inherited from before `transmit` was overridden.
+
+    In that case it describes another channel, and `default` is returned.
+    """
     return stated(channel, "transmit", name, default)
 
 

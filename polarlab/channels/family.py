@@ -25,8 +25,12 @@ _SAMPLE = 0.25  # a sound value of either parameter
 
 
 class ChannelFamily:
-    """A level in dB says how good the channel is, whatever its parameter. It is Es/N0, or the γ
-    for which the probability is e^−γ times its greatest value."""
+    """One kind of channel, such as the BSC, at every value of its parameter.
+
+    Searches need one scale on which every channel gets better, and that is its *level* in dB. For a
+    channel with an SNR, the level is Es/N0. For one with a probability p, it is 10·log10(ln(P/p)),
+    where P is the greatest probability that the channel allows.
+    """
 
     def __init__(self, channel: ChannelLike = None) -> None:
         self._make = _maker(DEFAULT_CHANNEL if channel is None else channel)
@@ -47,7 +51,7 @@ class ChannelFamily:
 
     @cached_property
     def levels(self) -> tuple[float, float]:
-        """The lowest and the highest, in whole thousandths of a dB."""
+        """The lowest and the highest level that a search may try, in whole thousandths of a dB."""
         if self.takes_snr:
             return -SNR_LIMIT_DB, SNR_LIMIT_DB
         if not 0 < self._least < self._greatest <= 1:
@@ -111,7 +115,10 @@ def require_sound(channel: Channel) -> None:
 
 
 def _maker(channel: Any) -> Callable[[float], Channel]:
-    """From a channel's name, class, maker or instance to a function of its parameter."""
+    """Return a function that makes the channel from its parameter.
+
+    `channel` is a name, a class, such a function, or a dataclass instance to copy.
+    """
     if isinstance(channel, str):
         if channel.lower() not in CHANNELS:
             raise InputError(f"channel {brief(channel)} is unknown; choose {', '.join(CHANNELS)}")

@@ -27,7 +27,7 @@ class Streams:
         return np.unpackbits(packed, axis=1, count=length, bitorder="little").T
 
     def values(self, noise: Noise, length: int) -> Floats:
-        """What is received where +1 is sent."""
+        """Return the next `length` received values of each stream, for sent symbols of +1."""
         runs = [self._run(noise) for _ in range(0, length, _RUN)]
         drawn = np.concatenate(runs)[:length]
         return np.float32(noise.amplitude) + np.float32(noise.deviation) * drawn

@@ -41,7 +41,7 @@ def count(value: str | int) -> int:
 
 @dataclass(frozen=True)
 class Measuring:
-    """The values of those options."""
+    """The values of the options that the simulating commands share."""
 
     rule: str
     draw: str | None
@@ -69,6 +69,10 @@ class Measuring:
     def _build_from_file(
         self, path: Path, code: PolarCode, source: CodeFamily | None, name: str | None
     ) -> Decoder:
+        """Return the decoder `name` with the ensemble in the file `path` as its members.
+
+        A size in `name` takes that many of the file's first members. Without a name, all are taken.
+        """
         wanted = parse_decoder(name) if name else usual_ensemble(code, source)
         if self.draw or self.ensemble_seed is not None or wanted.permutations is None:
             raise InputError(
@@ -83,13 +87,19 @@ class Measuring:
         return self.decoder(str(wanted)).build(code, permutations=table)
 
     def store_path(self) -> Path | None:
-        """None if no counts are kept. An empty `store` stands for the user's data folder."""
+        """Return the store's file, or None if no counts are kept.
+
+        An empty `store` stands for the default file in the user's data folder.
+        """
         if self.no_store or self.store is None:
             return None
         return Path(self.store) if self.store else default_store()
 
     def refuse_store_among(self, outputs: Iterable[Path]) -> None:
-        """Writing such a file would destroy the counts. Call it before any long work."""
+        """Refuse an output file that is the store, since writing it would destroy the counts.
+
+        Call this before any long work.
+        """
         if (store := self.store_path()) is None:
             return
         for path in outputs:
@@ -113,7 +123,7 @@ def refuse_errors_with(method: str) -> None:
 
 
 def awgn_only(what: str) -> Decorator:
-    """Take --channel, if only to say why it cannot be another."""
+    """Return a hidden --channel option that refuses all but AWGN, which `what` needs."""
     return click.option(
         "--channel",
         default=DEFAULT_CHANNEL,

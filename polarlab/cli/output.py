@@ -92,7 +92,10 @@ def save_record(
 
 
 def print_json(document: Mapping[str, object]) -> None:
-    """With the version, but not the command: two ways to ask for one result print the same."""
+    """Print the document as one line of JSON, with polarlab's version added.
+
+    The command line is left out, so that two ways to ask for one result print the same.
+    """
     click.echo(json.dumps({**document, "polarlab": __version__}, allow_nan=False))
 
 

@@ -27,10 +27,12 @@ class _Log:
         self._next_line_at = time.monotonic() + FIRST_WORD_SECONDS
 
     def __call__(self, work: Stage) -> AbstractContextManager[None]:
+        """Return a context within which the stage's progress is printed whenever a line is due."""
         has_spoken = False
         gave_forecast = False  # in its last line
 
         def is_due(now: float, has_forecast: bool) -> bool:
+            """Tell whether to print now. A stage's first forecast is printed ahead of schedule."""
             if not has_forecast:
                 return now > self._next_line_at + _FORECAST_PATIENCE
             if has_spoken and not gave_forecast:
@@ -54,7 +56,7 @@ class _Log:
 
 @contextmanager
 def _bar(work: Stage) -> Iterator[None]:
-    """The bar appears at the first tick, so that quick work does not flicker."""
+    """Show a progress bar for the stage, from the first tick on so that quick work shows none."""
     from rich.console import Console, Group
     from rich.live import Live
     from rich.progress_bar import ProgressBar

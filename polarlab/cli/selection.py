@@ -95,7 +95,10 @@ search_options = bundle(
 
 
 def no_pretransform(reason: str) -> Decorator:
-    """Take --precoder and --dynamic, if only to say why they do not apply."""
+    """Return a decorator that adds hidden --precoder and --dynamic options, and refuses them.
+
+    `reason` tells the user why they do not apply to the command.
+    """
 
     def refuse(_: click.Context, option: click.Parameter, value: str | None) -> None:
         if value is not None:

@@ -45,7 +45,10 @@ def guarded_streams() -> Iterator[GuardedStream]:
 
 
 def discard_unwritable_output() -> None:
-    """Python flushes the streams as it exits, and would report a broken one a second time."""
+    """Redirect a broken stdout or stderr to the null device.
+
+    Python flushes both as it exits, and would otherwise report the failure a second time.
+    """
     for stream in (sys.stdout, sys.stderr):
         if stream is None:
             continue

@@ -18,6 +18,7 @@ _COUNT_COLUMNS = ("frames", "errors", "BLER", "interval", "BER", "interval", "ML
 
 
 def print_estimates(estimates: Sequence[Estimate]) -> None:
+    """Print a table of splitting's estimates, and why any of them has not converged."""
     rows = [
         (
             f"{each.esn0_db:.3f}",
@@ -39,6 +40,7 @@ def print_estimates(estimates: Sequence[Estimate]) -> None:
 
 
 def print_points(points: Sequence[Point], takes_snr: bool) -> None:
+    """Print a table of counted points, and tables of their work, undetected and ML errors."""
     parameters = ["Es/N0", "Eb/N0"] if takes_snr else ["probability"]
     rows = []
     for point in points:
@@ -73,7 +75,10 @@ def _place(point: Point, curve: Sequence[Point]) -> str:
 
 
 def _print_work(points: Sequence[Point], parameter: str) -> None:
-    """A table if the decoder's work varies from frame to frame, and otherwise one line."""
+    """Print the decoder's work: as a table if it varies from frame to frame, else as one line.
+
+    `parameter` is the heading of the first column, such as "Es/N0".
+    """
     work = points[0].work if points else None
     if work is None:
         return
@@ -114,7 +119,11 @@ def _undetected_cells(point: Point) -> tuple[int, str, str]:
 
 
 def bound_row(spectrum: Spectrum, esn0_db: float) -> dict[str, object]:
-    """The upper bounds on ML decoding. From a partial spectrum they may be far too low."""
+    """Return the columns with the upper bounds on ML decoding at one Es/N0.
+
+    From a partial spectrum they are only estimates. `below_converse` marks one that is certainly
+    too low.
+    """
     from polarlab.simulation.bounds import beats_converse
 
     code = spectrum.code
@@ -130,6 +139,7 @@ def bound_row(spectrum: Spectrum, esn0_db: float) -> dict[str, object]:
 
 
 def print_bounds(spectrum: Spectrum, snrs: Sequence[float]) -> None:
+    """Print a table of the upper bounds on ML decoding at these Es/N0."""
     loss = rate_loss_db(spectrum.code.transmitted, spectrum.code.dimension)
     rows = []
     for snr in snrs:

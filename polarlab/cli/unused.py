@@ -27,7 +27,10 @@ def note_unused(reason: str, *names: str) -> None:
 
 
 def check_repeats(command: click.Command, context: click.Context, words: list[str]) -> None:
-    """click keeps only the last value of an option that takes one, and says nothing."""
+    """Warn of each single-valued option that `words` repeat, and refuse a repeated --decoder.
+
+    click would silently keep only the last value.
+    """
     try:
         values, _, occurrences = command.make_parser(context).parse_args(list(words))
     except click.UsageError:
@@ -47,7 +50,7 @@ def check_repeats(command: click.Command, context: click.Context, words: list[st
 
 
 def _flag(option: click.Parameter) -> str:
-    """As the manual writes it: -N and -K, but --output and not -o."""
+    """Return the option's flag as the manual writes it: -N and -K, but --output and not -o."""
     capitals = [flag for flag in option.opts if flag.isupper()]
     if capitals:
         return capitals[0]

@@ -37,7 +37,7 @@ def parse_formula(text: str) -> sympy.Expr:
 
 
 def from_expression(expression: sympy.Expr) -> Beta:
-    """Describe a real algebraic sympy number exactly."""
+    """Return the `Beta` that equals a sympy number, which must be algebraic and in (1, 2]."""
     if expression.is_Rational:
         return rational_beta(_fraction(expression))
     if expression.free_symbols or expression.has(sympy.Float, sympy.zoo, sympy.nan):
@@ -147,6 +147,7 @@ class _Formula:
 
 
 def _nearest_root(expression: sympy.Expr, near: sympy.Expr) -> sympy.Expr:
+    """Return the real root of the polynomial `expression` that lies nearest to `near`."""
     polynomial = expression.as_poly(X)
     if not (
         polynomial is not None

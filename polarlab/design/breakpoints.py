@@ -116,6 +116,7 @@ def require_few_ties(profile: BlockProfile) -> None:
 def _find_breakpoints(
     profile: BlockProfile, progress: Callable[[float], None] | None
 ) -> tuple[Breakpoint, ...]:
+    """Compute what `breakpoints` returns, without its cache."""
     require_few_ties(profile)
     # Two orbits' weights differ by a polynomial that depends only on the difference of their ones
     # in each block. So one pair of orbits for each such difference is enough.
@@ -194,7 +195,10 @@ def beta_intervals(
 
 
 def _intervals_of_code(code: PolarCode, profile: ProfileLike | None) -> list[BetaInterval]:
-    """Each of the code's minimal orbits must outweigh each maximal frozen one."""
+    """Return the ranges of β whose sequence holds the code.
+
+    There, each of the code's minimal orbits outweighs each maximal frozen one.
+    """
     order = lattice(BlockProfile(code.block_profile if profile is None else profile))
     order.profile.require_length(code.length)
     if not (code.follows_partial_order and order.profile.refines(code.block_profile)):
@@ -210,7 +214,10 @@ def _intervals_of_code(code: PolarCode, profile: ProfileLike | None) -> list[Bet
 def _intervals_of_sequence(
     sequence: CodeSequence, profile: ProfileLike | None
 ) -> list[BetaInterval]:
-    """The indices of a step must tie, and each step must outweigh the next."""
+    """Return the ranges of β that give the sequence.
+
+    There, the indices of each step tie, and each step outweighs the next.
+    """
     own = sequence.profile or BlockProfile.all_ones(sequence.length.bit_length() - 1)
     profile = BlockProfile(own if profile is None else profile)
     profile.require_length(sequence.length)
@@ -220,7 +227,10 @@ def _intervals_of_sequence(
 
 
 def _where(profile: BlockProfile, conditions: list[tuple[int, int, int]]) -> list[BetaInterval]:
-    """Find where, for each (i, j, sign), the weight of i minus that of j has that sign."""
+    """Return the ranges of β in which all conditions hold.
+
+    A condition (i, j, sign) says that the weight of index i minus that of j has this sign.
+    """
     weights, _ = weight_rows(profile)
     first, second, wanted = np.array(conditions, dtype=np.int64).reshape(-1, 3).T
     distinct = np.unique(np.column_stack([weights[first] - weights[second], wanted]), axis=0)

@@ -107,7 +107,9 @@ def design_sequence(
                 f"N = {length} is not a power of two; try {above // 2} or {above}, or shorten "
                 f"with `transmitted={length}`"
             )
-        return _built(construction, length, profile, beta, design_snr, dimension, None)
+        return _unshortened_sequence(
+            construction, length, profile, beta, design_snr, dimension, None
+        )
     if construction == "nr":
         return _uplink(transmitted, length, dimension, pattern)
     length = mother_length(transmitted) if length is None else length
@@ -115,13 +117,16 @@ def design_sequence(
     if construction == "beta":
         profile = profile or usual_profile(matching.length)
         beta = usual_beta(matching.transmitted) if beta is None else beta
-    whole = _built(construction, matching.length, profile, beta, design_snr, dimension, matching)
+    whole = _unshortened_sequence(
+        construction, matching.length, profile, beta, design_snr, dimension, matching
+    )
     return whole.shortened(transmitted, matching.pattern)
 
 
 def _uplink(
     transmitted: int, length: int | None, dimension: int | None, pattern: str | None
 ) -> CodeSequence:
+    """Return 5G's uplink codes for this E. Refuse a pattern, or an N other than 5G's."""
     if pattern is not None:
         raise InputError("5G has its own rate matching; leave out `pattern`")
     codes = UplinkCodes(transmitted, dimension)
@@ -131,7 +136,7 @@ def _uplink(
     return codes
 
 
-def _built(
+def _unshortened_sequence(
     construction: str,
     length: int,
     profile: BlockProfile | None,
@@ -140,7 +145,11 @@ def _built(
     dimension: int | None,
     matching: RateMatching | None,
 ) -> CodeSequence:
-    """Before any shortening, which only density evolution takes into account."""
+    """Return the construction's sequence at the full length N, with defaults for what is None.
+
+    The caller shortens it. `matching` is passed only because density evolution ranks the channels
+    differently under shortening.
+    """
     match construction:
         case "beta":
             return beta_sequence(
@@ -165,6 +174,7 @@ def _built(
 
 
 def _warn_of_symmetry(construction: str, profile: BlockProfile) -> None:
+    """Warn that density evolution under the default profile is not the textbook design."""
     if max(profile) == 1:
         return
     is_in_table_2 = any(row.length == profile.length for row in presets())

@@ -46,8 +46,12 @@ def usual_crc(bits: int) -> CRC | None:
 
 @lru_cache(maxsize=4096)
 def with_best_polynomial(code: PolarCode) -> PolarCode:
-    """Take the CRC of the same length that leaves the fewest lightest words, or failing any, of
-    the next weight. One of a shorter period must leave clearly fewer."""
+    """Return the code with that CRC of the same degree which lets the fewest light words pass.
+
+    Weights are compared from the lightest up, and the CRCs that are within a tenth of the best stay
+    in the running. Of those that remain, the one with the longest period is taken. A code without a
+    CRC is returned as it is.
+    """
     if not code.crc:
         return code
     require_no_pretransform(code, "a CRC is chosen by the light words of a plain code")

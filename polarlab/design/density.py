@@ -125,7 +125,11 @@ def _payload_errors(code: PolarCode, esn0_db: float, method: str) -> Floats:
 def suitable_snr(
     profile: BlockProfile, dimension: int, matching: RateMatching | None = None
 ) -> float:
-    """The Es/N0, to 0.1 dB, at which the best orbits of K channels give SC a BLER near 1e-3."""
+    """Return the default design Es/N0 for K = `dimension`, to 0.1 dB.
+
+    It is where SC's union bound over the K best channels falls to 1e-3, by the Gaussian
+    approximation. Each channel counts with the mean error rate of its orbit.
+    """
     sent = np.flatnonzero(matching.copies) if matching else np.arange(profile.length)
     dimension = whole_number("K", dimension, 1, len(sent))
     nodes = orbit_nodes(profile)[sent]

@@ -31,14 +31,16 @@ _Node = tuple[list[_Density | None], NDArray[np.int64]]
 
 
 def quantised_errors(bits: int, esn0_db: float, matching: RateMatching | None = None) -> Floats:
-    """Follow the LLR densities of min-sum SC. Results below about 1e-300 are 0.
+    """Return each channel's error probability under min-sum SC, from quantised LLR densities.
+
+    Results below about 1e-300 are 0.
 
     Min-sum ignores scale, so each density has a grid of its own, which coarsens as it grows.
     """
     from scipy.special import ndtr
 
-    margin = 1 / noise_deviation(esn0_db)
-    edges = (np.arange(-_REACH, _REACH + 2) - 0.5) * (margin + 9) / _REACH - margin
+    amplitude = 1 / noise_deviation(esn0_db)
+    edges = (np.arange(-_REACH, _REACH + 2) - 0.5) * (amplitude + 9) / _REACH - amplitude
     densities: list[_Density | None] = [_ERASED, _Density(np.diff(ndtr(edges)), 0)]
     kinds = np.ones(1, dtype=np.int64)
     if matching:
@@ -81,7 +83,10 @@ def _halves(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def _check_node(first: _Density | None, second: _Density | None) -> _Density | None:
-    """The smaller magnitude with the product of the signs. Only sums occur, so tails stay exact."""
+    """Return the density of min-sum's check node: the smaller magnitude, with the signs' product.
+
+    None stands for a known bit. Masses are never subtracted from 1, so small tails stay exact.
+    """
     if first is None:
         return second
     if second is None:
@@ -105,7 +110,10 @@ def _check_node(first: _Density | None, second: _Density | None) -> _Density | N
 
 
 def _variable_node(first: _Density | None, second: _Density | None) -> _Density | None:
-    """The sum of two LLRs, without its negligible tails."""
+    """Return the density of the sum of two LLRs, without its negligible tails.
+
+    None stands for a known bit.
+    """
     if first is None or second is None:
         return None
     if first is _ERASED:
@@ -144,9 +152,10 @@ def _on_one_grid(first: _Density, second: _Density) -> tuple[Floats, Floats, int
 
 
 def gaussian_log_errors(bits: int, esn0_db: float, matching: RateMatching | None = None) -> Floats:
-    """Follow only the LLR means under the exact rule, as if every density were Gaussian.
+    """Return ln of each channel's error probability, by the Gaussian approximation.
 
-    The logarithms tell channels apart however good they are.
+    It follows only the LLRs' means, under the exact check-node rule. Logarithms tell channels apart
+    however good they are.
     """
     from scipy.special import log_ndtr
 

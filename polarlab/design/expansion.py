@@ -129,7 +129,11 @@ def _power_text(exponent: int) -> str:
 def _separated_weights(
     profile: BlockProfile, beta: Beta, nodes: set[int]
 ) -> tuple[dict[int, int], int]:
-    """Give each node an integer that compares exactly as its weight does, and their scale."""
+    """Return an integer for each node that compares exactly as its weight does, and a scale.
+
+    A node is the smallest index of an orbit. Its integer over the scale is its weight, or for an
+    irrational β a close approximation.
+    """
     if beta.is_rational:
         weights, scale = _scaled_weights(block_means(profile, beta.low))
         return {node: weights[node] for node in nodes}, scale

@@ -68,6 +68,7 @@ class Front:
 
 
 def front_figures(front: Front, code: PolarCode) -> dict[str, float]:
+    """Return the columns that a front adds to the facts of one of its codes."""
     return {"design_snr": front.design_snr, "sc_bound": front.sc_bound(code)}
 
 
@@ -178,7 +179,7 @@ def _unreachable(order: Lattice, dimension: int) -> InputError:
 
 
 def _exact_costs(order: Lattice, errors: Floats) -> list[int]:
-    """Each orbit's error probabilities as a whole multiple of one power of two. None is rounded."""
+    """Return each orbit's summed error probability, scaled to an integer without any rounding."""
     ratios = [error.as_integer_ratio() for error in errors.tolist()]
     common = max(denominator for _, denominator in ratios)
     whole = [numerator * (common // denominator) for numerator, denominator in ratios]

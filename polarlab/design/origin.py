@@ -47,8 +47,11 @@ def design_facts(code: PolarCode, source: CodeFamily | None) -> dict[str, object
 def recorded_design_facts(
     code: PolarCode, parameters: Mapping[str, str], profile: BlockProfile | None
 ) -> dict[str, object]:
-    """The same keys from what a code's file records. Running density evolution again to check them
-    would take too long, so the text says whose word they are."""
+    """Return the keys of `design_facts` from the `parameters` and `profile` in a code's file.
+
+    Only 5G's sequence is checked against the code. Rerunning density evolution would take too long,
+    so any other design is marked "as its file records".
+    """
     if parameters.get("construction") == "nr" and not code.matching and code.length <= MAX_LENGTH:
         sequence = nr_sequence(code.length)
         if set(sequence.order[: len(code.information_set)]) == set(code.information_set):
@@ -89,7 +92,7 @@ def is_easily_mistaken(code: PolarCode, source: CodeFamily | None) -> bool:
 
 
 def legend_label(subject: str, code: PolarCode, source: CodeFamily | None) -> str:
-    """A figure travels without its notes, so name a design that a reader would mistake."""
+    """Return `subject` for a legend, with the design added if a reader might mistake it."""
     if source is None:
         return subject
     source = plain_family(source)
@@ -118,6 +121,7 @@ def family_label(source: CodeFamily, dimensions: Iterable[int], crc: CRCLike) ->
 def _pretransformed_label(
     source: PretransformedFamily, dimensions: Iterable[int], crc: CRCLike
 ) -> str:
+    """Return `family_label` for a family with a precoder or dynamic frozen bits."""
     if not _is_5g(source.plain):
         return source.name
     for dimension in dimensions:
@@ -184,6 +188,7 @@ def baseline_remark(
 
 
 def _departure_remark(source: CodeFamily, departing: list[int]) -> str:
+    """Return a sentence on how TS 38.212 differs from this sequence at the K in `departing`."""
     standard = payloads(source.length)
     tiny = [k for k in departing if k < LEAST_POLAR_PAYLOAD]
     short = [k for k in departing if LEAST_POLAR_PAYLOAD <= k < LEAST_PAYLOAD]

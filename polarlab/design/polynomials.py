@@ -162,7 +162,7 @@ def _exact_sign(row: tuple[int, ...], beta: Beta) -> int:
 
 
 def _is_multiple(polynomial: list[int], divisor: Sequence[int]) -> bool:
-    """By long division in integers. Both have their highest power first."""
+    """Tell whether `divisor` divides `polynomial`. Both have their highest power first."""
     remainder = polynomial
     while len(remainder) >= len(divisor):
         padded = [*divisor, *[0] * (len(remainder) - len(divisor))]

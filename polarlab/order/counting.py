@@ -146,9 +146,10 @@ def _sum_over_codes(profile: BlockProfile, shift: int) -> tuple[int, int]:
 
 
 def _across(order: Lattice) -> list[int]:
-    """Order the orbits from one side of the diagram to the other, not from top to bottom.
+    """Return the orbits' numbers from one side of the Hasse diagram to the other.
 
-    The frontier is then a chain-like curve, and a hundred times fewer states arise.
+    In that order, `_sum_over_codes` needs about a hundredth of the states that it needs from top to
+    bottom.
     """
     centre = 0.85 * (len(order.profile) + 0.5)
 

@@ -26,7 +26,10 @@ def members(orbit_set: int) -> Iterator[int]:
 
 
 class Lattice:
-    """`above[k]` and `below[k]` hold orbit k and all that lies above or below it."""
+    """The orbits of a profile under ≼_s, with operations on sets of them.
+
+    `above[k]` is the set of orbit k and all orbits above it, and `below[k]` likewise.
+    """
 
     def __init__(self, profile: BlockProfile) -> None:
         if node_count(profile) > MAX_NODES:
@@ -65,7 +68,7 @@ class Lattice:
         return np.unpackbits(packed, bitorder="little").astype(np.bool_)[self._number_of_index]
 
     def orbit_set(self, mask: Mask) -> int:
-        """The up-set that a mask stands for."""
+        """Return the set of orbits of an information mask, which must be an up-set of ≼_s."""
         self.profile.require_length(len(mask))
         found = sum(1 << number for number in set(self._number_of_index[mask].tolist()))
         is_closed = all(self.above[number] & ~found == 0 for number in members(found))

@@ -39,8 +39,12 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Programme:
-    """Its up-sets hold `needed` and lie within `allowed`. `tick` is told of each piece of work, by
-    its size, and may raise."""
+    """The problem of finding the Pareto front among the up-sets of one `dimension`.
+
+    The up-sets must hold the orbits `needed` and lie within `allowed`. `words` and `costs` have
+    each orbit's terms of the two sums. `tick` receives the size of each piece of work, and may
+    raise to stop it.
+    """
 
     order: Lattice
     dimension: int
@@ -52,7 +56,7 @@ class Programme:
 
     @cached_property
     def open_orbits(self) -> list[int]:
-        """Those that an up-set may hold or lack."""
+        """The numbers of the orbits that are allowed but not needed."""
         return list(members(self.allowed & ~self.needed))
 
     @cached_property
@@ -86,7 +90,10 @@ class Programme:
             limit = found.words - 1
 
     def _price(self, limit: int) -> int:
-        """The price at which the best channels have `limit` words. Any other is only slower."""
+        """Return the price of a word at which the cheapest channels have about `limit` words.
+
+        The order is ignored here. Any price gives the right front; this one gives it soonest.
+        """
         orbits = self.open_orbits
         unit = sum(self.costs) + 1  # costs are divided by it, since they may overflow a float
         sizes = np.array([self.order.sizes[k] for k in orbits])
@@ -133,7 +140,10 @@ class _Pricing:
         self._horizon: float = 0  # a whole number, or infinite
 
     def cheapest(self, limit: int | None) -> Choice | None:
-        """Among those with at most `limit` words; without one, by cost + price · words."""
+        """Return the up-set of least cost that has at most `limit` words, or None if none has.
+
+        Without a limit, it is the one of least cost + price · words.
+        """
         while not self.proven(limit) and self._horizon != math.inf:
             slack = max(int(self._horizon), 2 * self._slack)
             best = self._best(limit)
@@ -167,7 +177,10 @@ class _Pricing:
         return sum(map(self._margins.__getitem__, members(orbit_set)))
 
     def _list(self, slack: int) -> None:
-        """Find the up-sets whose excess is at most `slack`. A larger margin settles its orbit."""
+        """Set `_found` to the up-sets whose excess is at most `slack`, and update `_horizon`.
+
+        An orbit whose |margin| exceeds the slack is decided beforehand, by its margin's sign.
+        """
         programme, order = self._programme, self._programme.order
         self._slack = slack
         self._horizon = math.inf
@@ -226,7 +239,7 @@ class _Pricing:
 
 
 def _unbeaten(partials: list[_Partial]) -> list[_Partial]:
-    """By rising words, keep each one that is cheaper than all before it."""
+    """Return the partial up-sets that no other beats in both words and cost, by rising words."""
     kept: list[_Partial] = []
     least_cost = 0
     for partial in sorted(partials):

@@ -171,6 +171,7 @@ def profile_for_length(profile: ProfileLike, length: int | None) -> BlockProfile
 
 
 def _parse(text: str) -> list[int]:
+    """Return the block sizes in a text such as "1,1,3", "1 1 3" or "[1, 1, 3]"."""
     if is_no_symmetry(text):
         raise InputError("profile none needs a length, which is not known here; give 1,1,…,1")
     inner = text.strip()

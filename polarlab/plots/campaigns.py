@@ -52,6 +52,7 @@ def save_results(
 
 
 def _chart(results: Sequence[Result], published: bool, cost: bool) -> Chart:
+    """Return the chart for the results: of costs, beside the paper, of thresholds or of rates."""
     if cost:
         return cost_chart(results)
     if published:

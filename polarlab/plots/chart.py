@@ -82,7 +82,7 @@ class Chart:
     settings: Sequence[Mapping[str, object]] = ()
 
     def rows(self) -> list[dict[str, object]]:
-        """One for each point that is drawn."""
+        """Return a table with one row for each point that is drawn."""
         across, up = self.columns
         return [
             {

@@ -79,6 +79,7 @@ def tag_style(trace: Trace) -> dict[str, Any]:
 
 
 def draw_chart(axes: Axes, chart: Chart) -> None:
+    """Draw the chart's traces, labels, grid and limits on the axes, but no legend."""
     axes.set(xlabel=chart.xlabel, ylabel=chart.ylabel)
     if chart.log_y:
         axes.set_yscale("log")
@@ -219,7 +220,7 @@ def on_paper(layout: Layout) -> AbstractContextManager[None]:
 
 
 def paper_figure(chart: Chart, layout: Layout) -> tuple[Figure, dict[str, Any] | None]:
-    """The figure, laid out, and the arguments of its legend."""
+    """Return the chart as a laid-out figure, and the arguments of its legend if it has one."""
     figure = Figure((layout.width, layout.height), layout="constrained")
     FigureCanvasAgg(figure)
     axes = figure.add_subplot()

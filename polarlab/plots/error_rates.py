@@ -97,6 +97,10 @@ def error_rate_chart(
     with_ml_bound: bool,
     spectra: Sequence[Spectrum] = (),
 ) -> Chart:
+    """Return the chart of the curves, each given as (label, style number, points).
+
+    The other arguments are those of `plot_error_rates`.
+    """
     curves = [
         (name, style, sorted(points, key=lambda point: point.parameter))
         for name, style, points in curves
@@ -210,7 +214,10 @@ def _remarks(point: Point, role: Role) -> str:
 def _counted(
     name: str, role: Role, style: int, counts: Sequence[tuple[Point, int]], per_bit: bool
 ) -> Trace:
-    """A trace of the rate of some events, with a point's frames as the trials."""
+    """Return a trace of events over frames, with intervals. `counts` pairs points with events.
+
+    For `Role.LIMIT`, the trace has only the intervals' upper ends.
+    """
     what = "ML errors" if role is Role.BOUND else "errors"
     rates = [events / point.frames for point, events in counts]
     ends = [binomial_interval(events, point.frames) for point, events in counts]
@@ -239,6 +246,7 @@ def _of_kind(curves: Sequence[Styled], kind: type[T]) -> list[tuple[str, int, Se
 
 
 def _curve_traces(name: str, style: int, points: Sequence[Rate], per_bit: bool) -> list[Trace]:
+    """Return the traces of one curve: those of its counted points, then those of its estimates."""
     counted = _measured(name, style, [p for p in points if isinstance(p, Point)], per_bit)
     estimated = estimate_traces(
         name, style, [p for p in points if isinstance(p, Estimate)], per_bit
@@ -264,7 +272,10 @@ def _measured(name: str, style: int, points: Sequence[Point], per_bit: bool) -> 
 
 
 def _ml_bounds(curves: Sequence[Counted], per_bit: bool) -> list[Trace]:
-    """One for each code and channel, from the decoder that comes nearest to ML."""
+    """Return a trace of the ML lower bound for each code and channel.
+
+    It comes from the decoder with the largest share of ML errors among its errors.
+    """
     best_shares: dict[object, float] = {}  # of ML errors among a decoder's errors
     traces: dict[object, Trace] = {}
     for name, style, points in curves:

@@ -57,7 +57,10 @@ def estimate_traces(
 def bound_traces(
     curves: Sequence[tuple[str, int, Sequence[Estimate]]], per_bit: bool
 ) -> list[Trace]:
-    """What the lightest words cost, once for each code, where that comes near its curve."""
+    """Return traces of the lower bound from the lightest words, at most one for each code.
+
+    Points at which the bound lies far below the estimate are left out.
+    """
     traces: dict[object, Trace] = {}
     for name, style, estimates in curves:
         near = [e for e in estimates if e.populations and e.lower_bound > _FAR_BELOW * e.bler]
@@ -91,6 +94,7 @@ def role_of_rows(rows: Sequence[Mapping[str, Any]]) -> Role:
 
 
 def _tip(name: str, estimate: Estimate, per_bit: bool) -> str:
+    """Return the tooltip of one estimate on the curve `name`."""
     lines = [
         name,
         f"{'Eb' if per_bit else 'Es'}/N0 {place_of(estimate, per_bit):.2f} dB",

@@ -10,7 +10,10 @@ ROOMY = Layout(width=6.0, height=4.2, font="sans-serif", font_size=10)
 
 
 def save_chart(chart: Chart, path: PathLike, layout: Layout | None = None) -> None:
-    """By default a pgfplots picture fits one column, and a figure is roomy."""
+    """Write the chart as a figure, a pgfplots picture, a table or a script, by the file's suffix.
+
+    Without a `layout`, pgfplots gets one column of a paper, and the others get `ROOMY`.
+    """
     from polarlab.plots.drawing import on_paper, paper_figure
     from polarlab.plots.pgf import picture
     from polarlab.plots.style import save_figure
@@ -33,6 +36,7 @@ def save_chart(chart: Chart, path: PathLike, layout: Layout | None = None) -> No
 
 
 def chart_script(chart: Chart, layout: Layout) -> str:
+    """Return the source of a matplotlib script that draws the chart."""
     from polarlab.plots.drawing import on_paper, paper_figure
     from polarlab.plots.script import script
 

@@ -58,6 +58,7 @@ def by_distance(front: Front) -> dict[str, list[PolarCode]]:
 
 
 def front_chart(front: Front, marked: PolarCode | None = None) -> Chart:
+    """Return the chart of a front, with a trace for each distance and a ring around `marked`."""
     traces = [
         _trace(front, codes, name, Role.COUNTS, style)
         for style, (name, codes) in enumerate(by_distance(front).items())
@@ -77,6 +78,7 @@ def front_chart(front: Front, marked: PolarCode | None = None) -> Chart:
 def _trace(
     front: Front, codes: Sequence[PolarCode], name: str, role: Role, style: int | None
 ) -> Trace:
+    """Return a trace of these codes: SC's union bound against log10 of their lightest words."""
     bounds = [front.sc_bound(code) for code in codes]
     tips = [
         f"Generators {index_set_label(code.generators, 6)}\n"

@@ -152,6 +152,7 @@ def _arrows(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Arrows:
 
 
 def _pictured_arrows(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Arrows:
+    """Return the arrows to dynamic frozen bits, or none and a warning if they are too many."""
     arrows = _arrows(order, code)
     if len(arrows) <= FEW_ARROWS:
         return arrows
@@ -165,7 +166,10 @@ def _pictured_arrows(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams
 
 
 def _filled(order: nx.DiGraph[int], code: PolarCode | None) -> diagrams.Fills:
-    """The state of each node that has a dynamic frozen index, or no frozen one that is sent."""
+    """Map nodes to how they are filled: as information, shortened, dynamic or partly dynamic.
+
+    A node that has a sent frozen index and no dynamic one is left out, and so stays white.
+    """
     if "profile" not in getattr(order, "graph", ()):
         raise InputError("`order` must come from symmetric_order or partial_order")
     if code is None:
@@ -204,6 +208,7 @@ def _draw(
     fills: diagrams.Fills,
     arrows: diagrams.Arrows,
 ) -> None:
+    """Draw the diagram's edges, boxes, arrows and labels from `page`, scaled to fit the axes."""
     from matplotlib.collections import LineCollection, PatchCollection
     from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Polygon
 

@@ -103,7 +103,10 @@ def _options(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | 
 
 
 def _axis_label(own: str, given: str | None) -> str:
-    """A user's label is all text. In a chart's own, what stands between dollars is mathematics."""
+    """Return an axis label in LaTeX: the user's `given` one, or else the chart's `own`.
+
+    A user's label is all text. In the chart's, what stands between dollars is mathematics.
+    """
     if given is not None:
         return _spaced(given)
     parts = own.split("$")

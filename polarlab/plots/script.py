@@ -12,6 +12,11 @@ from polarlab.plots.style import GRIDS, plain
 
 
 def script(chart: Chart, layout: Layout, axes: Axes, legend: dict[str, Any] | None) -> str:
+    """Return the source of a script that draws the chart.
+
+    `axes` has the chart drawn already, and supplies the limits, the labels and the height. `legend`
+    holds the arguments that place the legend.
+    """
     size = (layout.width, round(float(axes.figure.bbox.height / axes.figure.dpi), 2))
     lines = [
         "import matplotlib.pyplot as plt",

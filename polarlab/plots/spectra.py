@@ -63,18 +63,21 @@ def checked_spectrum(value: object) -> Spectrum:
 
 
 def spectrum_chart(spectrum: Spectrum, style: int = 0) -> Chart:
-    """The counts outgrow floats, so their logarithms are drawn."""
+    """Return the chart of a spectrum, beside the mean spectrum of a random code of its size.
+
+    The counts can outgrow floats, so the chart holds their log10 on a linear axis.
+    """
     code = spectrum.code
     weights = [weight for weight in spectrum.counts if weight]
     name = str(code) if spectrum.is_complete else f"{code}, {reach(spectrum)}"
     logs = [math.log10(spectrum.counts[weight]) for weight in weights]
     tips = [f"{code}\nweight {w}: {_count_text(spectrum.counts[w])}" for w in weights]
     binomial = log_binomial_spectrum(code) / math.log(10)
-    # Its far tails would only stretch the axis. Beside light weights, it goes up to their level.
+    # Its far tails would only stretch the axis. Beside light weights, it goes about as high.
     shown = np.flatnonzero(binomial >= min(binomial.max() - 1, -1))
     if not spectrum.is_complete:
-        level = min(max(logs, default=0) + 1, binomial.max())
-        shown = shown[shown <= max(int(np.argmax(binomial >= level)), spectrum.exact_up_to)]
+        top = min(max(logs, default=0) + 1, binomial.max())
+        shown = shown[shown <= max(int(np.argmax(binomial >= top)), spectrum.exact_up_to)]
     shown = shown[:: len(shown) // 400 + 1]
     reference = f"binomial for ({code.transmitted}, {code.dimension})"
     traces = [
@@ -94,7 +97,11 @@ def _count_text(count: int) -> str:
 def upper_bound_traces(
     spectra: Sequence[Spectrum], curves: Sequence[tuple[str, int, Sequence[Rate]]], per_bit: bool
 ) -> list[Trace]:
-    """Each code's bounds take the colour of its first curve, and the span of the points on AWGN."""
+    """Return traces of each spectrum's union and tangential-sphere bounds.
+
+    They take the colour of the code's first curve, and span the SNRs of its points on AWGN. A code
+    without a curve gets grey, and the span of all points.
+    """
     on_awgn = [(style, p) for _, style, points in curves for p in points if p.channel == AWGN.name]
     floor = min(point.bler or point.bler_high for _, point in on_awgn) / 30
     traces: list[Trace] = []
@@ -126,8 +133,8 @@ def upper_bound_traces(
 
 def _snrs_spanning(places: list[float]) -> list[float]:
     """An even grid over the points' SNRs, or over 1 dB around a single one."""
-    margin = 0.5 if min(places) == max(places) else 0
-    snrs = np.linspace(min(places) - margin, max(places) + margin, _SAMPLES)
+    padding = 0.5 if min(places) == max(places) else 0
+    snrs = np.linspace(min(places) - padding, max(places) + padding, _SAMPLES)
     return list(snrs.clip(-SNR_LIMIT_DB, SNR_LIMIT_DB).tolist())
 
 

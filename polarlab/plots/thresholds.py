@@ -75,6 +75,10 @@ def plot_thresholds(
 
 
 def results_chart(results: Sequence[Result], relative: bool = False, first_style: int = 0) -> Chart:
+    """Return the chart of a campaign's thresholds, which must share a channel and a target.
+
+    `relative` subtracts the meta-converse, and `first_style` numbers the first curve's colour.
+    """
     found = [each.threshold for each in results if isinstance(each, Result) and each.threshold]
     if not found or len(found) < len(results):
         raise InputError("thresholds are plotted from the results of a campaign without a grid")
@@ -110,7 +114,10 @@ def threshold_chart(
     relative: bool = False,
     marked: int | None = None,
 ) -> Chart:
-    """`relative` subtracts the meta-converse, and `marked` is a K to point out."""
+    """Return the chart of the sweeps' thresholds for `bler` against K.
+
+    `relative` subtracts the meta-converse, and `marked` is a K to draw a vertical line at.
+    """
     if relative:
         require_awgn(channel, "the meta-converse")
     key = "esn0_db" if "esn0_db" in sweeps[0].rows[0] else "probability"
@@ -214,7 +221,7 @@ def _tip(
 
 
 def _effort(rows: Sequence[Mapping[str, Any]]) -> str:
-    """What was simulated for a point."""
+    """Return a tooltip's line on the errors and frames, or the populations, behind a point."""
 
     def total(name: str) -> int:
         return sum(int(row.get(name) or 0) for row in rows)

@@ -97,7 +97,11 @@ class Bench:
         return definitions.compose(definitions.compose(orbit, self.order), orbit)
 
     def codes(self, coverage: Coverage) -> Bools:
-        """The information sets that follow ≼, smallest first. The scope goes to `coverage`."""
+        """Return the information masks to test, one a row and smallest first.
+
+        They are all that follow ≼ or, for a large n, some that follow ≼_s. `coverage` is told
+        which.
+        """
         count = len(self._codes)
         if self.has_every_code:
             coverage.covers(f"all {count:,} information sets that follow ≼")
@@ -144,7 +148,10 @@ class Bench:
         return definitions.hadamard(self.bits) > 0
 
     def listed_spectrum(self, row: Bools) -> Iterator[int]:
-        """Yield the counts from weight 0 up, if the code or its dual is small enough to list."""
+        """Yield the number of words of each weight, from 0 up, for the information mask `row`.
+
+        Nothing is yielded if both the code and its dual are too large to list.
+        """
         is_direct = 2 * row.sum() <= self.length
         basis = self.rows[row] if is_direct else self.rows.T[~row]
         if len(basis) > LISTED_DIMENSION:

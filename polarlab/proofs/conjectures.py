@@ -87,6 +87,7 @@ def _cases(over: str, order: BlockProfile) -> Iterator[tuple[Any, ...]]:
 
 
 def _nested_pairs(order: BlockProfile) -> Iterator[tuple[PolarCode, PolarCode]]:
+    """Yield each pair of codes that follow ≼_s of which the first is a subcode of the second."""
     earlier: list[tuple[int, PolarCode]] = []  # each with its information set as a bit mask
     for code in catalogue(order):
         own = sum(1 << index for index in code.information_set)
@@ -99,6 +100,7 @@ def _nested_pairs(order: BlockProfile) -> Iterator[tuple[PolarCode, PolarCode]]:
 def _counterexample(
     case: tuple[Any, ...], bits: int, profile: BlockProfile | None
 ) -> Counterexample:
+    """Describe the arguments, a profile or some codes, for which the conjecture was false."""
     if isinstance(case[0], BlockProfile):
         return Counterexample("the conjecture is false for it", bits, case[0])
     names = (f"the {code} code with generators {index_set_label(code.generators)}" for code in case)

@@ -172,7 +172,10 @@ def macwilliams(dual: list[int], weight: int) -> int:
 
 
 def min_sum_sc(llrs: NDArray[np.float64], information: Bools) -> Bools:
-    """Unpruned SC. Positions run along the first axis, and `information` broadcasts."""
+    """Return the codewords that plain recursive min-sum SC decides for.
+
+    Positions run along the first axis, and the mask `information` broadcasts against `llrs`.
+    """
     if len(llrs) == 1:
         return (llrs < 0) & information
     half = len(llrs) // 2

@@ -37,6 +37,7 @@ def generators(bench: Bench, coverage: Coverage) -> Search:
 
 
 def lightest_words(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the codes whose distance, or number of lightest words, the formulas get wrong."""
     coverage.covers(
         f"by listing the code or its dual, if either has at most 2^{LISTED_DIMENSION} words"
     )
@@ -74,7 +75,10 @@ def automorphism_count(bench: Bench, coverage: Coverage) -> Search:
 
 
 def sc_classes(bench: Bench, coverage: Coverage) -> Search:
-    """The classes are the automorphisms over those that SC absorbs, which never change its result.
+    """Yield the codes whose number of distinct SC decoders the formula gets wrong.
+
+    That number is the automorphisms' count over the count of those that SC absorbs, which are the
+    ones that never change its result.
 
     The absorbed ones form a group BLTA(s), whose blocks join the bits that SC lets one swap.
     """
@@ -97,7 +101,10 @@ def sc_classes(bench: Bench, coverage: Coverage) -> Search:
 
 
 def _unmoved(family: Bools, candidates: Ints, swap: Ints, coverage: Coverage) -> Ints:
-    """Keep the codes on which SC decides the same with and without the permutation."""
+    """Return those `candidates` for which permuting by `swap` never changes SC's decision.
+
+    The candidates are row numbers in `family`, and are tried on random frames.
+    """
     random = np.random.default_rng(0)
     for frames in _FRAME_ROUNDS:
         llrs = random.standard_normal((len(swap), 1, frames))

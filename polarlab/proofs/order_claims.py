@@ -20,6 +20,7 @@ def _pairs(bench: Bench, profile: BlockProfile | None, wrong: Bools, text: str) 
 
 
 def cover_rules(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the pairs at which polarlab's covers fail to generate ≼, or are redundant."""
     coverage.covers(f"all pairs of indices for n = {bench.bits}")
     coverage.count(bench.length**2)
     covers = nx.to_numpy_array(graphs.partial_order(bench.bits), range(bench.length)) > 0
@@ -31,6 +32,7 @@ def cover_rules(bench: Bench, coverage: Coverage) -> Search:
 
 
 def symmetric_partial_order(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the pairs at which ≼_s is not reflexive, antisymmetric or transitive."""
     coverage.covers(f"all pairs of orbits, for {bench.profile_scope}")
     for profile in bench.profiles:
         coverage.count(len(bench.nodes(profile)) ** 2)
@@ -44,6 +46,7 @@ def symmetric_partial_order(bench: Bench, coverage: Coverage) -> Search:
 
 
 def merged_diagram(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the edges at which the merged diagram of ≼, or polarlab's, is not that of ≼_s."""
     coverage.covers(f"all pairs of orbits, for {bench.profile_scope}")
     strict = bench.order & ~bench.order.T
     covers = np.argwhere(strict & ~definitions.compose(strict, strict))
@@ -72,6 +75,7 @@ def every_member(bench: Bench, coverage: Coverage) -> Search:
 
 
 def orbit_sizes(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the indices whose orbit's size differs from the formula's."""
     coverage.covers(f"every index, for {bench.profile_scope}")
     for profile in bench.profiles:
         for index, size in enumerate(bench.same_orbit(profile).sum(axis=1).tolist()):
@@ -82,6 +86,7 @@ def orbit_sizes(bench: Bench, coverage: Coverage) -> Search:
 
 
 def block_structure(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the sets whose stabilizer among the bit permutations is not polarlab's P_s."""
     family = bench.codes(coverage)
     if bench.bits <= MAX_EXHAUSTIVE_BITS:
         coverage.covers("every permutation of the bits")

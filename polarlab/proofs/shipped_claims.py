@@ -16,6 +16,7 @@ _LARGEST_STEP = 10
 
 
 def shipped_sequences(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the codes of the shipped sequences that have one of the faults in `_faults`."""
     length = max(bench.length, SHIPPED_LENGTHS[0])
     coverage.covers(f"every code of {' and '.join(SHIPPED)} at N = {length}")
     for name in SHIPPED:

@@ -20,6 +20,7 @@ _BETA = "1.1"
 
 
 def shortening(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the shortened codes that have a `_fault`, or lose a block's group where none may."""
     is_whole = bench.bits <= _EVERY_CODE_BITS
     coverage.covers(
         f"{bench.profile_scope}, both patterns, every E above N/2, and "
@@ -91,7 +92,7 @@ def _generators(group: SurvivingGroup) -> Iterator[AffineMap]:
 
 
 def _lost_block(profile: BlockProfile, group: SurvivingGroup) -> str:
-    """Name a block of several bits whose affine maps are not all in `group`, if there is one."""
+    """Name a block of several bits whose affine maps are not all in `group`, or return ""."""
     for block in profile.blocks:
         if len(block) == 1:
             continue

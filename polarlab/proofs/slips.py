@@ -18,13 +18,14 @@ _LARGEST_BITS = 5
 
 
 def _ascending(coverage: Coverage) -> Iterator[Bench]:
-    """The smallest counterexample is wanted, whatever n and profile the run is for."""
+    """Yield a bench for each n from 1 up, so that the first counterexample is the smallest."""
     coverage.covers(f"all profiles from n = 1 upwards, to at most {_LARGEST_BITS}")
     for bits in range(1, _LARGEST_BITS + 1):
         yield Bench(bits, list(all_profiles(bits)), coverage.tick)
 
 
 def printed_sum(_: Bench, coverage: Coverage) -> Search:
+    """Yield the blocks for which line 3 of Algorithm 1, as printed, is not the block's mean."""
     for bench in _ascending(coverage):
         for profile in bench.profiles:
             means = expansion.block_means(profile, BETA)
@@ -40,6 +41,7 @@ def printed_sum(_: Bench, coverage: Coverage) -> Search:
 
 
 def comparable_orbits(_: Bench, coverage: Coverage) -> Search:
+    """Yield the pairs of indices that share an orbit but are incomparable under ≼."""
     for bench in _ascending(coverage):
         for profile in bench.profiles:
             orbit = bench.same_orbit(profile)
@@ -50,6 +52,7 @@ def comparable_orbits(_: Bench, coverage: Coverage) -> Search:
 
 
 def equal_hamming_weights(_: Bench, coverage: Coverage) -> Search:
+    """Yield the steps of Algorithm 1 whose tied indices differ in their number of ones."""
     for bench in _ascending(coverage):
         ones = definitions.digits(bench.bits).sum(axis=1)
         for profile, betas in bench.betas(Coverage(coverage.tick)):
@@ -71,6 +74,7 @@ def equal_hamming_weights(_: Bench, coverage: Coverage) -> Search:
 
 
 def stabilizer_of_a_union(_: Bench, coverage: Coverage) -> Search:
+    """Yield the nested sets I and I ∪ D for which Stab(I ∪ D) is not Stab(I) ∩ Stab(D)."""
     for bench in _ascending(coverage):
         maps = np.array([definitions.bit_permutation(s) for s in permutations(range(bench.bits))])
         family = bench.codes(Coverage(coverage.tick))

@@ -24,6 +24,7 @@ _DESIGN_SNR = 0.0
 
 
 def light_weights(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the codes whose weights below twice the distance the closed forms count wrongly."""
     coverage.covers(
         f"but for the empty set, by listing the code or its dual up to 2^{LISTED_DIMENSION} words"
     )
@@ -60,6 +61,7 @@ def light_weights(bench: Bench, coverage: Coverage) -> Search:
 
 
 def dual_symmetry(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the codes whose dual polarlab gets wrong, or that follow ≼_s while it does not."""
     family = bench.codes(coverage)
     coverage.covers(bench.profile_scope)
     # The columns of G_N at the frozen indices span the dual. If they need no more rows of G_N than
@@ -87,6 +89,7 @@ def _follow(family: Bools, order: Bools) -> Bools:
 
 
 def pareto_front(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the cases in which `best_codes` differs from a comparison of all codes of one K."""
     if not bench.has_every_code:
         coverage.covers("the codes are too many to compare them all", complete=False)
         return

@@ -25,7 +25,10 @@ def _at(beta: Beta) -> str:
 def _never_negative(
     coverage: Coverage, profile: BlockProfile, betas: list[Beta], rows: Rows, pairs: Ints, text: str
 ) -> Search:
-    """Check that each row is at least 0. Row k is about the indices pairs[k]."""
+    """Yield a counterexample wherever one of the polynomials `rows` is negative at some β.
+
+    Row k is about the indices (i, j) = pairs[k], which are put into `text`.
+    """
     distinct, firsts = np.unique(rows, axis=0, return_index=True)
     # These rows may have roots that are no breakpoints.
     own = [region.sample for region in partition(list(roots_of_rows(distinct)))]
@@ -55,6 +58,7 @@ def equality(bench: Bench, coverage: Coverage) -> Search:
 
 
 def compatibility(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the indices whose weight lies outside the range of their orbit's plain weights."""
     indices = np.arange(bench.length)
     for profile, betas in bench.betas(coverage):
         weights, scale = weight_rows(profile)
@@ -70,6 +74,7 @@ def compatibility(bench: Bench, coverage: Coverage) -> Search:
 
 
 def lemma_1(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the bits that outweigh the next higher bit at some β."""
     if bench.bits == 1:  # the only bit is compared with itself
         pairs = np.array([(1, 1)])
     else:
@@ -93,6 +98,7 @@ def designed_codes(profile: BlockProfile, beta: Beta) -> Bools:
 
 
 def theorem_3(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the codes of Algorithm 1 that BLTA(s) does not keep."""
     for profile, betas in bench.betas(coverage):
         coverage.covers("every K; a case is one distinct code")
         first_beta: dict[bytes, Beta] = {}
@@ -122,6 +128,7 @@ def algorithm_1(profile: BlockProfile, betas: list[Beta]) -> Iterator[tuple[Beta
 
 
 def nestedness(bench: Bench, coverage: Coverage) -> Search:
+    """Yield the codes of Algorithm 1 that are no subcode of the next, or differ from polarlab's."""
     for profile, betas in bench.betas(coverage):
         coverage.covers("every K")
         for beta, codes in algorithm_1(profile, betas):

@@ -36,6 +36,7 @@ class UpperBounds:
         return math.exp(min(logsumexp(terms), 0))
 
     def tangential_sphere(self, esn0_db: float) -> float:
+        """Return the tangential-sphere bound on the block error rate, capped by the union bound."""
         if self._length < 3 or self._weights[0] == self._length:  # there are no caps
             return self.union(esn0_db)
         # Within the cone the bound averages U(θ), and outside it every frame counts as an error.

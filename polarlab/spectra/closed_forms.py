@@ -4,6 +4,9 @@ Row i is the monomial in the zero bits of i, and the code's highest degree is r.
 Tokura, such a word has the weight 2d − 2d/2^μ and is a product of independent affine forms times
 either a quadratic form of rank 2μ, or a sum of two products of μ forms. Whether it is a codeword
 depends only on its terms of degree r, so subspaces of linear forms are counted, by their pivots.
+
+In the functions below, `held[i]` tells whether row i is in the code, and `degree` is r. `tick` is
+called now and then, and may raise to cancel.
 """
 
 from collections import Counter
@@ -45,7 +48,11 @@ def _subspaces(index: int, bits: int) -> int:
 
 
 def _quadratics(held: list[bool], degree: int, tick: Callable[[], None]) -> Counter[int]:
-    """For each μ, the subspaces of dimension r − 2 with an alternating form of rank 2μ beside."""
+    """Count, for each μ, the words' leading parts of the first kind: r − 2 forms and a quadratic.
+
+    Each is a subspace of dimension r − 2, with an alternating form of rank 2μ on the other
+    variables.
+    """
     bits = len(held).bit_length() - 1
     counts = Counter[int]()
     for factor in _monomials(len(held), degree - 2):

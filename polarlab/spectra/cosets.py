@@ -25,7 +25,10 @@ _ORBIT_SECONDS = 8e-4  # to find an orbit, and to square its enumerator
 
 
 def candidates(information: Mask) -> list["Cosets"]:
-    """The distinct ways to split a code by one bit of the position, but for the hopeless ones."""
+    """Return the cosets for each distinct way to split the code by one bit of the position.
+
+    Splits that have far too many words or orbits to go through are left out.
+    """
     if not 4 <= len(information) <= MAX_LENGTH:
         return []
     bits = len(information).bit_length() - 1
@@ -101,7 +104,10 @@ class Cosets:
         return list(total)
 
     def _generators(self) -> Permutations:
-        """Shears and then translations, so that each tail generates a normal subgroup."""
+        """Return generators of the lower-triangular affine group, one permutation a row.
+
+        Shears come before translations, so that every tail of the list generates a normal subgroup.
+        """
         positions, bits = np.arange(1 << self._bits), self._bits
         shears = [
             positions ^ (positions >> low & 1) << (low + reach)

@@ -25,7 +25,11 @@ _WHOLE_LENGTH, _LONG_CODES_WEIGHT = 4096, 1024
 
 @dataclass(frozen=True)
 class Enumerator:
-    """`seconds` is an estimate, and `reach` the last weight that it gives."""
+    """One way to count a code's words of each weight.
+
+    `counts` runs it, and returns the counts for the weights from 0 to `reach`. `seconds` is an
+    estimate of its time, and `method` its name in reports.
+    """
 
     method: str
     seconds: float
@@ -34,7 +38,10 @@ class Enumerator:
 
 
 def cheapest_enumerator(code: PolarCode) -> Enumerator | None:
-    """None if every way is astronomically long."""
+    """Return the way to count all weights that is estimated to be quickest.
+
+    The result is None if the code is too large for all of them.
+    """
     length = code.transmitted
     ways = []
     if code.dimension <= MAX_ROWS:
@@ -52,6 +59,8 @@ def cheapest_enumerator(code: PolarCode) -> Enumerator | None:
 
 
 def _by_words(listing: Listing, length: int) -> Enumerator:
+    """Return the enumerator that goes through every word of the listing."""
+
     def counts(tick: Tick) -> list[int]:
         with stage("counting words") as work:
 
@@ -70,7 +79,10 @@ def _by_cosets(cosets: Cosets, length: int) -> Enumerator:
 
 
 def _recur(cosets: Cosets, seconds: float, tick: Tick) -> list[int]:
-    """Run the recursion, unless its orbits turn out far more than the estimate `seconds` meant."""
+    """Return the words of each weight, by the recursion over cosets.
+
+    Refuse if there turn out to be far more orbits than the estimated `seconds` allow for.
+    """
     orbits = []
     most = math.ceil(max(_TOLERATED_ERROR * seconds, 10) / cosets.seconds_each)
     with stage("finding the orbits of cosets") as work:

@@ -60,7 +60,10 @@ class Listing:
         ]
 
     def count(self, offset: Bits, tick: Callable[[], None]) -> list[int]:
-        """The words of each weight in the coset of `offset`. `tick` follows each block."""
+        """Return the number of words of each weight in the coset of the word `offset`.
+
+        `tick` is called after each block.
+        """
         total = np.zeros(len(offset) + 1, dtype=np.int64)
         word = offset.copy()
         for number in range(self.blocks):

@@ -114,7 +114,10 @@ def _cut(spectrum: Spectrum, up_to: int | None) -> Spectrum:
 
 
 def _by_closed_forms(code: PolarCode, tick: Tick) -> Spectrum:
-    """What is known without listing any word, which may be only that there is no light one."""
+    """Return as much of the spectrum as formulas give, without listing any word.
+
+    For a code that they do not cover, that is at most a weight below which it has no word.
+    """
     if code.matching and not code.matching.sends_each_once:
         return Spectrum(code, {0: 1}, 0, "pruned search")
     distance = first_possible_weight(code)

@@ -52,8 +52,11 @@ class Paths(NamedTuple):
 
 
 class LightSearch:
-    """After `words` has ended, no word lies above `limit` and below `next_weight`. `tick` is told
-    the steps that each input takes: one for each path, and some for the batch."""
+    """A search for all words of weight up to `limit`, which `words` yields.
+
+    Once that has ended, no word has a weight above `limit` and below `next_weight`. `tick` receives
+    the steps that each input takes: one for each path, and some for the batch.
+    """
 
     def __init__(self, code: PolarCode, limit: int, tick: Callable[[int], None]) -> None:
         self._limit = limit
@@ -105,7 +108,7 @@ class LightSearch:
     def _frozen_node(
         self, start: int, llrs: Ints, weights: Ints, sums: RunningSums
     ) -> Iterator[Paths]:
-        """A node without information is taken whole, since the sums give all its inputs."""
+        """Do as `_node` does for a node without information, whose inputs are all known at once."""
         size = len(llrs)
         bits = np.zeros(llrs.shape, np.bool_)
         dynamic = range(self._dynamic_before[start], self._dynamic_before[start + size])

@@ -94,11 +94,11 @@ class Spectrum:
         )
 
     def union_bound(self, esn0_db: float) -> float:
-        """On the block error rate of ML decoding over AWGN, at one Es/N0; at most 1."""
+        """The union bound on ML decoding's block error rate over AWGN at one Es/N0; at most 1."""
         return self._bounds.union(checked_snr(esn0_db))
 
     def tangential_sphere_bound(self, esn0_db: float) -> float:
-        """Poltyrev's bound on the same. It is never above the union bound."""
+        """Poltyrev's bound on ML decoding's block error rate. It is never above the union bound."""
         return self._bounds.tangential_sphere(checked_snr(esn0_db))
 
     @cached_property

@@ -102,7 +102,7 @@ class Population:
         """Try to multiply each frame's values by a random factor, as a Markov move.
 
         With true LLRs a frame's weight depends on its overall size alone, while its failing hardly
-        does. So this move renews the weights and is nearly always possible.
+        does. So this move renews the weights and is rarely refused.
         """
         length, law, rng = self._path.length, self.law, self.mover.rng
         values, errors, messages = self.frames
