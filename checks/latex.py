@@ -46,6 +46,8 @@ EXPORTS = {
     ),
     "code": ("code -N 128 -K 60", ["(128, 60)", "127"]),
     "mask": ("code -N 128 -K 64 --construction nr --write mask", ["CRC-11"]),
+    "pac": ("code -N 128 -K 64 --construction rm --precoder 133", ["precoder 133"]),
+    "merged": ("code -N 32 --generators 7 --dynamic 24=7+11", ["dynamic frozen bit"]),
     "no-frozen": ("code -N 64 -K 64 --write frozen", ["(64, 64)"]),
     "sequence": ("design -N 1024", ["1023", "512"]),
     "long-sequence": (f"design --profile {','.join('1' * 16)} --beta 1.19", ["65535"]),
