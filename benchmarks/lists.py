@@ -39,6 +39,9 @@ def pac() -> Iterator[bool]:
 
 def pac_curves() -> Iterator[bool]:
     """PAC (128, 64) against AFF3CT's published curves, by counting 100 errors on all cores."""
+    # The curves are too coarse to tell this precoder from its reverse, but the spectrum does.
+    lightest = pl.weight_spectrum(PAC, 16).counts[16]
+    yield judged("words of weight 16", lightest, least=3120, most=3120)
     for size, rates in PUBLISHED.items():
         began = time.perf_counter()
         points = pl.simulate(pl.SCLDecoder(PAC, size), ebn0_db=EBN0_DB)

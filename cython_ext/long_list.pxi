@@ -80,7 +80,8 @@ cdef inline Py_ssize_t count_below(const LongList* paths, Py_ssize_t key) noexce
 cdef inline Py_ssize_t last_key_kept(
     const LongList* paths, Py_ssize_t low, Py_ssize_t high
 ) noexcept nogil:
-    """By bisection, a key that fills the list: too few extensions lie below it, or just enough."""
+    """Bisect for a key such that at most `size` extensions lie below it, and at least `size` lie
+    at or below it. The list is then those below, filled up from those that equal it."""
     cdef Py_ssize_t middle, count
     while low < high:
         middle = (low + high) // 2
@@ -374,7 +375,8 @@ cdef llrs decode_long_list(
     cdef Py_ssize_t frame, winner, i, length = plan.length
     cdef mask lane, is_frame
     cdef llrs metrics = all_llrs(0)
-    cdef mask* origin = paths.codes + plan.width + 2  # append_codes writes past the last code
+    # append_codes writes up to eight lanes past the last code, and a vector may have only four.
+    cdef mask* origin = paths.codes + plan.width + 2
     cdef Place root = Place(
         1, length, work.tree, work.bits, length, work.bits + length * plan.width, origin
     )

@@ -20,7 +20,9 @@ USUAL_PASSES = 3  # roughly a frame's time near BLER 1e-3, in passes of SC
 class AdaptiveSCLDecoder(BuiltInDecoder):
     """SC, and then lists of 2, 4, … paths up to `list_size`, until a word passes the CRC.
 
-    It makes slightly more errors than the longest list alone, since a wrong word may pass early.
+    It makes more errors than the longest list alone, since a wrong word may pass early. With 11
+    check bits and near BLER 1e-3 the difference is small. It grows as the CRC gets shorter or the
+    error rate lower, up to many times the errors.
 
     Parameters
     ----------

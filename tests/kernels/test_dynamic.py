@@ -94,7 +94,8 @@ def test_random_codes_equal_the_reference(code):
     _, llrs = reference.noisy_frames(code, 5, -2)
     assert np.array_equal(pl.SCDecoder(code).decode(llrs), sc_words(code, llrs, "min-sum"))
     for list_size in (3, 70):
-        agreeing(code, list_size, "min-sum", llrs, pl.SCLDecoder(code, list_size).decode(llrs))
+        decided = pl.SCLDecoder(code, list_size).decode(llrs)
+        assert agreeing(code, list_size, "min-sum", llrs, decided) > 0
 
 
 @quick
@@ -130,6 +131,10 @@ def test_the_fused_chain_counts_what_numpy_counts_around_it(code, channel):
     )
     assert len(fused) > 5
     assert fused[["frame", "bit_errors"]].tolist() == batched[["frame", "bit_errors"]].tolist()
+    # Outside the kernels a word that fails the CRC is encoded again, and then counts as another.
+    is_codeword = fused["undetected"]
+    if isinstance(channel, pl.AWGN | pl.Rayleigh):  # elsewhere ties are rounded otherwise
+        assert np.array_equal(fused["likelier"][is_codeword], batched["likelier"][is_codeword])
 
 
 def test_a_pac_code_needs_no_more_state_than_its_precoder_has():
