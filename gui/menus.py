@@ -60,7 +60,7 @@ def fill_file_menu(
     recent = menu.addMenu("Open &recent")
     menu.aboutToShow.connect(lambda: _list_recent_files(recent, documents))
     _add(menu, "&Save workspace", documents.save, "Ctrl+S")
-    _add(menu, "Save workspace &as…", partial(documents.save, rename=True), "Ctrl+Shift+S")
+    _add(menu, "Save workspace &as…", partial(documents.save, ask_path=True), "Ctrl+Shift+S")
     menu.addSeparator()
     _add(menu, "&Export code…", documents.export_code, "Ctrl+E")
     _add(menu, "Export se&quence…", documents.export_sequence, "Ctrl+Shift+E")

@@ -110,10 +110,10 @@ class Documents(QObject):
         elif self.may_discard():
             self.reading.start(lambda _: (path, workspace.load_workspace(path)))
 
-    def save(self, *, rename: bool = False) -> bool:
-        """Save the workspace, and tell whether that was done."""
+    def save(self, *, ask_path: bool = False) -> bool:
+        """Save the workspace, and tell whether that was done. `ask_path` is for "Save as"."""
         path = self.path
-        if path is None or rename:
+        if path is None or ask_path:
             path = ask_save_path(self._window, "Save the workspace", "design", (workspace.SUFFIX,))
         if path is None:
             return False

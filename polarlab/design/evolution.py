@@ -58,12 +58,15 @@ def _descend(node: _Node, bits: int) -> Iterator[float]:
     if bits == 0:
         yield _error_probability(densities[kinds[0]])
         return
-    # Each distinct pair of densities is combined only once.
+    # Each distinct pair of densities is combined only once. To find those pairs, the two indices
+    # into `densities` are packed into one integer.
     upper, lower = _halves(kinds)
-    pairs, kinds = np.unique(upper * len(densities) + lower, return_inverse=True)
-    inputs = [[densities[kind] for kind in divmod(pair, len(densities))] for pair in pairs]
+    base = len(densities)
+    packed_pairs, child_kinds = np.unique(upper * base + lower, return_inverse=True)
+    pairs = [(densities[packed // base], densities[packed % base]) for packed in packed_pairs]
     for update in (_check_node, _variable_node):
-        yield from _descend(([update(*pair) for pair in inputs], kinds), bits - 1)
+        child_densities = [update(*pair) for pair in pairs]
+        yield from _descend((child_densities, child_kinds), bits - 1)
 
 
 def _error_probability(density: _Density | None) -> float:

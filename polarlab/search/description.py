@@ -243,7 +243,11 @@ class SearchDescription:
 def checked_decoder(
     decoder: DecoderSettings | str | DecoderFactory,
 ) -> DecoderSettings | DecoderFactory:
-    """Turn a built-in decoder into settings that have a name, and pass a user's function on."""
+    """Return a built-in decoder as settings, and a user's function unchanged.
+
+    Settings that name no decoder get `DEFAULT_ENSEMBLE`. A decoder that is already built for one
+    code is refused.
+    """
     if isinstance(decoder, str):
         decoder = DecoderSettings(decoder)
     if isinstance(decoder, DecoderSettings):

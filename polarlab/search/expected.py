@@ -29,14 +29,16 @@ class ExpectedThresholds:
     """
 
     def __init__(self, length: int, family: ChannelFamily, thresholds: Iterable[Threshold]) -> None:
+        """`thresholds` are at least one, all for the same target BLER.
+
+        Their slopes, which are the rise of Q⁻¹(BLER) a dB, are smoothed like the gaps.
+        """
         measured = sorted(thresholds, key=_dimension_of)
         bler = measured[0].bler
         self._converse = cache(lambda dimension: converse_estimate(length, dimension, bler))
         self._dimensions = [_dimension_of(threshold) for threshold in measured]
-        gaps = [
-            level_of(family.at(threshold.parameter)) - self.converse(_dimension_of(threshold))
-            for threshold in measured
-        ]
+        levels = [level_of(family.at(threshold.parameter)) for threshold in measured]
+        gaps = [level - self.converse(k) for level, k in zip(levels, self._dimensions, strict=True)]
         slopes = [threshold.slope for threshold in measured]
         self._gaps = _running_percentile(gaps, _GAP_PERCENTILE)
         self._slopes = _running_percentile(slopes, _SLOPE_PERCENTILE)

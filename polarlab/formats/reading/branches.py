@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 _DIRECTIVE = re.compile(r" *+[#`] *+(if|ifdef|ifndef|elif|elifdef|elifndef|elsif|else|endif)\b(.*)")
-_PYTHON_BRANCH = re.compile(r"( *+)(if|elif|else)\b([^:]*):")
+_PYTHON_BRANCH = re.compile(r" *+(?P<keyword>if|elif|else)\b(?P<condition>[^:]*):")
 _MATLAB_WORD = re.compile(r"""'[^']*+'|"[^"]*+"|[][(){}]|(?<![\w.])[a-z_]++(?!\w)""")
 # The head of an `if` with a literal condition. Go and Rust leave out the parentheses.
 _LITERAL_IF = re.compile(
@@ -39,8 +39,11 @@ class _Conditional:
     is_decided: bool = False  # an earlier branch is taken for certain
     unknown_condition_line: int = 0  # of its latest condition that cannot be evaluated, or 0
 
-    def enter(self, truth: bool | None, line: int) -> None:
-        """Go on to the next branch, whose condition is true, false or unknown (None)."""
+    def enter(self, truth: bool | None, line: int = 0) -> None:
+        """Go on to the next branch, whose condition is true, false or unknown (None).
+
+        Only a preprocessor's unknown conditions are reported, so only those need their `line`.
+        """
         self.is_dead = self.is_decided or truth is False
         if truth is None:
             self.unknown_condition_line = line
@@ -169,11 +172,11 @@ def of_python(lines: list[str]) -> list[str]:
     live = []
     conditionals: dict[int, _Conditional] = {}  # by their indentation
     open_brackets = 0  # inside them, a line only continues its statement
-    for line, text in enumerate(lines, 1):
+    for text in lines:
         if text.strip() and open_brackets <= 0:
             indentation = len(text) - len(text.lstrip())
             branch = _PYTHON_BRANCH.match(text)
-            is_elif_or_else = branch is not None and branch[2] != "if"
+            is_elif_or_else = branch is not None and branch["keyword"] != "if"
             # This statement closes the conditionals that it is no longer inside of.
             conditionals = {
                 at: conditional
@@ -181,8 +184,8 @@ def of_python(lines: list[str]) -> list[str]:
                 if at < indentation or (at == indentation and is_elif_or_else)
             }
             if branch:
-                truth = True if branch[2] == "else" else _truth(branch[3])
-                conditionals.setdefault(indentation, _Conditional()).enter(truth, line)
+                truth = True if branch["keyword"] == "else" else _truth(branch["condition"])
+                conditionals.setdefault(indentation, _Conditional()).enter(truth)
         open_brackets += sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
         is_dead = any(each.is_dead for each in conditionals.values())
         live.append("" if is_dead else text)
@@ -197,7 +200,7 @@ def of_matlab(lines: list[str]) -> list[str]:
     live = []
     blocks: list[_Conditional] = []  # a loop counts as a conditional that is never dead
     open_brackets = 0  # inside them, `end` is an index
-    for line, text in enumerate(lines, 1):
+    for text in lines:
         kept = []
         done = 0  # the text before this position is kept or dropped already
         for found in _MATLAB_WORD.finditer(_without_transposes(text)):
@@ -211,7 +214,7 @@ def of_matlab(lines: list[str]) -> list[str]:
                 open_brackets -= 1
             elif open_brackets <= 0:
                 rest = text[found.end() : found.end() + _LONGEST_CONDITION]
-                _follow_keyword(blocks, word, rest, line)
+                _follow_keyword(blocks, word, rest)
         is_dead = any(block.is_dead for block in blocks)
         live.append("".join(kept) + ("" if is_dead else text[done:]))
     return live
@@ -222,15 +225,15 @@ def _without_transposes(text: str) -> str:
     return re.sub(r"""((?<![\w)\]}.'"])'(?:[^']|'')*+')|'""", lambda found: found[1] or " ", text)
 
 
-def _follow_keyword(blocks: list[_Conditional], word: str, rest: str, line: int) -> None:
+def _follow_keyword(blocks: list[_Conditional], word: str, rest: str) -> None:
     """Open, continue or close a block, if `word` is a keyword. `rest` is the text after it."""
     if word in _MATLAB_OPENINGS:
         blocks.append(_Conditional())
     if not blocks:
         return
     if word in ("if", "elseif"):
-        blocks[-1].enter(_truth(re.split("[,;]", rest)[0]), line)
+        blocks[-1].enter(_truth(re.split("[,;]", rest)[0]))
     elif word == "else":
-        blocks[-1].enter(True, line)
+        blocks[-1].enter(True)
     elif word in _MATLAB_ENDS:
         blocks.pop()

@@ -10,7 +10,7 @@ _LONGEST_NAME = 200  # characters; a whole line may be taken for a name
 _OWNER_OR_HUMP = re.compile(r"^.*\.(?=[A-Za-z])|(?<=[a-z]{2})(?=[A-Z][a-z])")
 _FILLERS = {"is", "set", "bit", "bits", "channel", "channels", "flag", "list", "of", "the"}
 _INDEX_WORDS = {"index", "indices", "indexes", "idx", "ind", "position", "positions", "pos"}
-_ROLES = {"frozen", "information", "info", "unfrozen", "nonfrozen"}
+_ROLE_WORDS = {"frozen", "information", "info", "unfrozen", "nonfrozen"}
 _SCORES = {"rank", "ranking", "reliability", "weight", "score"}
 _SEQUENCES = {"sequence", "order", "q"}
 _LAYOUTS = {
@@ -78,25 +78,30 @@ def is_sequence(name: str) -> bool:
 
 
 def stated_by(name: str) -> Conventions:
-    """Return the role and the layout that a name such as `frozen_mask` or `H` states.
+    """Return the role and the layout that a name states.
 
-    A name with any unknown word states nothing, so that a title which mentions frozen bits is not
-    taken for a label.
+    `frozen_mask` states both, `info` only a role, and `H` only a layout. A name with any unknown
+    word states nothing, so that a title which mentions frozen bits is not taken for a label.
     """
     words = _words(name)
-    roles = {"frozen" if word == "frozen" else "information" for word in words & _ROLES}
-    if len(roles) == 1 and words <= {*_ROLES, *_INDEX_WORDS, "mask"}:
+    roles = {"frozen" if word == "frozen" else "information" for word in words & _ROLE_WORDS}
+    has_only_known_words = words <= {*_ROLE_WORDS, *_INDEX_WORDS, "mask"}
+    if len(roles) == 1 and has_only_known_words:
         role = roles.pop()
         if "mask" in words:
             return Conventions(layout="mask", role=role)
         if words & _INDEX_WORDS:
             return Conventions(layout="indices", role=role)
         return Conventions(role=role)
-    key = normalised(name)
+    return Conventions(layout=_layout_named(name))
+
+
+def _layout_named(name: str) -> str | None:
+    """The layout that a name such as `I_min`, `G` or `pcm` stands for."""
     for layout, pattern in _LAYOUTS.items():
-        if re.fullmatch(pattern, key):
-            return Conventions(layout=layout)
-    return Conventions()
+        if re.fullmatch(pattern, normalised(name)):
+            return layout
+    return None
 
 
 def pretransform_kind(name: str) -> str | None:

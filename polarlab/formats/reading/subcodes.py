@@ -149,7 +149,8 @@ def _take_rows(words: Words) -> list[Constraint]:
     """All that is left, as counted rows."""
     constraints = []
     while words:
-        place = f"line {words[0][0]}"
+        line, _ = words[0]
+        place = f"line {line}"
         count = _take_number(words, "the count of a constraint")
         indices = [_take_number(words, f"an index of the row in {place}") for _ in range(count)]
         constraints.append(Constraint(place, indices))

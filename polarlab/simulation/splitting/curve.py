@@ -89,7 +89,7 @@ class SplitCurve:
             top = self._split_snrs[-1]
             floor = self._floor / _PAST_THE_FLOOR if self._floor else LOWEST_BLER
             populations.gather(top, floor, self._growth_needed, self._max_frames, tell)
-            populations.check_by_counting(self._reached)
+            populations.count_plain_frames(self._reached)
         if not self._floor and self._reached != self._split_snrs:
             self._report_limit()
         return self.points

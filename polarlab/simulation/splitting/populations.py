@@ -31,7 +31,7 @@ TYPICAL_DECODINGS = 2_500_000
 
 _START_TOLERANCE_DB = 0.2  # the start need not be exact
 _FEWEST_FOR_AN_INTERVAL = 3
-# A check by plain counting ends at either of these.
+# A plain count at one SNR ends at this many errors, or at its share of the frames.
 _CHECKED_FRAMES = 250_000
 _CHECKED_ERRORS = 20
 # A path metric in true LLRs grows with the SNR up to here. A climb that starts lower would outgrow
@@ -148,21 +148,20 @@ class Populations:
             self._wanted = math.ceil(len(self.climbs) * growth)
             ascent = Ascent(self.start, self.top)
 
-    def check_by_counting(self, snrs: Sequence[float]) -> None:
+    def count_plain_frames(self, snrs: Sequence[float]) -> None:
         """Count plain frames at these SNRs, unless the decoder runs in the kernels.
 
         A user's decoder may have a fault that no population meets at the start, such as an
-        overflow. Plain frames show one that is common. The last SNR gets as many frames as the
-        others together.
+        overflow. Plain frames show one that is common. The counts are kept for `estimate_at`,
+        which adds a doubt if one contradicts the climbs.
         """
         if self.start.is_fused:
             return
         for esn0_db in snrs:
-            if esn0_db == snrs[-1]:
-                frames = _CHECKED_FRAMES + 1
-            else:
-                frames = _CHECKED_FRAMES // (len(snrs) - 1) + 1
-            count = self._runner.measure(self.experiment(esn0_db), _CHECKED_ERRORS, frames)
+            # The last SNR has the frames to itself, and the others share as many.
+            sharing = 1 if esn0_db == snrs[-1] else len(snrs) - 1
+            max_frames = _CHECKED_FRAMES // sharing + 1  # never 0
+            count = self._runner.measure(self.experiment(esn0_db), _CHECKED_ERRORS, max_frames)
             self._checks.append(count)
 
     def _warn_of_budget(self, budget: int) -> None:

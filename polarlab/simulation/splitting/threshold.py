@@ -100,7 +100,7 @@ class SplitSearch:
         """
         self._points = self._populations.find_start()
         self.level = self._climb_past_target()
-        self._populations.check_by_counting([self.level])
+        self._populations.count_plain_frames([self.level])
         work = self._points[0].work
         if work and work.step:  # varying work changes fast with the level, so count it there
             there = self._populations.experiment(round(self.level, 3))
