@@ -1,6 +1,7 @@
 """Hypothesis strategies for profiles and codes, and other test data."""
 
 import io
+import warnings
 
 from hypothesis import strategies as st
 
@@ -44,4 +45,10 @@ def dynamic_codes(draw, largest_bits=5, most_information=32):
     if draw(st.booleans()):
         return code.with_precoder(draw(st.sampled_from(["3", "13", "133", "3211"])))
     earlier = {index: st.sets(st.integers(0, index - 1)) for index in code.frozen_set if index}
-    return code.with_dynamic(draw(st.fixed_dictionaries({}, optional=earlier)))
+    return with_any_constraints(code, draw(st.fixed_dictionaries({}, optional=earlier)))
+
+
+def with_any_constraints(code, dynamic):
+    """Of random constraints some sum only frozen bits, which is warned of."""
+    with warnings.catch_warnings(action="ignore", category=pl.PolarlabWarning):
+        return code.with_dynamic(dynamic)

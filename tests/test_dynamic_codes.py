@@ -106,7 +106,8 @@ def test_a_matched_pac_code_keeps_the_shortened_inputs_at_0(plain, polynomial, i
 
 
 def test_a_constraint_may_sum_another_dynamic_bit():
-    code = pl.PolarCode(8, [1, 3, 7], dynamic={2: [1], 4: [2, 3], 5: [0]})
+    with pytest.warns(pl.PolarlabWarning, match="no effect on u5"):
+        code = pl.PolarCode(8, [1, 3, 7], dynamic={2: [1], 4: [2, 3], 5: [0]})
     inputs = [[0, a, a, b, a ^ b, 0, 0, c] for a, b, c in all_messages(3)]
     assert np.array_equal(code.encode(all_messages(3)), inputs @ hadamard(8) % 2)
     assert code.dynamic == {2: (1,), 4: (1, 3)}
@@ -208,7 +209,8 @@ def test_an_automorphism_of_the_information_set_alone_is_refused():
 
 def test_equal_constraints_in_another_basis_give_equal_codes():
     direct = RM_32.with_dynamic({18: [13], 20: [11, 13]})
-    indirect = RM_32.with_dynamic({20: [18, 0, 11], 18: [13], 24: [11, 18, 20]})
+    with pytest.warns(pl.PolarlabWarning, match="no effect on u24"):
+        indirect = RM_32.with_dynamic({20: [18, 0, 11], 18: [13], 24: [11, 18, 20]})
     assert direct == indirect and hash(direct) == hash(indirect)
     assert direct == pl.PolarCode.from_generator_matrix(np.cumsum(direct.generator_matrix, 0) % 2)
     assert len({direct, MERGED, PAC, RM_32}) == 4

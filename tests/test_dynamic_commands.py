@@ -1,8 +1,10 @@
 """Precoders, dynamic frozen bits and the adaptive list, in the commands and in plans."""
 
 import csv
+import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -77,6 +79,62 @@ def test_constraints_without_effect_get_a_note(cli):
     assert "no effect on u20" in cli(f"code {RM} --dynamic 20=1,24=11").err
     assert "no effect on u20" in cli(f"sweep {RM} --dynamic 20=1 --esn0 -3").err
     assert "every frozen bit" in cli("code -N 8 --generators 4 --precoder 3").err
+    assert "single tap" in cli(f"code {RM} --precoder 1").err
+    assert cli(f"code {RM} --precoder none").err == ""
+
+
+def test_a_curve_is_not_named_after_constraints_without_effect(cli):
+    done = cli(f"sweep {RM} --dynamic 20=1 {ROUGHLY} --no-store")
+    assert "dynamic" not in done.out
+    assert done.err.count("no effect on u20") == 1
+
+
+def test_the_constructor_warns_of_a_constraint_without_effect():
+    with pytest.warns(pl.PolarlabWarning, match="no effect on u24"):
+        assert RM_32.with_dynamic({24: [3]}) == RM_32
+
+
+def test_a_note_is_printed_once(cli):
+    assert cli(f"code {RM} --precoder 1011011").err.count("read as octal") == 1
+
+
+def test_rounding_says_where_the_crc_went(cli):
+    done = cli("code -N 128 -K 64 --construction rm --precoder 133 --crc 6")
+    assert "rounded up to K = 93" in done.err and "positions has K = 58" in done.err
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("pac", "133"),
+        ("parity_checks", [[24, 7]]),
+        ("dfb", {"24": [7]}),
+        ("poly", [1, 0, 1, 1]),
+        ("c", [1, 0, 1, 1, 0, 1, 1]),
+        ("g", [1, 0, 1, 1, 0, 1, 1]),
+    ],
+)
+def test_a_key_that_may_hold_a_precoder_is_named_in_the_note(cli, key, value):
+    Path("code.json").write_text(json.dumps({"info_set": RM_32.information_set, key: value}))
+    assert "may be a precoder or constraints" in cli("code --file code.json -N 32").err
+
+
+def test_a_transposed_or_redundant_matrix_is_read_with_a_note(cli):
+    code = RM_32.with_dynamic({24: [7, 11]})
+    rows = code.generator_matrix
+    redundant = np.vstack([rows, rows[0] ^ rows[1]])
+    for matrix, remark in ((rows.T, "is transposed"), (redundant, "17 rows have rank 16")):
+        np.save("G.npy", matrix)
+        done = cli("code --file G.npy --json")
+        assert done.json["dynamic"] == as_json(code)
+        assert remark in done.err
+
+
+def test_a_plan_says_how_to_read_its_file(cli):
+    np.savetxt("rows.txt", RM_32.with_dynamic({24: [7, 11]}).generator_matrix, fmt="%d")
+    series = '[[series]]\nfile = "rows.txt"\nlayout = "generator-matrix"\n'
+    Path("plan.toml").write_text(f"esn0 = -3\n{series}")
+    assert "(32, 16) + 1 dynamic frozen bit" in cli("sweep plan.toml --no-store").out
 
 
 def test_a_precoder_applies_to_every_k_and_leaves_the_sequences_decoder_behind(cli):

@@ -1,5 +1,6 @@
 """The `polarlab` command: finding subcommands, and turning errors into one line and a status."""
 
+import functools
 import importlib
 import io
 import os
@@ -71,7 +72,9 @@ def _run_reporting_errors(arguments: Sequence[str] | None) -> int:
     """Run the command and return its exit status. Warnings and errors print as one line each."""
     with warnings.catch_warnings(), displayed_by(command_display()):
         warnings.simplefilter("always", PolarlabWarning)
-        warnings.showwarning = lambda message, *_, **__: note(str(message))
+        # A command may build one code several times, and so meet the same warning again.
+        note_once = functools.cache(note)
+        warnings.showwarning = lambda message, *_, **__: note_once(str(message))
         try:
             status = polarlab.main(arguments, prog_name="polarlab", standalone_mode=False)
         except click.exceptions.NoArgsIsHelpError as error:

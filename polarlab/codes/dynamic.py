@@ -4,7 +4,8 @@ They are kept in one form, so that equal codes have equal constraints: each is a
 bits alone, and one whose sum is empty is an ordinary frozen bit.
 """
 
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 from polarlab.codes.binary import Bits, basis_by_first_one, matrix_of, ones_of, rows_of
 from polarlab.codes.encoder import as_bits
 from polarlab.codes.transform import polar_transform
-from polarlab.errors import InputError, brief, whole_number
+from polarlab.errors import InputError, PolarlabWarning, brief, whole_number
 from polarlab.order.profile import bits_of_length
 from polarlab.order.relations import Mask
 
@@ -32,8 +33,8 @@ def require_short(length: int) -> None:
         )
 
 
-def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
-    """From a user's constraints, whose terms may be any earlier inputs."""
+def checked_terms(information: Mask, dynamic: DynamicLike) -> dict[int, list[int]]:
+    """Check a user's constraints, whose terms may be any earlier inputs."""
     if dynamic is None:
         return {}
     if not isinstance(dynamic, Mapping):
@@ -43,7 +44,12 @@ def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
         )
     if dynamic:
         require_short(len(information))
-    given = dict(_checked_constraint(information, *entry) for entry in dynamic.items())
+    return dict(_checked_constraint(information, *entry) for entry in dynamic.items())
+
+
+def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
+    """Reduce a user's constraints to sums of information bits."""
+    given = checked_terms(information, dynamic)
     sums: Sums = {}
     for position in sorted(given):
         row = 0
@@ -52,6 +58,14 @@ def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
         if row:
             sums[position] = row
     return sums
+
+
+def warn_of_idle_constraints(dynamic: Mapping[int, Sequence[int]], sums: Sums) -> None:
+    """Name the constraints that have terms, but of which `checked_sums` has left nothing."""
+    idle = [f"u{index}" for index, terms in dynamic.items() if terms and index not in sums]
+    if idle:
+        message = f"`dynamic` has no effect on {', '.join(idle)}, whose terms are frozen or cancel"
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
 
 
 def _checked_constraint(information: Mask, index: Any, terms: Any) -> tuple[int, list[int]]:

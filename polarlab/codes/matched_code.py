@@ -68,7 +68,7 @@ class MatchedCode(PolarCode):
 
     @property
     def mother(self) -> PolarCode:
-        """The code of length N with the same information set and CRC."""
+        """The code of length N with the same information set, CRC and dynamic frozen bits."""
         return self._mother
 
     @cached_property

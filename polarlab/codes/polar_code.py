@@ -20,8 +20,10 @@ from polarlab.codes.dynamic import (
     as_mapping,
     checked_matrix,
     checked_sums,
+    checked_terms,
     constraints_of_span,
     require_short,
+    warn_of_idle_constraints,
 )
 from polarlab.codes.encoder import Encoder, as_bits
 from polarlab.codes.facts import code_facts
@@ -97,7 +99,9 @@ class PolarCode:
         self._indices = tuple(np.flatnonzero(self._mask).tolist())
         self._crc = parse_crc(crc)
         self._payload_indices, _ = split_for_crc(self._indices, self._crc)
-        self._frozen_sums = checked_sums(self._mask, dynamic)
+        terms = checked_terms(self._mask, dynamic)
+        self._frozen_sums = checked_sums(self._mask, terms)
+        warn_of_idle_constraints(terms, self._frozen_sums)
         self._pac_precoder: Precoder | None = None
         if not self._indices:
             raise InputError("the information set is empty, but K must be at least 1")
@@ -439,7 +443,9 @@ class PolarCode:
 
     def _require_static(self) -> None:
         if self._frozen_sums:
-            raise NotApplicableError("not applicable with dynamic frozen bits")
+            error = NotApplicableError("not applicable with dynamic frozen bits")
+            error.add_note("pl.weight_spectrum(code) finds the distance and the lightest words.")
+            raise error
 
     def _require_partial_order(self) -> None:
         self._require_static()
@@ -535,7 +541,8 @@ def with_information(code: PolarCode, information: Mask) -> PolarCode:
     if code._pac_precoder:
         return _precoded(information, code.crc, code._pac_precoder)
     kept = {index: terms for index, terms in code.dynamic.items() if not information[index]}
-    return PolarCode(code.length, np.flatnonzero(information).tolist(), code.crc, dynamic=kept)
+    sums = checked_sums(information, kept)
+    return assembled(code.length, np.flatnonzero(information).tolist(), code.crc, sums, None)
 
 
 def message_equations(code: PolarCode) -> Bits | None:

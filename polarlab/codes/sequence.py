@@ -222,7 +222,7 @@ class CodeSequence(CodeFamily):
     def code(self, dimension: int, crc: CRCLike = DEFAULT_CRC) -> PolarCode:
         """Build the code with K = `dimension`. A K that is lacking rounds up, with a warning."""
         reached = self.round_up(dimension, crc)
-        warn_of_rounding(dimension, reached)
+        warn_of_rounding(self, dimension, crc)
         check = self.crc_for(dimension, crc)
         held = self.order[: reached + degree_of(check)]
         return matched(PolarCode(self.length, held, check), self.matching)
@@ -363,13 +363,20 @@ def listed_steps(sequence: CodeSequence) -> list[tuple[int, ...]]:
     return [*sequence.steps, shortened] if shortened else [*sequence.steps]
 
 
-def warn_of_rounding(wanted: int, reached: int) -> None:
-    if reached != wanted:
-        warnings.warn(
-            f"the sequence has no K = {wanted}; rounded up to K = {reached}",
-            PolarlabWarning,
-            stacklevel=3,
+def warn_of_rounding(family: CodeFamily, wanted: int, crc: CRCLike) -> None:
+    """Warn if the family lacks this K, and so gives a larger code."""
+    reached = family.round_up(wanted, crc)
+    if reached == wanted:
+        return
+    message = f"the sequence has no K = {wanted}; rounded up to K = {reached}"
+    check = family.crc_for(wanted, crc)
+    # A user who knows the plain (N, K) code may not expect that a CRC takes some of its positions.
+    if check and crc != DEFAULT_CRC and wanted - check.degree in family.reachable(crc):
+        message += (
+            f". K leaves out the CRC's {check.degree} bits, so the code with {wanted} information "
+            f"positions has K = {wanted - check.degree}"
         )
+    warnings.warn(message, PolarlabWarning, stacklevel=3)
 
 
 def sequence_of(

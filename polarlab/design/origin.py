@@ -122,6 +122,9 @@ def _pretransformed_label(
     source: PretransformedFamily, dimensions: Iterable[int], crc: CRCLike
 ) -> str:
     """Return `family_label` for a family with a precoder or dynamic frozen bits."""
+    dimensions = list(dimensions)
+    if source.dynamic and not any(source.code(k, crc).dynamic for k in dimensions):
+        return family_label(source.plain, dimensions, crc)  # the constraints have no effect
     if not _is_5g(source.plain):
         return source.name
     for dimension in dimensions:

@@ -43,6 +43,17 @@ _PLAN_KEYS: dict[str, tuple[type, ...]] = {
     "match_5g": (bool,),
 }
 _DESIGN_KEYS = ("construction", "profile", "beta", "design_snr", "generators", "pattern")
+# How to read a series' file, where the file alone does not say.
+_READING_KEYS: dict[str, tuple[type, ...]] = {
+    "layout": (str,),
+    "role": (str,),
+    "first_index": (int,),
+    "bit_order": (str,),
+    "rank_order": (str,),
+    "mask_order": (str,),
+    "column": (str,),
+    "row": (int,),
+}
 _KEY_NAMES = {"length": "N", "dimension": "K", "transmitted": "E", "esn0_db": "esn0"}
 _SERIES_KEYS: dict[str, tuple[type, ...]] = {
     "label": (str,),
@@ -56,6 +67,7 @@ _SERIES_KEYS: dict[str, tuple[type, ...]] = {
     "design_snr": _NUMBER,
     "generators": (list,),
     "file": (str,),
+    **_READING_KEYS,
     "crc": (str, int),
     "precoder": (str, int, list),
     "dynamic": (str, dict),
@@ -161,7 +173,7 @@ def series_of(
             raise InputError("a single code has only one K; leave K out")
         template = replace(template, dimensions=chosen_dimensions(dimensions, template.payloads()))
         for dimension in template.dimensions or ():
-            warn_of_rounding(dimension, design.round_up(dimension, template.crc))
+            warn_of_rounding(design, dimension, template.crc)
     if not template.payloads():
         raise InputError("the design has no code in that range of K")
     if isinstance(design, PretransformedFamily) and design.dynamic and len(template.payloads()) > 1:
@@ -190,7 +202,7 @@ def series_of(
 def _table_series(table: object, folder: Path, plan: Mapping[str, Any]) -> list[Series]:
     """The series of one [[series]] table. A file that it names lies relative to `folder`."""
     keys = _checked(table, _SERIES_KEYS)
-    choices = {name: keys[name] for name in _DESIGN_KEYS if name in keys}
+    choices = {name: keys[name] for name in (*_DESIGN_KEYS, *_READING_KEYS) if name in keys}
     file = folder / keys["file"] if "file" in keys else None
     choices |= {"precoder": _precoder_of(keys), "dynamic": keys.get("dynamic")}
     selection = Selection(keys.get("N"), file=file, transmitted=keys.get("E"), **choices)

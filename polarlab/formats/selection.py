@@ -118,17 +118,14 @@ class Selection:
         return code
 
     def warn_of_idle_choices(self, code: PolarCode) -> None:
-        """Tell where the precoder or a constraint leaves a frozen bit of `code` at 0."""
-        if self._octal_precoder and not code.dynamic:
+        """Tell if the chosen precoder leaves every frozen bit of `code` at 0."""
+        if self.precoder is None or str(self.precoder).strip().lower() == "none" or code.dynamic:
+            return
+        if self._octal_precoder:
             message = f"precoder {code.precoder} leaves every frozen bit of this code at 0"
-            warnings.warn(message, PolarlabWarning, stacklevel=2)
-        with_terms = [index for index, terms in self._constraints.items() if terms]
-        idle = [f"u{index}" for index in with_terms if index not in code.dynamic]
-        if idle:
-            message = (
-                f"`dynamic` has no effect on {', '.join(idle)}, whose terms are frozen or cancel"
-            )
-            warnings.warn(message, PolarlabWarning, stacklevel=2)
+        else:
+            message = "a precoder with a single tap changes nothing, so this is the plain code"
+        warnings.warn(message, PolarlabWarning, stacklevel=2)
 
     @functools.cached_property
     def _octal_precoder(self) -> str | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import HealthCheck, given, settings
-from strategies import dynamic_codes
+from strategies import dynamic_codes, with_any_constraints
 
 import polarlab as pl
 from polarlab.decoding.segments import segment_tables
@@ -20,7 +20,8 @@ PAC = pl.PolarCode.from_generators(128, [15]).with_precoder("133")
 
 def random_pretransform(code, seed):
     random = np.random.default_rng(seed)
-    return code.with_dynamic({i: np.flatnonzero(random.random(i) < 0.5) for i in code.frozen_set})
+    dynamic = {i: np.flatnonzero(random.random(i) < 0.5) for i in code.frozen_set}
+    return with_any_constraints(code, dynamic)
 
 
 CODES = {

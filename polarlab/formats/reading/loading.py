@@ -1,6 +1,7 @@
 """From a file to a code or a sequence: list its arrays, then choose and interpret one."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.formats.files import PathLike, decode_text, encoding_remark, read_bytes
 from polarlab.formats.reading import facts, names, pretransforms, subcodes
-from polarlab.formats.reading.arrays import Contents
+from polarlab.formats.reading.arrays import Array, Contents, number
 from polarlab.formats.reading.candidates import design_in
 from polarlab.formats.reading.conventions import MATRICES, Conventions
 from polarlab.formats.reading.interpretation import Loaded
@@ -151,17 +152,23 @@ def _load_equations(contents: Contents, given: Conventions) -> Loaded:
 def _load_array(contents: Contents, stem: str, given: Conventions, dimension: int | None) -> Loaded:
     """Read the design among the file's arrays.
 
-    If that fails for a single unnamed matrix, try again with the layout that the file's name `stem`
-    states, as the `H` of `H.npy` does.
+    The file's name `stem` may say that its one unnamed table is a matrix, as the `H` of `H.npy`
+    does. That counts if the table has no other reading, or only that of numbers in binary.
     """
-    try:
+    layout = names.stated_by(stem).layout
+    is_bare_table = [(each.name, each.cells.ndim) for each in contents.arrays] == [("", 2)]
+    if given.layout or layout not in MATRICES or not is_bare_table:
         return design_in(contents, given, dimension)
-    except InputError:
-        layout = names.stated_by(stem).layout
-        is_bare_table = [(each.name, each.cells.ndim) for each in contents.arrays] == [("", 2)]
-        if given.layout or layout not in MATRICES or not is_bare_table:
-            raise
+    with suppress(InputError):
+        loaded = design_in(contents, given, dimension)
+        is_ranking = not isinstance(loaded.design, PolarCode)
+        if not (is_ranking and _holds_only_bits(contents.arrays[0])):
+            return loaded
     return design_in(contents, replace(given, layout=layout), dimension)
+
+
+def _holds_only_bits(array: Array) -> bool:
+    return {number(str(cell)) for cell in set(array.cells.flat)} <= {0, 1}
 
 
 def _load_own_format(contents: Contents, given: Conventions) -> Loaded:

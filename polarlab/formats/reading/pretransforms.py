@@ -22,6 +22,7 @@ from polarlab.formats.reading.equations import dynamic_beside
 from polarlab.formats.reading.interpretation import Loaded
 
 _NO_VALUE = ("none", "null", "false", "no", "0", "0.0", "nullptr")
+_LETTERS_FOR_TAPS = ("c", "g")
 
 
 def set_aside(contents: Contents) -> None:
@@ -199,7 +200,11 @@ def _whole(cell: object) -> int:
 def _remarks_on_lookalikes(loaded: Loaded, contents: Contents) -> list[str]:
     """Return remarks on what was left out of the file, but might be a precoder or constraints."""
     others = [array for array in contents.arrays if array is not loaded.array and array.cells.size]
-    suspects = [str(array) for array in others if names.hints_at_pretransform(array.name)]
+    suspects = [
+        str(array)
+        for array in others
+        if names.hints_at_pretransform(array.name) or _may_be_taps(array)
+    ]
     suspects += [brief(name) for name in contents.scalars if names.hints_at_pretransform(name)]
     if contents.equation_in:
         suspects.append(f"the equation in line {contents.equation_in}")
@@ -211,6 +216,14 @@ def _remarks_on_lookalikes(loaded: Loaded, contents: Contents) -> list[str]:
             if _is_matrix_of_dynamic_code(array, loaded.design.length):
                 remarks.append(f"{array} is left out, though its code has dynamic frozen bits")
     return remarks
+
+
+def _may_be_taps(array: Array) -> bool:
+    """Whether it is a list of bits, from a 1 to a 1, under a letter that papers use for taps."""
+    if names.normalised(array.name) not in _LETTERS_FOR_TAPS or array.cells.ndim != 1:
+        return False
+    bits = [number(str(cell)) for cell in array.cells]
+    return len(bits) > 1 and set(bits) <= {0, 1} and bits[0] == bits[-1] == 1
 
 
 def _is_matrix_of_dynamic_code(array: Array, length: int) -> bool:

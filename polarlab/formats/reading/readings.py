@@ -266,9 +266,16 @@ def _read_any_linear_code(array: Array, settled: Conventions) -> Reading:
     matrix = matrix[:, _in_natural_order(np.arange(matrix.shape[1]), conventions)]
     if conventions.layout == "generator-matrix":
         code = PolarCode.from_generator_matrix(matrix)
+        rank = code.dimension
     else:
         code = PolarCode.from_parity_check_matrix(matrix)
-    remark = "it has the matrix's codewords, but maps messages to them in its own way"
+        rank = code.length - code.dimension
+    remarks = ["it has the matrix's codewords, but maps messages to them in its own way"]
+    if matrix.shape != array.cells.shape:
+        remarks.append("the matrix is transposed")
+    if rank < len(matrix):
+        remarks.append(f"its {len(matrix)} rows have rank {rank}")
+    remark = "; ".join(remarks)
     return Reading(conventions, code, broken=0, is_plausible=True, doubt=0, remark=remark)
 
 
