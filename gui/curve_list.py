@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import (
+    QMargins,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSignalBlocker,
+    QSize,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QBrush, QColor, QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QHeaderView,
@@ -18,7 +26,10 @@ from polarlab.gui.widgets import plain_tip
 
 _LONGEST_NAME = 120
 _CELL_PADDING = "\N{NO-BREAK SPACE}" * 2  # so that neighbouring cells do not read as one
-_SWATCH_COLOUR = Qt.ItemDataRole.UserRole  # where an item notes the colour of its icon
+_SWATCH_COLOURS = Qt.ItemDataRole.UserRole  # where an item notes the colours of its icon
+# In pixels. The rim is broad, because the first curve has the very blue of a highlighted row.
+_SWATCH_SIZE = QSize(24, 13)
+_SWATCH_RIM = QMargins(3, 3, 3, 3)
 
 
 @dataclass(frozen=True)
@@ -60,7 +71,7 @@ class CurveList(QTreeWidget):
             self.headerItem().setTextAlignment(column, Qt.AlignmentFlag.AlignCenter)
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
-        self.setIconSize(QSize(18, 9))
+        self.setIconSize(_SWATCH_SIZE)
         self.setEditTriggers(self.EditTrigger.EditKeyPressed)
         self.setMinimumHeight(4 * self.fontMetrics().height())
         self.header().setStretchLastSection(False)
@@ -112,10 +123,10 @@ class CurveList(QTreeWidget):
         else:
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         item.setCheckState(0, Qt.CheckState.Checked if row.shown else Qt.CheckState.Unchecked)
-        colour = theme.curve_colour(row.style)
-        if item.icon(0).isNull() or item.data(0, _SWATCH_COLOUR) != colour:
+        colours = f"{theme.curve_colour(row.style).name()} on {self._colours.canvas}"
+        if item.data(0, _SWATCH_COLOURS) != colours:
             item.setIcon(0, self._swatch(row.style))
-            item.setData(0, _SWATCH_COLOUR, colour)
+            item.setData(0, _SWATCH_COLOURS, colours)
         tip = row.name
         if row.absence:
             tip += f"\n{row.absence}"
@@ -143,9 +154,9 @@ class CurveList(QTreeWidget):
 
     def _swatch(self, style: int | None) -> QIcon:
         swatch = QPixmap(self.iconSize())
-        swatch.fill(self._colours.canvas)  # a rim, to show on the selection's blue
+        swatch.fill(self._colours.canvas)
         with QPainter(swatch) as painter:
-            painter.fillRect(swatch.rect().adjusted(1, 1, -1, -1), theme.curve_colour(style))
+            painter.fillRect(swatch.rect().marginsRemoved(_SWATCH_RIM), theme.curve_colour(style))
         icon = QIcon(swatch)
         icon.addPixmap(swatch, QIcon.Mode.Selected)
         return icon
