@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
+    QLabel,
     QLineEdit,
     QSizePolicy,
     QSlider,
@@ -74,6 +75,11 @@ def _preset_changes() -> dict[str, dict[str, Any]]:
 
 
 _SYMMETRY_HINT = "This symmetry can cost SC and lists much SNR. Type none for the textbook design."
+_DYNAMIC_TIP = (
+    "Dynamic frozen bits, which are sums of earlier bits: 48=29+30 sets u48 = u29 + u30.\n"
+    "Merge, above the diagram, does the same by clicks."
+)
+_DYNAMIC_OFF_TIP = "The precoder sets every frozen bit. Clear Precoder to type your own sums here."
 _PRESETS = _preset_changes()
 _NO_ENTRY = -1  # at this index, a drop-down list shows its placeholder
 _CONSTRUCTION_NAMES = {
@@ -174,16 +180,14 @@ class Controls(View):
         self.sent = SentControls(self.model)
         self.precoder = tipped(
             QLineEdit(placeholderText="none"),
-            "Makes a PAC code. Octal with the first tap first, such as 133; or taps, such as "
-            "1,0,1,1.\nIt stays on as K or the design changes.",
+            "A convolution ahead of the polar transform, which makes a PAC code.\n"
+            "Type it in octal with the first tap first, such as 133; or as taps, such as 1,0,1,1.\n"
+            "It stays on as K or the design changes. Clear the field to take it off.",
         )
         self.precoder.setFixedWidth(80)
         self.taps = faint()
-        self.dynamic = tipped(
-            QLineEdit(),
-            "Frozen bits that are sums of earlier bits: 48=29+30 sets u48 = u29 + u30.\n"
-            "Merge, above the diagram, does the same by clicks.",
-        )
+        self.dynamic = QLineEdit()
+        self._dynamic_label = QLabel("Dynamic")
         fields = ("length", "construction", "profile", "β", "E", "precoder", "dynamic")
         self.errors = {name: error_text() for name in fields}
 
@@ -205,7 +209,7 @@ class Controls(View):
         precoder = row(self.precoder, self.taps)
         precoder.setStretch(1, 1)
         form.addRow("Precoder", column(precoder, self.errors["precoder"]))
-        form.addRow("Dynamic", column(self.dynamic, self.errors["dynamic"]))
+        form.addRow(self._dynamic_label, column(self.dynamic, self.errors["dynamic"]))
         self._form = form
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
 
@@ -362,7 +366,7 @@ class Controls(View):
         self.precoder.setText(code.precoder or "")
         precoder = parse_precoder(code.precoder)
         if precoder is None:
-            self.taps.setText("133 for a PAC code")
+            self.taps.setText("such as 133 (PAC)")
         else:
             self.taps.setText("taps " + " ".join(map(str, precoder.taps)))
 
@@ -371,14 +375,16 @@ class Controls(View):
         text = "" if code.precoder else dynamic_text(code.dynamic)
         fits = len(text) <= self.dynamic.maxLength()
         if code.precoder:
-            self.dynamic.setPlaceholderText(f"{len(code.dynamic)} set by the precoder")
+            self.dynamic.setPlaceholderText("off while a precoder is set")
         elif not fits:
-            self.dynamic.setPlaceholderText(f"{len(code.dynamic)}, too long to edit")
+            self.dynamic.setPlaceholderText(f"{len(code.dynamic)} sums, too long to edit")
         else:
-            self.dynamic.setPlaceholderText("none, or 28=27,48=29+30")
+            self.dynamic.setPlaceholderText("none, or such as 28=27")
         self.dynamic.setText(text if fits else "")
         self.dynamic.setCursorPosition(0)
-        self.dynamic.setEnabled(fits and not code.precoder)
+        self.dynamic.setToolTip(_DYNAMIC_OFF_TIP if code.precoder else _DYNAMIC_TIP)
+        for widget in (self.dynamic, self._dynamic_label):
+            widget.setEnabled(fits and not code.precoder)
 
     def _show_dimension(self, design: Design) -> None:
         """The slider's value is not K, but the place of K among those that the sequence has."""

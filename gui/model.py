@@ -136,6 +136,9 @@ class Model(QObject):
 
     def set_precoder(self, precoder: str | None) -> None:
         """Keep the information set. None gives the plain code."""
+        if precoder and self.design.code.dynamic and not self.design.code.precoder:
+            self.rejected.emit("precoder", "a precoder sets every frozen bit; clear Dynamic first")
+            return
         try:
             code = self.design.code.with_precoder(precoder)
         except InputError as error:

@@ -101,4 +101,6 @@ def _palette_of(shades: Colours) -> QPalette:
         palette.setColor(role, QColor(colour))
     for role in (roles.Text, roles.WindowText, roles.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(shades.edge))
+    # Faint text alone would not tell a field that is off from an empty one with a placeholder.
+    palette.setColor(QPalette.ColorGroup.Disabled, roles.Base, QColor(shades.window))
     return palette

@@ -75,8 +75,10 @@ def error_text() -> Text:
 def sentence(message: str) -> str:
     """Turn one of the library's messages into a sentence, with a capital and a full stop."""
     text = message.replace("`", "")
-    # A capital would turn a symbol, such as β or the n of "n must be…", into another.
-    starts_with_symbol = not text[:1].isascii() or text[1:2] == " "
+    # A capital would turn a symbol, such as β, u28 or the n of "n must be…", into another.
+    starts_with_letter_alone = text[1:2] == " " and text[0] != "a"
+    starts_with_input = text[:1] == "u" and text[1:2].isdigit()
+    starts_with_symbol = not text[:1].isascii() or starts_with_letter_alone or starts_with_input
     if not starts_with_symbol:
         text = text[:1].upper() + text[1:]
     if not text.endswith((".", "…")):
