@@ -13,7 +13,7 @@ from polarlab.gui.code_pictures import ChannelStrip, GeneratorPicture, GroupPict
 from polarlab.gui.design import Design
 from polarlab.gui.lightest_words import LightestWords
 from polarlab.gui.model import Model
-from polarlab.gui.pretransform import is_pretransformed
+from polarlab.gui.pretransform import dots_remark, is_pretransformed
 from polarlab.gui.widgets import (
     Text,
     View,
@@ -56,6 +56,8 @@ class CodeView(View):
         self.lightest = LightestWords(model)
         self.no_facts = faint(_NO_FORMULAS)
         self.strip = ChannelStrip(model)
+        self.strip_key = faint()
+        model.selection_changed.connect(self._explain_strip)
         pictures = self._picture_grid()
         copy = tipped(QPushButton("Copy as"), "Put the code on the clipboard")
         menu = QMenu(copy)
@@ -71,6 +73,7 @@ class CodeView(View):
             self.no_facts,
             faint("Channels"),
             self.strip,
+            self.strip_key,
             pictures,
             row(copy, self.export),
             None,
@@ -122,6 +125,15 @@ class CodeView(View):
         self.no_facts.setVisible(bool(code.dynamic))
         if not code.dynamic:
             self._show_facts(design)
+        self._explain_strip()
+
+    def _explain_strip(self) -> None:
+        code = self.model.design.code
+        if code.dynamic:
+            dots = dots_remark(code, self.model.selected)
+            self.strip_key.say(f"Magenta: dynamic frozen bits.\n{dots}")
+        else:
+            self.strip_key.say("")
 
     def _show_facts(self, design: Design) -> None:
         code = design.code
@@ -142,7 +154,7 @@ def _origin_remark(design: Design) -> str:
     if design.code_origin:
         return f"From {design.code_origin}. {sending}".rstrip()
     if is_pretransformed(code) and design.sequence.holds(code.with_dynamic(None)):
-        return f"On an information set of the sequence. {sending}".rstrip()
+        return f"Built on a code of the sequence. {sending}".rstrip()
     if design.source is None:
         return f"Not a code of the sequence. {sending}".rstrip()
     return sending or "A code of the sequence."

@@ -4,13 +4,14 @@ To *merge* two rows of G_N is to add an information bit to the sum that a later 
 The generator matrix then has the sum of the two rows in place of the first.
 """
 
+import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polarlab.codes.polar_code import PolarCode
-from polarlab.errors import InputError
+from polarlab.errors import InputError, PolarlabWarning
 from polarlab.order.orbits import index_set_label
 
 _TERMS_IN_A_LINE = 10
@@ -41,7 +42,9 @@ def with_merge_toggled(code: PolarCode, term: int, frozen: int) -> PolarCode:
 
 def with_typed_dynamic(code: PolarCode, dynamic: Mapping[int, Sequence[int]]) -> PolarCode:
     """As `with_dynamic`, but it refuses what would vanish from the field without a word."""
-    constrained = code.with_dynamic(dynamic)
+    # The library warns of a sum that has no effect. Here that is refused below.
+    with warnings.catch_warnings(action="ignore", category=PolarlabWarning):
+        constrained = code.with_dynamic(dynamic)
     for frozen, terms in dynamic.items():
         for term in terms:
             if not code.information_mask[term] and term not in constrained.dynamic:
@@ -95,8 +98,17 @@ def describe_channel(code: PolarCode, index: int) -> str:
         return f"u{index} is frozen"
     if sums := partners(code, index):
         listed = index_set_label(sums, _TERMS_IN_A_LINE)
-        return f"u{index} carries information, and is summed in {listed}"
+        return f"u{index} carries information, and is a term in the sums of {listed}"
     return f"u{index} carries information"
+
+
+def dots_remark(code: PolarCode, selected: int | None) -> str:
+    """What the dots in the strip of channels mean at this moment."""
+    if selected in code.dynamic:
+        return f"Dots: the bits that u{selected} sums."
+    if selected is not None and partners(code, selected):
+        return f"Dots: the bits that sum u{selected}."
+    return "Click one to dot the bits it sums."
 
 
 def loss_remark(old: PolarCode, new: PolarCode) -> str:
@@ -110,5 +122,5 @@ def loss_remark(old: PolarCode, new: PolarCode) -> str:
         return ""
     verb = "dropped or changed" if any(index in new.dynamic for index in lost) else "dropped"
     if len(lost) == 1:
-        return f"This edit {verb} the constraint {equation(old, lost[0])}."
-    return f"This edit {verb} the constraints on {len(lost)} dynamic frozen bits."
+        return f"This edit {verb} the sum {equation(old, lost[0])}."
+    return f"This edit {verb} the sums of {len(lost)} dynamic frozen bits."

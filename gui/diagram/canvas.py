@@ -1,8 +1,8 @@
 """Drawing the Hasse diagram.
 
-From back to front: the bands of orbits, the edges, the nodes, the labels, the marks and arrows
-of dynamic frozen bits, and the rings. The nodes are items of Qt's scene. The rest is painted in the
-viewport's pixels, behind or before the scene.
+From back to front: the bands of orbits, the edges, the nodes, the marks and arrows of dynamic
+frozen bits, the labels, and the rings. The nodes are items of Qt's scene. The rest is painted in
+the viewport's pixels, behind or before the scene.
 Edges and labels are many and seldom change with the code, so they are cached, and moving K
 repaints little.
 """
@@ -102,6 +102,11 @@ class Canvas(ZoomView):
         if shape is None:
             return
         self.states = shape.states(design.code)
+        if design.code.dynamic:
+            # Generators define a plain code, but not one with dynamic frozen bits.
+            self.states = [
+                State.INFORMATION if state is State.GENERATOR else state for state in self.states
+            ]
         self.sums = NodeSums.of(shape, design.code)
         self._mark_size = _MARK_SIZE_BY_WEIGHT if by_weight else 1.0
         violations = np.array(design.code.violations, dtype=np.int64).reshape(-1, 2)
@@ -194,8 +199,8 @@ class Canvas(ZoomView):
         if self.shape is None:
             self._paint_note(painter)
         else:
-            painter.drawPixmap(0, 0, self._label_layer.pixmap(self._what_labels_depend_on()))
             self._paint_sums(painter)
+            painter.drawPixmap(0, 0, self._label_layer.pixmap(self._what_labels_depend_on()))
             paint_rings(painter, self.screen_nodes(), self.rings)
         painter.restore()
 
@@ -217,8 +222,8 @@ class Canvas(ZoomView):
             painter.setPen(circle.pen())
             painter.setBrush(circle.brush())
             painter.drawEllipse(circle.rect().translated(self.position_of(place)))
-        self._paint_labels(painter)
         self._paint_sums(painter)
+        self._paint_labels(painter)
         paint_rings(painter, self.screen_nodes(), self.rings)
 
     def _paint_sums(self, painter: QPainter) -> None:

@@ -25,17 +25,21 @@ def no_rings() -> dict[RingKind, set[int]]:
     return {"preview": set(), "offered": set(), "marked": set(), "selected": set()}
 
 
-def paint_rings(painter: QPainter, nodes: ScreenNodes, rings: Mapping[RingKind, set[int]]) -> None:
-    """`rings` gives the places of the nodes that have each kind of ring."""
+def ring_pens() -> dict[RingKind, QPen]:
+    """In the order of painting."""
     shades = colours()
-    pens: dict[RingKind, QPen] = {
+    return {
         "preview": line_pen(shades.text, 1.3, style=Qt.PenStyle.DotLine),
         "offered": line_pen(shades.dynamic, 1.6),
         "marked": line_pen(shades.marked, 3.5),
         "selected": line_pen(shades.text, 2),
     }
+
+
+def paint_rings(painter: QPainter, nodes: ScreenNodes, rings: Mapping[RingKind, set[int]]) -> None:
+    """`rings` gives the places of the nodes that have each kind of ring."""
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for kind, pen in pens.items():
+    for kind, pen in ring_pens().items():
         painter.setPen(pen)
         for place in rings[kind]:
             radius = nodes.radii[place] + _RING_MARGIN

@@ -159,7 +159,9 @@ class Diagram(Canvas):
         if shape and event.key() in _ARROW_KEYS:
             self._move_selection(shape, event.key())
         elif self.is_merging and event.key() in _TOGGLE_KEYS:
-            self.model.message.emit("To merge rows by keyboard, type them in the field Dynamic.")
+            self.model.message.emit(
+                "To merge rows by keyboard, type a sum such as 28=27 under Dynamic."
+            )
         elif shape and selected is not None and event.key() in _TOGGLE_KEYS:
             place = shape.place_of_index[selected]
             self.model.toggle(shape.nodes[place], shape.profile)

@@ -22,6 +22,11 @@ class Label(NamedTuple):
     lines: list[str]
 
 
+def is_labelled_on_left(shape: Geometry, place: int) -> bool:
+    """Labels point outwards, away from most edges."""
+    return bool(shape.points[place, 0] < 0)
+
+
 def _bits_above_indices(shape: Geometry, place: int) -> list[str]:
     return [shape.labels[place], shape.index_labels[place]]
 
@@ -111,16 +116,14 @@ class Labels:
         width = self._character_width * max(map(len, lines))
         height = self._line_height * len(lines)
         distance = nodes.radii[place] + LABEL_GAP
-        # Labels point outwards, away from most edges.
-        is_in_left_half = nodes.shape.points[place, 0] < 0
-        left = x - distance - width if is_in_left_half else x + distance
+        left = x - distance - width if is_labelled_on_left(nodes.shape, place) else x + distance
         return Label(QRectF(left, y - height / 2, width, height), lines)
 
     def paint(self, painter: QPainter, labels: Iterable[Label], middle_x: float) -> None:
         """Labels to the left of `middle_x` are set flush right, so that they touch their nodes."""
         shades = colours()
         backing = QColor(shades.canvas)
-        backing.setAlphaF(0.8)
+        backing.setAlphaF(0.9)
         colour_of_line = (QColor(shades.text), QColor(shades.faint))
         painter.setFont(self._font)
         for box, lines in labels:

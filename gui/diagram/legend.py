@@ -7,11 +7,12 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QResizeEv
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from polarlab.gui.diagram.geometry import State
+from polarlab.gui.diagram.highlights import ring_pens
 from polarlab.gui.diagram.styles import band_pen, line_pen, node_style, weight_colour
-from polarlab.gui.diagram.sums import NodeSums, paint_mark
+from polarlab.gui.diagram.sums import NodeSums, paint_mark, paint_sample_arrow
 from polarlab.gui.theme import colours
 
-_ALWAYS_NAMED = {
+_USUAL_NAMES = {
     State.INFORMATION: "information",
     State.FROZEN: "frozen",
     State.GENERATOR: "generator: may be frozen",
@@ -25,13 +26,14 @@ _GAP_BETWEEN_ENTRIES = 10
 
 
 class _LegendEntry(NamedTuple):
-    """Its symbol is a circle, or without a brush a short line. A circle with a `dynamic_share`
-    bears the mark of dynamic frozen bits."""
+    """Its symbol is a circle, or without a brush a short line or arrow. A circle with a
+    `dynamic_share` bears the mark of dynamic frozen bits."""
 
     name: str
     pen: QPen
     brush: QBrush | None
     dynamic_share: float = 0
+    is_arrow: bool = False
 
 
 def _dynamic_entries(sums: NodeSums) -> list[_LegendEntry]:
@@ -41,13 +43,22 @@ def _dynamic_entries(sums: NodeSums) -> list[_LegendEntry]:
     if any(share == 1 for share in sums.shares.values()):
         entries.append(_LegendEntry("dynamic frozen", pen, brush, 1))
     if any(share < 1 for share in sums.shares.values()):
-        entries.append(_LegendEntry("partly dynamic frozen", pen, brush, 1 / 3))
+        entries.append(_LegendEntry("orbit's share of dynamic frozen", pen, brush, 1 / 3))
     if len(sums.arrows):
-        name = "is summed in"
+        name = "from a bit to its sum"
         if not sums.has_few_arrows:
-            name += " (for the node pointed at or selected)"
-        entries.append(_LegendEntry(name, line_pen(shades.dynamic, 1.8), None))
+            name += " (point at a node)"
+        entries.append(_LegendEntry(name, line_pen(shades.dynamic, 1.8), None, is_arrow=True))
     return entries
+
+
+def _merge_entries() -> list[_LegendEntry]:
+    """The same at both steps of a merge, or the nodes could jump between its two clicks."""
+    pens = ring_pens()
+    return [
+        _LegendEntry("suggested for the next click", pens["offered"], QBrush()),
+        _LegendEntry("selected", pens["selected"], QBrush()),
+    ]
 
 
 class Legend(QWidget):
@@ -60,6 +71,8 @@ class Legend(QWidget):
         self,
         *,
         by_weight: bool,
+        generators: bool,
+        merging: bool,
         orbits: bool,
         split: bool,
         broken: bool,
@@ -70,7 +83,9 @@ class Legend(QWidget):
         """Each flag says that the diagram has that feature. `unsent` is the word for the channels
         that are not sent, or empty if there are none."""
         shades = colours()
-        names = dict(_ALWAYS_NAMED)
+        names = dict(_USUAL_NAMES)
+        if not generators:
+            del names[State.GENERATOR]
         if split:
             names[State.SPLIT] = "split orbit"
         if unsent:
@@ -80,6 +95,8 @@ class Legend(QWidget):
             for state, name in names.items()
         ]
         entries += _dynamic_entries(sums)
+        if merging:
+            entries += _merge_entries()
         if by_weight:
             outline = QPen(QColor(shades.faint))
             entries.append(_LegendEntry("least weight", outline, QBrush(weight_colour(0))))
@@ -93,6 +110,9 @@ class Legend(QWidget):
         self._entries = entries
         self._fit_height()
         self.update()
+
+    def names(self) -> list[str]:
+        return [entry.name for entry in self._entries]
 
     def sizeHint(self) -> QSize:
         return QSize(200, 2 * self._line_height())
@@ -133,7 +153,9 @@ class Legend(QWidget):
         to_text = QPointF(_SYMBOL_WIDTH, self.fontMetrics().capHeight() / 2)
         for entry, start in zip(self._entries, self._starts(), strict=True):
             painter.setPen(entry.pen)
-            if entry.brush is None:
+            if entry.is_arrow:
+                paint_sample_arrow(painter, entry.pen, start + QPointF(1, 0), 15)
+            elif entry.brush is None:
                 painter.drawLine(start + QPointF(3, 0), start + QPointF(12, 0))
             else:
                 painter.setBrush(entry.brush)

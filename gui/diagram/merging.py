@@ -22,25 +22,28 @@ def picked_term(code: PolarCode, selected: int | None) -> int | None:
 
 def next_step(code: PolarCode, selected: int | None) -> MergeStep:
     if code.precoder:
-        return MergeStep("The precoder sets every frozen bit. Clear it to merge rows by hand.", [])
+        return MergeStep("The precoder sets every frozen bit. To merge rows, clear Precoder.", [])
     term = picked_term(code, selected)
     if term is None:
         rows = [index for index in lightest_rows(code) if merge_targets(code, index)]
-        instruction = "Click an information channel."
+        instruction = "Click the information channel that a frozen bit should sum."
         if rows:
-            instruction += " The lightest rows that a frozen channel follows are ringed."
+            instruction += " Magenta rings suggest those whose rows have the least weight."
         return MergeStep(instruction, rows)
     targets = merge_targets(code, term)
     if not targets:
-        return MergeStep(f"No frozen channel can take u{term}. Click an earlier channel.", [])
-    instruction = f"Click a ringed channel to add u{term} to it, and again to take it out."
+        return MergeStep(f"No frozen bit after u{term} can sum it. Click a lower index.", [])
+    instruction = (
+        f"Click a frozen channel with a magenta ring to add u{term} to its sum. "
+        "Click it again to take that back."
+    )
     return MergeStep(instruction, targets)
 
 
 def click_outcome(code: PolarCode, selected: int | None, index: int) -> str:
     """What a click on a channel would do, in words."""
     if code.precoder:
-        return "Clear the precoder to merge rows by hand"
+        return "To merge rows, clear the field Precoder"
     if code.information_mask[index]:
         return f"A click picks u{index}, whose row has weight {row_weight(index)}"
     term = picked_term(code, selected)
@@ -51,5 +54,5 @@ def click_outcome(code: PolarCode, selected: int | None, index: int) -> str:
     if index not in merge_targets(code, term):
         return "It is shortened, and stays 0"
     if is_merged(code, term, index):
-        return f"A click takes u{term} out of u{index}"
-    return f"A click adds u{term} to u{index}, whose row has weight {row_weight(index)}"
+        return f"A click takes u{term} out of the sum of u{index}"
+    return f"A click adds u{term} to the sum of u{index}, whose row has weight {row_weight(index)}"

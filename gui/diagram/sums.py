@@ -1,15 +1,17 @@
 """Drawing dynamic frozen bits: a mark on their nodes, and arrows from the bits that they sum."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from polarlab.codes.polar_code import PolarCode
 from polarlab.gui.diagram.geometry import Geometry
+from polarlab.gui.diagram.labels import is_labelled_on_left
 from polarlab.gui.diagram.scale import ScreenNodes
 from polarlab.gui.diagram.styles import line_pen
 from polarlab.gui.pretransform import dynamic_mask
@@ -24,6 +26,7 @@ _BEND = 0.22
 _DOT_RADIUS = 4
 _HEAD_LENGTH = 9
 _HEAD_GAP = 1.5  # between an arrow's tip and its node
+_APPROACH = 14  # how far before its head an arrow has turned to the head's direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,19 +92,49 @@ def paint_arrows(
         start = complex(*nodes.centres[tail])
         end = complex(*nodes.centres[head])
         bend = (start + end) / 2 + _BEND * 1j * (end - start)
-        arrival = _direction(bend, end)
-        tip = end - arrival * (nodes.radii[head] + _HEAD_GAP)
+        radius = nodes.radii[head]
+        label_side = -1 if is_labelled_on_left(nodes.shape, head) else 1
+        arrival = _clear_of_label(_direction(bend, end), label_side, radius)
+        tip = end - arrival * (radius + _HEAD_GAP)
+        neck = tip - arrival * _HEAD_LENGTH
         line = QPainterPath(_point(start))
-        line.quadTo(_point(bend), _point(tip - arrival * _HEAD_LENGTH))
+        line.cubicTo(_point(bend), _point(neck - arrival * _APPROACH), _point(neck))
         painter.strokePath(line, pen)
-        barbs = [tip - arrival * _HEAD_LENGTH * barb for barb in (1 + 0.4j, 1 - 0.4j)]
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(pen.color())
-        painter.drawPolygon([_point(corner) for corner in (tip, *barbs)])
+        _paint_head(painter, pen, tip, arrival * _HEAD_LENGTH)
         # The dot tells a node where an arrow starts from one that it only passes.
         dot_radius = min(_DOT_RADIUS, nodes.radii[tail] / 2)
         painter.setPen(line_pen(colours().canvas, 1))
         painter.drawEllipse(_point(start), dot_radius, dot_radius)
+
+
+def paint_sample_arrow(painter: QPainter, pen: QPen, start: QPointF, length: float) -> None:
+    """A short arrow to the right, for the legend."""
+    tail = complex(start.x(), start.y())
+    head_length = length / 2
+    painter.setPen(pen)
+    painter.drawLine(start, _point(tail + length - head_length))
+    _paint_head(painter, pen, tail + length, head_length)
+
+
+def _paint_head(painter: QPainter, pen: QPen, tip: complex, neck_to_tip: complex) -> None:
+    barbs = [tip - neck_to_tip * barb for barb in (1 + 0.4j, 1 - 0.4j)]
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(pen.color())
+    painter.drawPolygon([_point(corner) for corner in (tip, *barbs)])
+
+
+def _clear_of_label(arrival: complex, label_side: int, radius: float) -> complex:
+    """Make an arrow's last direction steep enough that its node's label does not cover the head.
+
+    `label_side` is -1 for a label on the left, and 1 for one on the right.
+    """
+    from_label = -arrival.real * label_side
+    # Up to this, the whole head stays above or below the node.
+    most = radius / (radius + _HEAD_GAP + _HEAD_LENGTH)
+    if from_label <= most:
+        return arrival
+    vertical = math.copysign(math.sqrt(1 - most**2), arrival.imag)
+    return complex(-label_side * most, vertical)
 
 
 def _direction(start: complex, end: complex) -> complex:

@@ -46,7 +46,7 @@ def _dynamic_lines(code: PolarCode, indices: tuple[int, ...]) -> list[str]:
     own = set(indices)
     summing = [frozen for frozen, terms in code.dynamic.items() if not own.isdisjoint(terms)]
     if summing:
-        lines.append(f"Summed in {index_set_label(summing, _INDICES_IN_A_LINE)}")
+        lines.append(f"A term in the sums of {index_set_label(summing, _INDICES_IN_A_LINE)}")
     return lines
 
 

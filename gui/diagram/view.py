@@ -41,7 +41,8 @@ class DiagramView(View):
         )
         self.merging = tipped(
             QToolButton(),
-            "Merge rows: a frozen channel takes the sum of earlier information channels (Ctrl+G)",
+            "Merge rows: make a frozen bit the sum of earlier information bits, in place of 0.\n"
+            "That can remove light codewords. (Ctrl+G)",
         )
         self.merging.setText("Merge")
         self.merging.setCheckable(True)
@@ -196,6 +197,8 @@ class DiagramView(View):
         design = self.model.design
         self.legend.describe(
             by_weight=self.colouring.currentData(),
+            generators=not design.code.dynamic,
+            merging=self.merging.isChecked() and not design.code.precoder,
             orbits=self.diagram.shows_bands and self.profile != design.profile,
             split=State.SPLIT in self.diagram.states,
             broken=bool(design.code.violations),

@@ -149,7 +149,7 @@ def _remark(code: PolarCode) -> str:
     if code.matching:
         remarks.append("All are shown before rate matching.")
     if code.precoder:
-        remarks.append("The figures are those of plain codes. A click keeps the precoder.")
+        remarks.append("The figures leave the precoder out. A click loads a code with it.")
     elif code.dynamic:
         remarks.append("These are plain codes, without dynamic frozen bits.")
     return " ".join(remarks)

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from polarlab.search.finding import Finding
 
 _HINT = "The reference is the paper's design (Table II), or its like at other lengths."
-_PLAIN_ONLY = "The search races plain codes, with no precoder and no dynamic frozen bits."
+_PLAIN_ONLY = "The search compares only plain codes, with no precoder and no dynamic frozen bits."
 _GOALS = {
     "sequence": "The best nested sequence",
     "beta": "The best β",
@@ -215,8 +215,8 @@ class Panel(View):
             raise InputError("with rate matching, only an ensemble can be searched; set E to N")
         if code and code.dynamic:
             raise InputError(
-                "an ensemble is not applicable with dynamic frozen bits, which automorphisms do "
-                "not keep"
+                "an ensemble needs automorphisms, which dynamic frozen bits break; clear Precoder "
+                "or Dynamic to search for one"
             )
         self._stop = stop = threading.Event()
 
