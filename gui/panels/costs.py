@@ -13,6 +13,7 @@ from polarlab.decoding.settings import DecoderSettings
 from polarlab.decoding.table import NAME_FORMS, parse_decoder
 from polarlab.display import probability_text
 from polarlab.gui.curves import Costs, unused_name
+from polarlab.gui.decoder_fit import require_fit
 from polarlab.gui.jobs import Task
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import channel_choice, rule_choice
@@ -127,6 +128,8 @@ class Panel(View):
         rule = self.rule.currentData()
         typed = self.decoders.text().replace(",", " ").split()
         names = list(dict.fromkeys(str(parse_decoder(name).fitted(code)) for name in typed))
+        for name in names:
+            require_fit(code, name)
         title = f"{code} at {rate_text(bler)}{channel_suffix(channel)}"
         if rule == "exact":
             title += ", exact"

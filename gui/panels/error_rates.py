@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from polarlab.channels.base import SNR
 from polarlab.channels.table import DEFAULT_CHANNEL, channel_label
+from polarlab.codes.polar_code import PolarCode
 from polarlab.design.uplink import baseline
 from polarlab.display import probability_text
 from polarlab.gui import curve_runs
@@ -29,6 +30,7 @@ from polarlab.gui.target_field import TargetField
 from polarlab.gui.widgets import (
     JobBar,
     TaskFunction,
+    Text,
     View,
     button,
     column,
@@ -73,6 +75,10 @@ class Panel(View):
             beside=[self.ml_bound, self.upper, self.converse],
             hint=HINT,
         )
+        # The run's own line is taken by its progress, and these are wanted at once.
+        self.refusals = Text()
+        self.refusals.hide()
+        self._refused_code: PolarCode | None = None
         self.plot = PlotView()
         self.listing = CurveList(("Curve", "", "", ""), number_columns=(1, 2))
         self.points = PointTable()
@@ -111,7 +117,7 @@ class Panel(View):
         curves.setLayout(page)
         self.bench = Workbench(self.plot, {"Curves": curves, "Points": self.points})
         self.bench.pages.setCornerWidget(self.export)
-        layout = column(self.form, self.run, self.other_channels, self.bench)
+        layout = column(self.form, self.run, self.refusals, self.other_channels, self.bench)
         layout.setStretchFactor(self.bench, 1)
         self.setLayout(layout)
 
@@ -150,6 +156,8 @@ class Panel(View):
 
     def refresh(self) -> None:
         self.form.offer_own(self.model.design)
+        if self.model.design.code != self._refused_code:
+            self.refusals.say("")
         curves, shown, per_bit = self.model.curves, self.shown(), self.form.per_bit
         for each in (self.load, self.remove):
             each.setEnabled(bool(curves))
@@ -280,10 +288,13 @@ class Panel(View):
         self.model.touch()
 
     def _prepare(self) -> TaskFunction:
-        order = self.form.order()
-        keys, self._remarks = self.form.keys(self.model.design)
-        curves = tuple(curve for curve in self.model.curves if curve.points or curve.key in keys)
         design = self.model.design
+        self.refusals.say("")
+        order = self.form.order()
+        keys, self._remarks, refusals = self.form.keys(design)
+        self._refused_code = design.code
+        self.refusals.say("\n".join(refusals))
+        curves = tuple(curve for curve in self.model.curves if curve.points or curve.key in keys)
         for key in keys:
             source = design.source if key.code == design.code else baseline(design.code)
             curves = with_curve(curves, key, source)

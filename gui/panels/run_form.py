@@ -1,5 +1,7 @@
 """What a check of the block error rate runs: the decoders, the channel and the grid."""
 
+from typing import NamedTuple
+
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QToolButton, QWidget
 
 from polarlab.channels.base import SNR
@@ -19,6 +21,7 @@ from polarlab.design.origin import baseline_remark
 from polarlab.design.uplink import baseline, baseline_code
 from polarlab.errors import InputError
 from polarlab.gui.curves import CurveKey
+from polarlab.gui.decoder_fit import lineup
 from polarlab.gui.design import Design
 from polarlab.gui.widgets import choice, column, number, row, tipped
 from polarlab.simulation.effort import Effort
@@ -30,10 +33,18 @@ _TICKS_A_ROW = 5
 _LONG_LISTS = ("scl-32", "scl-128", "ascl-32")
 
 
+class Ticked(NamedTuple):
+    """The curves to run, remarks on the 5G code, and why ticked decoders are left out."""
+
+    keys: list[CurveKey]
+    remarks: list[str]
+    refusals: list[str]
+
+
 def decoder_choice() -> QComboBox:
     return choice(
-        "The default is the design's own, or else AE-SC-8; SCL-8 with a CRC, with dynamic frozen "
-        "bits, or off ≼",
+        "The default is the design's own decoder, or else AE-SC-8. It is SCL-8 for a code\n"
+        "that has a CRC or dynamic frozen bits, or that does not follow the order ≼.",
         [("Default", None), *((name.upper(), name) for name in USUAL_NAMES)],
     )
 
@@ -164,25 +175,13 @@ class RunForm(QWidget):
         grid = parse(self.grid.text()) if self.grid.text().strip() else ()
         return Effort(self.errors.value(), self.floor.currentData(), grid, self.per_bit)
 
-    def keys(self, design: Design) -> tuple[list[CurveKey], list[str]]:
-        """The ticked curves, and remarks on those that cannot be."""
+    def keys(self, design: Design) -> Ticked:
+        """Raises `InputError` if that leaves nothing to run."""
         code, remarks = design.code, []
         names = [design.own_decoder] if design.own_decoder and self.own.isChecked() else []
         names += [name for name, box in self.decoders.items() if box.isChecked()]
         names += [str(parse_decoder(name)) for name in self.others.text().replace(",", " ").split()]
-        fitting = [
-            name
-            for name in names
-            if code.follows_partial_order or not parse_decoder(name).permutations
-        ]
-        if fitting != names:
-            reason = "has dynamic frozen bits" if code.dynamic else "breaks ≼"
-            size = f"({code.transmitted}, {code.dimension})"
-            remark = f"the {size} code of this run {reason}, so it has no ensemble"
-            if not fitting:
-                fitting = [DecoderSettings().name_for(code)]
-                remark += f", and runs under {fitting[0].upper()}"
-            remarks.append(remark)
+        fitting, refusals = lineup(code, names)
         keys = [self._key(code, name, design) for name in fitting]
         if self.baseline.isChecked():
             if rival := baseline_code(code):
@@ -192,8 +191,9 @@ class RunForm(QWidget):
             else:
                 remarks.append(f"5G has no ({code.transmitted}, {code.dimension}) code")
         if not keys:
-            raise InputError(remarks[0] if remarks else "tick a decoder to run")
-        return keys, remarks
+            reasons = " ".join([*refusals, *remarks])
+            raise InputError(reasons or "tick a decoder to run")
+        return Ticked(keys, remarks, refusals)
 
     def _key(self, code: PolarCode, decoder: str, design: Design | None = None) -> CurveKey:
         seed = self.seed.value()

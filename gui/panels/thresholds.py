@@ -14,10 +14,12 @@ from polarlab.codes.polar_code import PolarCode
 from polarlab.codes.pretransformed import PretransformedFamily
 from polarlab.data import read_table
 from polarlab.decoding.settings import DecoderSettings
+from polarlab.decoding.table import parse_decoder
 from polarlab.design.nr import nr_sequence
 from polarlab.design.origin import NOT_THE_STANDARD, departs_from_the_standard
 from polarlab.gui.curve_list import CurveList, Row
 from polarlab.gui.curves import Thresholds, unused_name, unused_style
+from polarlab.gui.decoder_fit import require_fit
 from polarlab.gui.jobs import Task
 from polarlab.gui.model import Model
 from polarlab.gui.panels.run_form import decoder_choice, method_of, splitting_tick
@@ -205,6 +207,10 @@ class Panel(View):
         precoder = self.model.design.code.precoder
         codes = PretransformedFamily(sequence, precoder) if precoder else sequence
         decoder = self.decoder.currentData()
+        if decoder and (precoder or parse_decoder(decoder).row.is_adaptive):
+            # The current code may be edited, so the sequence's own of that K is asked.
+            design = self.model.design
+            require_fit(design.with_dimension(design.code.dimension).code, decoder)
         bler = self.target.value
         method = method_of(self.splitting)
 

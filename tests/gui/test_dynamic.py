@@ -1,13 +1,19 @@
 """PAC codes and merged rows in the window."""
 
+import runpy
 from itertools import product
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon, QPalette
 
 import polarlab as pl
+from polarlab.gui import lightest_words, spectra, theme
+from polarlab.gui.decoder_fit import lineup
+from polarlab.gui.diagram.geometry import State
 from polarlab.gui.diagram.tooltip import describe_node
 from polarlab.gui.storage.workspace import load_workspace, save_workspace
 
@@ -100,6 +106,7 @@ def test_the_loss_of_a_constraint_is_told(user):
     assert user.diagram.sums.shares == {orbit: 1 / 6}
     user.type(user.controls.dynamic, "28=29")
     assert "earlier bits" in user.controls.errors["dynamic"].text() and user.code == merged
+    assert user.controls.errors["dynamic"].text().startswith("u28 ")
     user.type(user.controls.dynamic, "20=11")
     assert "u11 is frozen to 0" in user.controls.errors["dynamic"].text() and user.code == merged
 
@@ -120,11 +127,12 @@ def test_a_pac_curve_is_named_and_kept(user, tmp_path):
     assert user.code == pac and user.controls.precoder.text() == "133"
     user.panel("error_rates").form.grid.setText("-3")
     panel = user.check_bler("5g")
-    assert "has dynamic frozen bits" in panel.run.status.text()
+    assert "SCL-32 runs instead" in panel.refusals.text()
     clear(user, user.controls.precoder)
+    assert not panel.refusals.isVisible()
     user.check_bler("scl-8", "ae-sc-8")
     names = [curve.name for curve in user.model.curves]
-    assert names == ["(32, 16) PAC 133, SCL-8", "(32, 16) SCL-8"]
+    assert names == ["(32, 16) PAC 133, SCL-32", "(32, 16) SCL-8"]
 
     user.model.load_curve(user.model.curves[0].key)
     save_workspace(user.model.snapshot(), tmp_path / "w.polarlab")
@@ -132,6 +140,126 @@ def test_a_pac_curve_is_named_and_kept(user, tmp_path):
     assert workspace.curves == user.model.curves and workspace.curves[0].key.code == pac
     assert workspace.design.code == pac
     assert workspace.design.with_dimension(6).code.precoder == "133"
+
+
+def test_a_decoder_that_cannot_run_is_never_listed(user):
+    user.model.show(RM_32_16.with_precoder("133"), "show")
+    user.panel("error_rates").form.grid.setText("-3")
+    listed = set()
+    user.model.results_changed.connect(lambda: listed.update(c.name for c in user.model.curves))
+    panel = user.check_bler("5g", "sc", "ae-sc-2", "bp-20", "ascl-32")
+    assert listed == {"(32, 16) PAC 133, SC"}
+    ensembles, bp, adaptive = panel.refusals.text().splitlines()
+    assert ensembles.startswith("AE-SC-2 and AE-SC-8 cannot run") and "automorphisms" in ensembles
+    assert bp.startswith("BP-20 cannot run") and "dynamic frozen bits" in bp
+    assert adaptive.startswith("ASCL-32 cannot run") and "“5G with CRC” under Design" in adaptive
+
+    user.check_bler("sc", "ae-sc-2", "ae-sc-8", "bp-20")
+    assert panel.run.status.text() == adaptive and len(listed) == 1
+
+    construction = user.controls.construction
+    user.choose(construction, construction.findText("5G with CRC"))
+    user.check_bler()
+    assert user.model.curves[-1].name.endswith("5G + PAC 133, ASCL-32")
+
+
+def test_the_list_that_stands_in_for_an_ensemble():
+    assert lineup(RM_32_16, ["ae-sc-8"]) == (["ae-sc-8"], [])
+    assert lineup(RM_32_16.with_precoder("133"), ["ae-sc-8", "bp-20"]).names == ["scl-32"]
+    assert lineup(RM_32_16.with_dynamic({20: [11]}), ["ae-sc-8"]).names == ["scl-8"]
+    assert lineup(pl.PolarCode(8, [3, 7]), ["ae-sc-8"]).names == ["scl-8"]
+
+
+def test_cost_and_snr_refuse_in_the_same_words(user):
+    user.type(user.controls.precoder, "133")
+    user.panel("costs").decoders.setText("bp-20")
+    user.panel("thresholds").decoder.setCurrentText("BP-20")
+    for name in ("costs", "thresholds"):
+        run = user.panel(name).run
+        user.click(run.start)
+        assert run.status.text().startswith("BP-20 cannot run")
+
+
+def test_the_legend_follows_dynamic_frozen_bits_and_merging(user):
+    legend, key = user.window.centre.legend, user.window.code_view.strip_key
+    user.type(user.controls.dynamic, "28=27")
+    assert State.GENERATOR not in user.diagram.states
+    assert not any("generator" in name for name in legend.names())
+    user.click(user.window.centre.merging)
+    assert "suggested for the next click" in legend.names()
+    user.model.select(28)
+    assert "the bits that u28 sums" in key.text()
+    user.model.select(27)
+    assert "the bits that sum u27" in key.text()
+    clear(user, user.controls.dynamic)
+    assert State.GENERATOR in user.diagram.states and not key.isVisible()
+
+
+def test_arrows_do_not_strike_through_labels(user):
+    user.window.resize(1920, 1080)
+    user.click(user.window.centre.merging)
+    user.type(user.controls.dynamic, "28=27,39=29,48=30+43")
+    user.qtbot.wait(20)
+    image = user.diagram.viewport().grab().toImage()
+    boxes = [label.box.toRect().adjusted(1, 1, -1, -1) for label in user.diagram.label_boxes()]
+    assert len(boxes) == 128
+    for box in boxes:
+        for x, y in product(range(box.left(), box.right()), range(box.top(), box.bottom())):
+            pixel = image.pixelColor(x, y)
+            is_magenta = pixel.red() > pixel.green() + 60 and pixel.blue() > pixel.green() + 20
+            assert not is_magenta
+
+
+def test_a_precoder_and_typed_sums_exclude_each_other(user):
+    controls = user.controls
+    user.type(controls.precoder, "133")
+    palette = controls.dynamic.palette()
+    assert not controls.dynamic.isEnabled() and "Clear Precoder" in controls.dynamic.toolTip()
+    assert palette.color(QPalette.ColorRole.Base) == palette.color(QPalette.ColorRole.Window)
+    clear(user, controls.precoder)
+    user.type(controls.dynamic, "28=27")
+    user.type(controls.precoder, "133")
+    refusal = "A precoder sets every frozen bit; clear Dynamic first."
+    assert controls.errors["precoder"].text() == refusal
+
+
+def test_a_count_out_of_reach_ends_with_a_bound(user, monkeypatch):
+    monkeypatch.setattr(lightest_words, "_GLANCE_SECONDS", 0.2)
+    monkeypatch.setattr(lightest_words, "_BUDGET_SECONDS", 0.5)
+    monkeypatch.setattr(spectra, "_known", {})
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "extended_bch.py"))
+    code = example["extended_bch"](7, 22)
+    user.model.show(code, "show")
+    distance, words = lightest_shown(user)["Now"]
+    assert 8 <= int(distance.removeprefix("≥ ")) <= 22 and words == "not counted"
+    assert "No word is lighter than" in user.window.code_view.lightest.remark.text()
+
+    # As the Spectrum panel does at the end of a longer count.
+    spectra._known[code] = pl.Spectrum(code, {0: 1, 22: 243_840}, 22, "pruned search")
+    user.model.results_changed.emit()
+    assert lightest_shown(user)["Now"] == ("22", "243,840")
+
+
+def test_a_count_that_fails_ends_too(user, monkeypatch):
+    def run_out_of_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(lightest_words, "count_lightest", run_out_of_memory)
+    monkeypatch.setattr(spectra, "_known", {})
+    user.type(user.controls.dynamic, "28=27")
+    assert lightest_shown(user)["Now"] == ("", "not counted")
+    assert "not enough memory" in user.window.code_view.lightest.remark.text()
+
+
+def test_a_swatch_has_a_rim_in_the_theme_s_colour(user):
+    user.panel("error_rates").form.grid.setText("-3")
+    listing = user.check_bler().listing
+    for name in ("dark", "light"):
+        theme.apply_theme(name)
+        user.qtbot.wait(20)
+        for place in range(2):
+            swatch = listing.item(place).icon(0).pixmap(listing.iconSize(), QIcon.Mode.Selected)
+            assert swatch.toImage().pixelColor(2, 2).name().upper() == theme.colours().canvas
 
 
 def test_the_adaptive_list_shows_its_attempts(user):
