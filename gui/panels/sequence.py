@@ -5,7 +5,7 @@ from functools import partial
 
 from polarlab.codes.crc import degree_of
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import brought_along
+from polarlab.codes.sequence import crc_and_decoder_phrases
 from polarlab.gui.design import Design
 from polarlab.gui.diagram.geometry import unsent_name
 from polarlab.gui.dialogs import export_button, export_sequence
@@ -90,7 +90,7 @@ def _caption(design: Design) -> str:
         return "5G's ranking at this N. Its codes of one E are not nested."
     steps = design.sequence.steps
     nesting = f"{len(steps)} nested codes, in steps of at most {max(map(len, steps))}"
-    return "; ".join([nesting, *brought_along(design.sequence)])
+    return "; ".join([nesting, *crc_and_decoder_phrases(design.sequence)])
 
 
 def _state(code: PolarCode, index: int) -> str:

@@ -295,7 +295,7 @@ class CodeSequence(CodeFamily):
         if self.profile:
             parts.append(f"profile {self.profile}")
         parts += [f"{name} {value}" for name, value in self.parameters.items()]
-        return ", ".join(parts + brought_along(self))
+        return ", ".join(parts + crc_and_decoder_phrases(self))
 
 
 def _checked_matching(matching: object, length: int) -> RateMatching | None:
@@ -345,7 +345,7 @@ def with_one_crc(sequence: CodeSequence, crc: CRC | None) -> CodeSequence:
     return revised(sequence, crcs=dict.fromkeys(sequence.dimensions, crc))
 
 
-def brought_along(sequence: CodeSequence) -> list[str]:
+def crc_and_decoder_phrases(sequence: CodeSequence) -> list[str]:
     """Its CRCs and its decoder in words."""
     phrases = []
     if sequence.crcs:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from polarlab.channels.table import DEFAULT_CHANNEL
 from polarlab.codes.blta import AffineMap
 from polarlab.codes.polar_code import PolarCode
-from polarlab.codes.sequence import brought_along
+from polarlab.codes.sequence import crc_and_decoder_phrases
 from polarlab.display import html_table
 from polarlab.order.orbits import index_set_label
 from polarlab.search.candidates import Candidate
@@ -70,7 +70,7 @@ class Finding:
         text = f"An N = {design.length} sequence with profile {design.profile}"
         if "beta" in design.parameters:
             text += f" and β = {design.parameters['beta']}"
-        return ", ".join([text, *brought_along(design)])
+        return ", ".join([text, *crc_and_decoder_phrases(design)])
 
     @property
     def gain_parts(self) -> str:
