@@ -47,8 +47,8 @@ cdef mask winning_path(
     cdef llrs[MAX_WIDTH] passing
     cdef Py_ssize_t part, lane, width = plan.width
     cdef mask valid, waiting, alike
-    metric[0] = least(paths.metric, width)
-    cdef mask winner = first_path_with(metric[0], paths.metric, width)
+    metric[0] = least(paths, paths.metric, width)
+    cdef mask winner = first_path_with(paths, metric[0], paths.metric, width)
     if plan.check_count == 0:
         return winner
     passing[0] = all_llrs(LLR_LIMIT)  # the compiler cannot tell that width is at least 1
@@ -64,19 +64,36 @@ cdef mask winning_path(
             )
             waiting = waiting & ~alike
         passing[part] = blend(valid, paths.metric[part], all_llrs(LLR_LIMIT))
-    cdef llrs best = least(passing, width)
+    cdef llrs best = least(paths, passing, width)
     valid = best < all_llrs(LLR_LIMIT)
     metric[0] = blend(valid, best, metric[0])
-    return blend(valid, first_path_with(best, passing, width), winner)
+    return blend(valid, first_path_with(paths, best, passing, width), winner)
+
+
+cdef inline int lane_bits_of_frame(const Plan* plan) noexcept nogil:
+    """log2 of the lanes that one frame takes of a group: the fewest that hold its list."""
+    cdef Py_ssize_t needed = GROUP if plan.method == PERMUTED_LIST else min(plan.size, GROUP)
+    cdef int bits = 0
+    while 1 << bits < needed:
+        bits += 1
+    return bits
 
 
 cdef llrs decode_turns(
     Rule* rule, Width* tag, const Plan* plan, Workspace* work, Py_ssize_t member, mask* authors
 ) noexcept nogil:
-    """Turn k decodes lane k of every group."""
+    """Decode the frames of every group in turns. A turn takes one of them, or as many as a group
+    has room for."""
+    cdef int lane_bits = lane_bits_of_frame(plan)
+    cdef int frames_a_turn = GROUP >> lane_bits, last_lane = (1 << lane_bits) - 1
+    # While a turn runs, a lane holds path `path_of_lane` of the turn's frame `frame_of_lane`.
+    cdef mask frame_of_lane = lane_in_group() >> lane_bits
+    cdef mask[MAX_WIDTH] path_of_lane
+    # This fetches a frame's result to the lane that the frame has outside the list.
+    cdef mask homeward = route_from((lane_in_group() & all_masks(frames_a_turn - 1)) << lane_bits)
     cdef Paths paths
     cdef mask[MAX_DEPTH * MAX_WIDTH] origin
-    cdef Py_ssize_t turn, part, i, width, length = plan.length
+    cdef Py_ssize_t first_frame, part, i, width, length = plan.length
     cdef bint is_permuted = plan.method == PERMUTED_LIST, moved
     cdef mask route, this_turn, winner, starts = all_masks(<int>plan.members if is_permuted else 1)
     cdef mask[MAX_WIDTH] members
@@ -85,24 +102,26 @@ cdef llrs decode_turns(
     paths.state, paths.coset = work.state, work.coset
     paths.width = plan.width
     width = width_of(tag, &paths)
+    for i in range(3):
+        paths.partners[i] = partner_route(1 << i & last_lane)
     for part in range(width):
+        path_of_lane[part] = path_numbers(part) ^ (frame_of_lane << lane_bits)
         paths.ceiling[part] = blend(
-            path_numbers(part) < all_masks(<int>plan.size), all_llrs(LLR_LIMIT), all_llrs(-1)
+            path_of_lane[part] < all_masks(<int>plan.size), all_llrs(LLR_LIMIT), all_llrs(-1)
         )
     for i in range(plan.chunks):
         work.found[i] = all_masks(0)
     authors[0] = all_masks(0)
-    for turn in range(min(work.frames, GROUP)):
-        if work.stop[0]:
-            break
-        route = route_from(all_masks(<int>turn))
+    first_frame = 0
+    while first_frame < min(work.frames, GROUP) and not work.stop[0]:
+        route = route_from(frame_of_lane + all_masks(<int>first_frame))
         if is_permuted:
             start_permuted_paths(tag, plan, &paths, work, route)
         else:
             start_one_path(tag, plan, &paths, work, member, route)
         for part in range(width):
             paths.metric[part] = blend(
-                path_numbers(part) < starts, all_llrs(0), all_llrs(LLR_LIMIT)
+                path_of_lane[part] < starts, all_llrs(0), all_llrs(LLR_LIMIT)
             )
         if plan.state_words:
             clear_rows(paths.state, plan.state_words * width)
@@ -116,15 +135,16 @@ cdef llrs decode_turns(
             )
         winner = winning_path(plan, &paths, work, members, &metric)
         for part in range(width):
-            origin[part] = winner
+            origin[part] = shuffle(winner, homeward)
         plan_routes(origin, width, paths.routes)
         for i in range(length):
             work.best[i] = gather(work.bits + i * width, paths.routes, 0, width)
         pack(length, work.best, 1, work.spare)
-        this_turn = lane_in_group() == all_masks(<int>turn)
+        this_turn = (lane_in_group() & all_masks(-frames_a_turn)) == all_masks(<int>first_frame)
         take(plan, this_turn, work.spare, work.found)
-        metrics = blend(this_turn, metric, metrics)
+        metrics = blend(this_turn, shuffle(metric, homeward), metrics)
         authors[0] = blend(this_turn, gather(members, paths.routes, 0, width), authors[0])
+        first_frame += frames_a_turn
     return metrics
 
 

@@ -1,7 +1,7 @@
 # Short lists, with paths across lanes. A group of lanes holds GROUP paths of one frame, and a
 # row is `width` vectors. Paths are never copied: a node reports which path each survivor came
 # from, and its parent reads through that map. Every shortcut here gives the list that bit-by-bit
-# decoding would give.
+# decoding would give. A list of two or four leaves room in its group, so several frames share it.
 
 cdef struct Narrow:  # the whole list fits one group
     char unused
@@ -27,6 +27,7 @@ cdef struct Paths:
     llrs[MAX_WIDTH] metric  # LLR_LIMIT where a lane holds no path
     llrs[MAX_WIDTH] ceiling  # −1 in the lanes past the list size, so that they are never refilled
     mask[MAX_WIDTH * MAX_WIDTH] routes
+    mask[3] partners  # routes to the lanes 1, 2 and 4 away, as far as those hold the same frame
 
 
 cdef inline Py_ssize_t width_of(Width* tag, const Paths* paths) noexcept nogil:
@@ -47,18 +48,25 @@ cdef inline Lanes group_min(Lanes values) noexcept nogil:
     return smaller(values, shuffle(values, partner_route(4))) if GROUP == 8 else values
 
 
-cdef inline Lanes group_max(Lanes values) noexcept nogil:
-    values = larger(values, shuffle(values, partner_route(1)))
-    values = larger(values, shuffle(values, partner_route(2)))
-    return larger(values, shuffle(values, partner_route(4))) if GROUP == 8 else values
+cdef inline Lanes frame_min(const Paths* paths, Lanes values) noexcept nogil:
+    """Give each lane the smallest value in the lanes of its frame."""
+    values = smaller(values, shuffle(values, paths.partners[0]))
+    values = smaller(values, shuffle(values, paths.partners[1]))
+    return smaller(values, shuffle(values, paths.partners[2])) if GROUP == 8 else values
 
 
-cdef inline llrs least(const llrs* values, Py_ssize_t width) noexcept nogil:
+cdef inline Lanes frame_max(const Paths* paths, Lanes values) noexcept nogil:
+    values = larger(values, shuffle(values, paths.partners[0]))
+    values = larger(values, shuffle(values, paths.partners[1]))
+    return larger(values, shuffle(values, paths.partners[2])) if GROUP == 8 else values
+
+
+cdef inline llrs least(const Paths* paths, const llrs* values, Py_ssize_t width) noexcept nogil:
     cdef llrs result = values[0]
     cdef Py_ssize_t part
     for part in range(1, width):
         result = smaller(result, values[part])
-    return group_min(result)
+    return frame_min(paths, result)
 
 
 cdef inline llrs worst_metric(const Paths* paths, Py_ssize_t width) noexcept nogil:
@@ -66,15 +74,17 @@ cdef inline llrs worst_metric(const Paths* paths, Py_ssize_t width) noexcept nog
     cdef Py_ssize_t part
     for part in range(1, width):
         result = larger(result, smaller(paths.metric[part], paths.ceiling[part]))
-    return group_max(result)
+    return frame_max(paths, result)
 
 
-cdef inline mask first_path_with(llrs value, const llrs* values, Py_ssize_t width) noexcept nogil:
+cdef inline mask first_path_with(
+    const Paths* paths, llrs value, const llrs* values, Py_ssize_t width
+) noexcept nogil:
     cdef mask result = all_masks(SHORT_LIST)
     cdef Py_ssize_t part
     for part in range(width - 1, -1, -1):
         result = blend(values[part] == value, path_numbers(part), result)
-    return group_min(result)
+    return frame_min(paths, result)
 
 
 cdef inline void plan_routes(const mask* origin, Py_ssize_t width, mask* routes) noexcept nogil:
@@ -121,7 +131,7 @@ cdef inline bint fork(
         flipped[part] = all_masks(0)
         origin[part] = path_numbers(part)
     while True:
-        best = least(rival, width)
+        best = least(paths, rival, width)
         worst = worst_metric(paths, width)
         improves = best < worst
         if not any_lane(improves):
@@ -129,8 +139,8 @@ cdef inline bint fork(
         moved = True
         for part in range(width):
             listed[part] = smaller(paths.metric[part], paths.ceiling[part])
-        source = first_path_with(best, rival, width)
-        target = first_path_with(worst, listed, width)
+        source = first_path_with(paths, best, rival, width)
+        target = first_path_with(paths, worst, listed, width)
         for part in range(width):
             replaced = improves & (path_numbers(part) == target)
             paths.metric[part] = blend(replaced, best, paths.metric[part])
