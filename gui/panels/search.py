@@ -125,7 +125,10 @@ class Panel(View):
         self.run.cancel.setToolTip("Stop at once, with no result")
 
     def _build_result_views(self) -> tuple[Workbench, QBoxLayout]:
-        """Make all that shows a finding. Return the plot with its table, and the row of buttons."""
+        """Make all that shows a finding. Return the plot with its table, and the row of buttons.
+
+        The caller places `history` and `outcome`.
+        """
         self.history = tipped(QComboBox(), "Every search of this workspace")
         self.history.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -142,8 +145,9 @@ class Panel(View):
         self.load = button("Load", "Show the result in the diagram", self._load)
         self.remove = button("Remove", "Forget this result. Undo brings it back.", self._remove)
         export_design = export_button("design", self._export_design)
-        self.results = [self.load, self.remove, export_design]
-        self.export = ExportButton(self.model, self.plot, "check", self._table)
+        self._finding_buttons = [self.load, self.remove, export_design]
+        # The check is the result measured again, on noise that the search never saw.
+        self.export = ExportButton(self.model, self.plot, "check", self._check_rows)
         self.export.setText("Export check…")
         return bench, row(self.load, self.remove, None, export_design, self.export)
 
@@ -251,7 +255,7 @@ class Panel(View):
             return
         self._shown = finding
         self._must_redraw = False
-        for widget in self.results:
+        for widget in self._finding_buttons:
             widget.setEnabled(finding is not None)
         candidates = finding.candidates if finding else ()
         self.table.fill(len(candidates), lambda at: candidates[at].cells())
@@ -309,7 +313,7 @@ class Panel(View):
     def _remove(self) -> None:
         self.model.remove_result("findings", self._place)
 
-    def _table(self) -> Table:
+    def _check_rows(self) -> Table:
         results = self.finding.results if self.finding else ()
         return lambda _: [row for result in results for row in result.rows()]
 

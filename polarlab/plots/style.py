@@ -54,7 +54,10 @@ def axes_or_new(axes: Axes | None) -> Axes:
 
 
 def save_figure(figure: Figure, path: PathLike, settings: Sequence[Setting] = ()) -> None:
-    """Write PDF, SVG or PNG. Text stays text, in fonts that publishers accept."""
+    """Write PDF, SVG or PNG. Text stays text, in fonts that publishers accept.
+
+    `settings`, the codes and the decoders that it shows, go into the file's metadata.
+    """
     suffix = output_suffix(path, FIGURE_SUFFIXES)
     metadata = {"Subject" if suffix == ".pdf" else "Description": provenance_json(settings)}
     dpi = min(_DPI, _MAX_PIXELS / max(figure.get_size_inches()))

@@ -145,10 +145,10 @@ class SearchDescription:
 
     @property
     def racing_settings(self) -> DecoderSettings:
-        """The built-in decoder that candidates race under.
+        """The settings of the built-in decoder under which candidates are compared.
 
-        Most members of a sequential decoder in the result will come from a balanced draw. So the
-        candidates race with such a draw too, unless the user has asked for another.
+        For a sequential decoder the search chooses only the first few automorphisms, and a balanced
+        draw supplies the rest. So candidates race with such a draw too, unless `draw` is set.
         """
         if self.is_sequential and self.settings.draw is None:
             return replace(self.settings, draw="balanced")

@@ -113,7 +113,7 @@ def refuse_printed_curve(lines: list[str]) -> None:
     """Refuse a simulator's output, in any of three layouts."""
     lines = [line[:_START_OF_LINE] for line in lines[:_HEADER_LINES]]
     _refuse_columns_of_rates(lines)
-    _refuse_log_of_points(lines)
+    _refuse_point_per_line(lines)
     _refuse_rows_of_rates(lines)
 
 
@@ -129,7 +129,7 @@ def _refuse_columns_of_rates(lines: list[str]) -> None:
             raise refusal(f"{brief(rates[-1])}, under the header in line {place}")
 
 
-def _refuse_log_of_points(lines: list[str]) -> None:
+def _refuse_point_per_line(lines: list[str]) -> None:
     """Raise if several lines are points of a curve, such as `SNR = 2, BLER = 0.1`."""
     places = []
     for place, line in enumerate(lines, 1):

@@ -94,7 +94,7 @@ def _choose_at_any_length(
         raise first_error from None
     except InputError:
         raise first_error from None
-    if not _serves_at_own_length(choice.reading, array, given):
+    if not _may_override_stated_length(choice.reading, array, given):
         raise first_error
     return choice
 
@@ -108,15 +108,17 @@ def _choose_in_context(
     return choose(in_context(array, contents.arrays, given), given, dimension)
 
 
-def _serves_at_own_length(reading: Reading, array: Array, given: Conventions) -> bool:
+def _may_override_stated_length(reading: Reading, array: Array, given: Conventions) -> bool:
     """Whether to accept a reading that was found only by ignoring the user's or the file's N."""
     design = reading.design
     if _is_longer_sequence(design, given.length):
-        return True
-    # Indices and joined lines fit many lengths, so they are no evidence against the stated one.
-    if design is None or reading.conventions.layout == "indices" or array.is_wrapped:
+        return True  # it is cut down to the user's N later
+    if design is None:  # the array does not tell its own length
         return False
-    if given.length:
+    # Indices and wrapped lines fit many lengths, so they are no evidence against the stated one.
+    if reading.conventions.layout == "indices" or array.is_wrapped:
+        return False
+    if given.length:  # the user's N may overrule the file's, if the array has it
         return design.length == given.length
     # A mask of another length may be any array of bits, unless the user has asked for it.
     return bool(given.column) or isinstance(design, CodeSequence)

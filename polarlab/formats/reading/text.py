@@ -21,7 +21,7 @@ _SKIPPED_LINE = re.compile(rf"\s*+({COMMENT}|{_BANNER})")
 _SYNTAX = re.compile(r"[\[{(]|= *(0x|[\"'])|'[bh]")
 # DOS's end of file, a byte-order mark and a space of zero width.
 _INVISIBLE = re.compile("[\x1a\ufeff\u200b]")
-# The comment lines in which `provenance_comment` ends a figure or a table.
+# The comment lines that `provenance_comment` appends to a design, a figure or a table.
 _PROVENANCE_COMMENT = re.compile(r'(?m)^(%|#|//) \{"polarlab": .*(?:\n\1 .*)*+')
 
 
@@ -108,7 +108,9 @@ def _without_provenance(text: str) -> str:
     found = _PROVENANCE_COMMENT.search(text)
     if found is None:
         return text
-    if '"settings"' in re.sub(r"\n\S+ ", "", found[0]):
+    document = re.sub(r"\n\S+ ", "", found[0])  # join its lines, which may break inside a key
+    # Only figures and tables list "settings": the codes and the decoders that they show.
+    if '"settings"' in document:
         raise InputError(
             "it is a figure or a table of polarlab's results, not a code or a sequence; take the "
             "JSON or CSV file of those results"
