@@ -71,7 +71,10 @@ cdef mask winning_path(
 
 
 cdef inline int lane_bits_of_frame(const Plan* plan) noexcept nogil:
-    """log2 of the lanes that one frame takes of a group: the fewest that hold its list."""
+    """log2 of the lanes that one frame takes of a group: the fewest that hold its list.
+
+    A permuted list starts its paths from fixed lanes, and so takes the whole group.
+    """
     cdef Py_ssize_t needed = GROUP if plan.method == PERMUTED_LIST else min(plan.size, GROUP)
     cdef int bits = 0
     while 1 << bits < needed:
@@ -85,12 +88,15 @@ cdef llrs decode_turns(
     """Decode the frames of every group in turns. A turn takes one of them, or as many as a group
     has room for."""
     cdef int lane_bits = lane_bits_of_frame(plan)
-    cdef int frames_a_turn = GROUP >> lane_bits, last_lane = (1 << lane_bits) - 1
-    # While a turn runs, a lane holds path `path_of_lane` of the turn's frame `frame_of_lane`.
+    cdef int frames_a_turn = GROUP >> lane_bits
+    # While a turn runs, a lane holds a path of the turn's frame number `frame_of_lane`.
     cdef mask frame_of_lane = lane_in_group() >> lane_bits
-    cdef mask[MAX_WIDTH] path_of_lane
-    # This fetches a frame's result to the lane that the frame has outside the list.
-    cdef mask homeward = route_from((lane_in_group() & all_masks(frames_a_turn - 1)) << lane_bits)
+    cdef mask place_in_frame = lane_in_group() & all_masks((1 << lane_bits) - 1)
+    cdef mask[MAX_WIDTH] place_in_list
+    # Outside the list, each frame has one lane. `homeward` fetches the frame's result to it.
+    cdef mask place_in_own_turn = lane_in_group() & all_masks(frames_a_turn - 1)
+    cdef mask first_frame_of_own_turn = lane_in_group() & ~all_masks(frames_a_turn - 1)
+    cdef mask homeward = route_from(place_in_own_turn << lane_bits)
     cdef Paths paths
     cdef mask[MAX_DEPTH * MAX_WIDTH] origin
     cdef Py_ssize_t first_frame, part, i, width, length = plan.length
@@ -103,11 +109,12 @@ cdef llrs decode_turns(
     paths.width = plan.width
     width = width_of(tag, &paths)
     for i in range(3):
-        paths.partners[i] = partner_route(1 << i & last_lane)
+        # A lane whose partner would belong to another frame is its own partner, at distance 0.
+        paths.partners[i] = partner_route(1 << i if i < lane_bits else 0)
     for part in range(width):
-        path_of_lane[part] = path_numbers(part) ^ (frame_of_lane << lane_bits)
+        place_in_list[part] = place_in_frame + all_masks(<int>(part * GROUP))
         paths.ceiling[part] = blend(
-            path_of_lane[part] < all_masks(<int>plan.size), all_llrs(LLR_LIMIT), all_llrs(-1)
+            place_in_list[part] < all_masks(<int>plan.size), all_llrs(LLR_LIMIT), all_llrs(-1)
         )
     for i in range(plan.chunks):
         work.found[i] = all_masks(0)
@@ -121,7 +128,7 @@ cdef llrs decode_turns(
             start_one_path(tag, plan, &paths, work, member, route)
         for part in range(width):
             paths.metric[part] = blend(
-                path_of_lane[part] < starts, all_llrs(0), all_llrs(LLR_LIMIT)
+                place_in_list[part] < starts, all_llrs(0), all_llrs(LLR_LIMIT)
             )
         if plan.state_words:
             clear_rows(paths.state, plan.state_words * width)
@@ -140,7 +147,7 @@ cdef llrs decode_turns(
         for i in range(length):
             work.best[i] = gather(work.bits + i * width, paths.routes, 0, width)
         pack(length, work.best, 1, work.spare)
-        this_turn = (lane_in_group() & all_masks(-frames_a_turn)) == all_masks(<int>first_frame)
+        this_turn = first_frame_of_own_turn == all_masks(<int>first_frame)
         take(plan, this_turn, work.spare, work.found)
         metrics = blend(this_turn, shuffle(metric, homeward), metrics)
         authors[0] = blend(this_turn, gather(members, paths.routes, 0, width), authors[0])

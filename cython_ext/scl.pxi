@@ -1,7 +1,9 @@
-# Short lists, with paths across lanes. A group of lanes holds GROUP paths of one frame, and a
-# row is `width` vectors. Paths are never copied: a node reports which path each survivor came
-# from, and its parent reads through that map. Every shortcut here gives the list that bit-by-bit
-# decoding would give. A list of two or four leaves room in its group, so several frames share it.
+# Short lists, with paths across lanes. A group of lanes holds GROUP paths, and a row is `width`
+# vectors. A list that needs at most half a group shares it with the lists of other frames, so a
+# path is known by its lane in the group, and not by its place in its own list.
+#
+# Paths are never copied: a node reports which path each survivor came from, and its parent reads
+# through that map. Every shortcut here gives the list that bit-by-bit decoding would give.
 
 cdef struct Narrow:  # the whole list fits one group
     char unused
