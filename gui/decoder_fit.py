@@ -69,7 +69,7 @@ def _obstacle(code: PolarCode, name: str) -> str:
 def _refusal(names: Sequence[str], reason: str) -> str:
     *others, last = map(_shown_name, names)
     listed = f"{', '.join(others)} and {last}" if others else last
-    return f"{listed} cannot run on this code: {reason}."
+    return f"{listed} cannot run here: {reason}."
 
 
 def _shown_name(name: str) -> str:

@@ -85,6 +85,7 @@ class LightestWords(QWidget):
         self.counting = Job(self)
         self._found: dict[PolarCode, Lightest] = {}
         self._given_up: set[PolarCode] = set()  # those that have had their whole budget
+        self._failures: dict[PolarCode, str] = {}  # why a count ended with an error
         self._counted: PolarCode | None = None  # by the latest task
         self._current = model.design.code
         self._before: PolarCode | None = None
@@ -186,13 +187,14 @@ class LightestWords(QWidget):
         for oldest in list(self._found)[:-_MOST_REMEMBERED]:
             del self._found[oldest]
             self._given_up.discard(oldest)
+            self._failures.pop(oldest, None)
         self._count_next()
         self._show()
 
     def _fail(self, reason: str) -> None:
         assert self._counted
+        self._failures[self._counted] = sentence(reason)
         self._take(self._counted, _NOTHING_KNOWN, is_last_try=True)
-        self.remark.say(sentence(reason))
 
     def _show(self) -> None:
         codes = self._codes()
@@ -221,6 +223,9 @@ class LightestWords(QWidget):
         uncounted = [
             code for code in codes if code in self._given_up and self._known(code).words is None
         ]
+        for code in uncounted:
+            if code in self._failures:
+                return self._failures[code]
         if self._current in uncounted:
             bound = self._known(self._current).distance
             return (

@@ -136,8 +136,10 @@ class Model(QObject):
 
     def set_precoder(self, precoder: str | None) -> None:
         """Keep the information set. None gives the plain code."""
-        if precoder and self.design.code.dynamic and not self.design.code.precoder:
-            self.rejected.emit("precoder", "a precoder sets every frozen bit; clear Dynamic first")
+        is_wanted = precoder is not None and precoder.strip().lower() not in ("", "none")
+        if is_wanted and self.design.code.dynamic and not self.design.code.precoder:
+            reason = "a precoder sets every frozen bit; clear Dynamic first, or choose a preset"
+            self.rejected.emit("precoder", reason)
             return
         try:
             code = self.design.code.with_precoder(precoder)

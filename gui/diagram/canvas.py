@@ -102,27 +102,25 @@ class Canvas(ZoomView):
         if shape is None:
             return
         self.states = shape.states(design.code)
-        if design.code.dynamic:
-            # Generators define a plain code, but not one with dynamic frozen bits.
-            self.states = [
-                State.INFORMATION if state is State.GENERATOR else state for state in self.states
-            ]
         self.sums = NodeSums.of(shape, design.code)
         self._mark_size = _MARK_SIZE_BY_WEIGHT if by_weight else 1.0
         violations = np.array(design.code.violations, dtype=np.int64).reshape(-1, 2)
         self.broken = shape.place_of_index[violations]
         self._orbit_of_place = orbit_nodes(design.profile)[shape.nodes]
         if by_weight:
-            self._style_circles(design.sequence.standings()[shape.nodes].tolist())
+            standings = design.sequence.standings()[shape.nodes].tolist()
         else:
-            self._style_circles([None] * len(shape.nodes))
+            standings = [None] * len(shape.nodes)
+        self._style_circles(standings, bool(design.code.dynamic))
         self.viewport().update()
 
-    def _style_circles(self, standings: Sequence[float | None]) -> None:
+    def _style_circles(self, standings: Sequence[float | None], has_dynamic_bits: bool) -> None:
         """A node with a standing in the sequence, from 0 to 1, is filled to show that."""
         shades = colours()
         for place, circle in self._circles.items():
             state = self.states[place]
+            if state is State.GENERATOR and has_dynamic_bits:
+                state = State.INFORMATION  # generators define only a plain code
             standing = standings[place]
             wanted = (state, shades, standing)
             if self._styled_for.get(place) == wanted:

@@ -176,7 +176,7 @@ class RunForm(QWidget):
         return Effort(self.errors.value(), self.floor.currentData(), grid, self.per_bit)
 
     def keys(self, design: Design) -> Ticked:
-        """Raises `InputError` if that leaves nothing to run."""
+        """The curves of the ticked decoders that fit the code. Raise `InputError` if none does."""
         code, remarks = design.code, []
         names = [design.own_decoder] if design.own_decoder and self.own.isChecked() else []
         names += [name for name, box in self.decoders.items() if box.isChecked()]

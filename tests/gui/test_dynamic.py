@@ -180,10 +180,14 @@ def test_cost_and_snr_refuse_in_the_same_words(user):
         assert run.status.text().startswith("BP-20 cannot run")
 
 
+def drawn_states(user):
+    return {state for state, _, _ in user.diagram._styled_for.values()}
+
+
 def test_the_legend_follows_dynamic_frozen_bits_and_merging(user):
     legend, key = user.window.centre.legend, user.window.code_view.strip_key
     user.type(user.controls.dynamic, "28=27")
-    assert State.GENERATOR not in user.diagram.states
+    assert State.GENERATOR not in drawn_states(user)
     assert not any("generator" in name for name in legend.names())
     user.click(user.window.centre.merging)
     assert "suggested for the next click" in legend.names()
@@ -192,7 +196,7 @@ def test_the_legend_follows_dynamic_frozen_bits_and_merging(user):
     user.model.select(27)
     assert "the bits that sum u27" in key.text()
     clear(user, user.controls.dynamic)
-    assert State.GENERATOR in user.diagram.states and not key.isVisible()
+    assert State.GENERATOR in drawn_states(user) and not key.isVisible()
 
 
 def test_arrows_do_not_strike_through_labels(user):
@@ -203,11 +207,24 @@ def test_arrows_do_not_strike_through_labels(user):
     image = user.diagram.viewport().grab().toImage()
     boxes = [label.box.toRect().adjusted(1, 1, -1, -1) for label in user.diagram.label_boxes()]
     assert len(boxes) == 128
-    for box in boxes:
-        for x, y in product(range(box.left(), box.right()), range(box.top(), box.bottom())):
-            pixel = image.pixelColor(x, y)
-            is_magenta = pixel.red() > pixel.green() + 60 and pixel.blue() > pixel.green() + 20
-            assert not is_magenta
+
+    def magenta_pixels(box):
+        points = product(range(box.left(), box.right()), range(box.top(), box.bottom()))
+        pixels = (image.pixelColor(x, y) for x, y in points)
+        return sum(p.red() > p.green() + 60 and p.blue() > p.green() + 20 for p in pixels)
+
+    assert not any(magenta_pixels(box) for box in boxes)
+    # The arrows do pass there: they come right up to some labels.
+    assert any(magenta_pixels(box.adjusted(-4, -4, 4, 4)) for box in boxes)
+
+
+def test_a_precoder_keeps_the_labels_of_a_dense_diagram(user):
+    user.window.resize(1400, 900)
+    user.model.show(pl.nr_sequence(256).code(128), "show")
+    user.qtbot.wait(20)
+    before = len(user.diagram.label_boxes())
+    user.model.set_precoder("133")
+    assert len(user.diagram.label_boxes()) == before > 0
 
 
 def test_a_precoder_and_typed_sums_exclude_each_other(user):
@@ -219,7 +236,7 @@ def test_a_precoder_and_typed_sums_exclude_each_other(user):
     clear(user, controls.precoder)
     user.type(controls.dynamic, "28=27")
     user.type(controls.precoder, "133")
-    refusal = "A precoder sets every frozen bit; clear Dynamic first."
+    refusal = "A precoder sets every frozen bit; clear Dynamic first, or choose a preset."
     assert controls.errors["precoder"].text() == refusal
 
 
@@ -248,6 +265,7 @@ def test_a_count_that_fails_ends_too(user, monkeypatch):
     monkeypatch.setattr(spectra, "_known", {})
     user.type(user.controls.dynamic, "28=27")
     assert lightest_shown(user)["Now"] == ("", "not counted")
+    user.model.results_changed.emit()
     assert "not enough memory" in user.window.code_view.lightest.remark.text()
 
 
