@@ -130,6 +130,19 @@ def test_a_transposed_or_redundant_matrix_is_read_with_a_note(cli):
         assert remark in done.err
 
 
+def test_a_sequence_in_binary_stays_one_in_a_file_named_as_a_matrix(cli):
+    order = pl.nr_sequence(32).order
+    Path("G.txt").write_text("\n".join(" ".join(f"{index:05b}") for index in order))
+    assert cli("code --file G.txt -K 16 --json").json["information_set"] == sorted(order[:16])
+
+
+def test_a_crcs_polynomial_and_a_count_of_checks_are_no_hints(cli):
+    others = {"crc": {"poly": "0x21", "length": 6}, "num_parity_checks": 16}
+    Path("code.json").write_text(json.dumps({"info_set": RM_32.information_set, **others}))
+    done = cli("code --file code.json -N 32")
+    assert done.status == 0 and "may be a precoder" not in done.err
+
+
 def test_a_plan_says_how_to_read_its_file(cli):
     np.savetxt("rows.txt", RM_32.with_dynamic({24: [7, 11]}).generator_matrix, fmt="%d")
     series = '[[series]]\nfile = "rows.txt"\nlayout = "generator-matrix"\n'

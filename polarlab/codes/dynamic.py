@@ -5,7 +5,7 @@ bits alone, and one whose sum is empty is an ordinary frozen bit.
 """
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -33,8 +33,25 @@ def require_short(length: int) -> None:
         )
 
 
-def checked_terms(information: Mask, dynamic: DynamicLike) -> dict[int, list[int]]:
-    """Check a user's constraints, whose terms may be any earlier inputs."""
+def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
+    """Check constraints, whose terms may be any earlier inputs, and bring them into our form."""
+    return _reduced(information, _checked_terms(information, dynamic))
+
+
+def users_sums(information: Mask, dynamic: DynamicLike) -> Sums:
+    """As `checked_sums`, with a warning if nothing is left of a constraint that had terms."""
+    given = _checked_terms(information, dynamic)
+    sums = _reduced(information, given)
+    idle = [f"u{index}" for index, terms in given.items() if terms and index not in sums]
+    if idle:
+        message = (
+            f"the constraints have no effect on {', '.join(idle)}, whose terms are frozen or cancel"
+        )
+        warnings.warn(message, PolarlabWarning, stacklevel=3)
+    return sums
+
+
+def _checked_terms(information: Mask, dynamic: DynamicLike) -> dict[int, list[int]]:
     if dynamic is None:
         return {}
     if not isinstance(dynamic, Mapping):
@@ -47,9 +64,8 @@ def checked_terms(information: Mask, dynamic: DynamicLike) -> dict[int, list[int
     return dict(_checked_constraint(information, *entry) for entry in dynamic.items())
 
 
-def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
-    """Reduce a user's constraints to sums of information bits."""
-    given = checked_terms(information, dynamic)
+def _reduced(information: Mask, given: dict[int, list[int]]) -> Sums:
+    """Replace each frozen term by its own sum, so that only information bits are left."""
     sums: Sums = {}
     for position in sorted(given):
         row = 0
@@ -58,14 +74,6 @@ def checked_sums(information: Mask, dynamic: DynamicLike) -> Sums:
         if row:
             sums[position] = row
     return sums
-
-
-def warn_of_idle_constraints(dynamic: Mapping[int, Sequence[int]], sums: Sums) -> None:
-    """Name the constraints that have terms, but of which `checked_sums` has left nothing."""
-    idle = [f"u{index}" for index, terms in dynamic.items() if terms and index not in sums]
-    if idle:
-        message = f"`dynamic` has no effect on {', '.join(idle)}, whose terms are frozen or cancel"
-        warnings.warn(message, PolarlabWarning, stacklevel=3)
 
 
 def _checked_constraint(information: Mask, index: Any, terms: Any) -> tuple[int, list[int]]:

@@ -20,10 +20,9 @@ from polarlab.codes.dynamic import (
     as_mapping,
     checked_matrix,
     checked_sums,
-    checked_terms,
     constraints_of_span,
     require_short,
-    warn_of_idle_constraints,
+    users_sums,
 )
 from polarlab.codes.encoder import Encoder, as_bits
 from polarlab.codes.facts import code_facts
@@ -99,9 +98,7 @@ class PolarCode:
         self._indices = tuple(np.flatnonzero(self._mask).tolist())
         self._crc = parse_crc(crc)
         self._payload_indices, _ = split_for_crc(self._indices, self._crc)
-        terms = checked_terms(self._mask, dynamic)
-        self._frozen_sums = checked_sums(self._mask, terms)
-        warn_of_idle_constraints(terms, self._frozen_sums)
+        self._frozen_sums = users_sums(self._mask, dynamic)
         self._pac_precoder: Precoder | None = None
         if not self._indices:
             raise InputError("the information set is empty, but K must be at least 1")
@@ -314,7 +311,8 @@ class PolarCode:
     def with_dynamic(self, dynamic: DynamicLike) -> "PolarCode":
         """Keep the information set and the CRC, and replace the dynamic frozen bits and any
         precoder. `with_dynamic(None)` is the plain code."""
-        return PolarCode(self.length, self._indices, self._crc, dynamic=dynamic)
+        sums = users_sums(self._mask, dynamic)
+        return assembled(self.length, self._indices, self._crc, sums, None)
 
     def including(self, index: int, profile: ProfileLike | None = None) -> "PolarCode":
         """Add `index` and everything above it, under ≼_s or by default under ≼."""

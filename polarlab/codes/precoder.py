@@ -92,7 +92,7 @@ def _octal_taps(value: str) -> list[int]:
 
 
 def _listed_taps(value: object) -> list[int]:
-    if isinstance(value, int):  # Python cannot tell 0o171 from 121
+    if type(value) is int:  # Python cannot tell 0o171 from 121
         raise InputError(
             "a precoder is octal text, such as '133', or a list of taps; the number "
             f"{brief(value)} may be meant as octal or as decimal, so put the octal digits in quotes"

@@ -1,7 +1,6 @@
 """From a file to a code or a sequence: list its arrays, then choose and interpret one."""
 
 import warnings
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -153,18 +152,22 @@ def _load_array(contents: Contents, stem: str, given: Conventions, dimension: in
     """Read the design among the file's arrays.
 
     The file's name `stem` may say that its one unnamed table is a matrix, as the `H` of `H.npy`
-    does. That counts if the table has no other reading, or only that of numbers in binary.
+    does. That counts if the table has no other reading, or only that of scores in binary,
+    which any rows of bits have.
     """
     layout = names.stated_by(stem).layout
     is_bare_table = [(each.name, each.cells.ndim) for each in contents.arrays] == [("", 2)]
     if given.layout or layout not in MATRICES or not is_bare_table:
         return design_in(contents, given, dimension)
-    with suppress(InputError):
+    as_matrix = replace(given, layout=layout)
+    try:
         loaded = design_in(contents, given, dimension)
-        is_ranking = not isinstance(loaded.design, PolarCode)
-        if not (is_ranking and _holds_only_bits(contents.arrays[0])):
-            return loaded
-    return design_in(contents, replace(given, layout=layout), dimension)
+    except InputError:
+        return design_in(contents, as_matrix, dimension)
+    is_scores = loaded.conventions is not None and loaded.conventions.layout == "scores"
+    if is_scores and _holds_only_bits(contents.arrays[0]):
+        return design_in(contents, as_matrix, dimension)
+    return loaded
 
 
 def _holds_only_bits(array: Array) -> bool:

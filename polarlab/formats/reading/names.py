@@ -32,8 +32,8 @@ _PRETRANSFORMS = {
 }
 # Words that other names of a precoder or of constraints have, but so have names of other things.
 _HINTS_AT_PRETRANSFORM = re.compile(
-    r"precod|pre ?transform|constraint|dynamic|depends|parity checks|\b(conv|taps|(pac|dfbs?)\b)"
-    r"|^poly(nomial)?$"
+    r"precod|pre ?transform|constraint|dynamic|depends|\b(conv|taps|(pac|dfbs?)\b)"
+    r"|^parity checks$"
 )
 
 

@@ -22,7 +22,7 @@ from polarlab.formats.reading.equations import dynamic_beside
 from polarlab.formats.reading.interpretation import Loaded
 
 _NO_VALUE = ("none", "null", "false", "no", "0", "0.0", "nullptr")
-_LETTERS_FOR_TAPS = ("c", "g")
+_NAMES_FOR_TAPS = ("c", "g", "poly", "polynomial")
 
 
 def set_aside(contents: Contents) -> None:
@@ -219,8 +219,9 @@ def _remarks_on_lookalikes(loaded: Loaded, contents: Contents) -> list[str]:
 
 
 def _may_be_taps(array: Array) -> bool:
-    """Whether it is a list of bits, from a 1 to a 1, under a letter that papers use for taps."""
-    if names.normalised(array.name) not in _LETTERS_FOR_TAPS or array.cells.ndim != 1:
+    """Whether it is a list of bits, from a 1 to a 1, under a name that papers use for taps."""
+    is_of_a_crc = "crc" in array.name.lower()
+    if names.normalised(array.name) not in _NAMES_FOR_TAPS or is_of_a_crc or array.cells.ndim != 1:
         return False
     bits = [number(str(cell)) for cell in array.cells]
     return len(bits) > 1 and set(bits) <= {0, 1} and bits[0] == bits[-1] == 1
