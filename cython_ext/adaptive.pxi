@@ -13,7 +13,7 @@ cdef void try_lists(
             decode_sc(rule, <Blind*>NULL, plan, work)
         else:
             one_list.size = min(<Py_ssize_t>1 << stage, plan.size)
-            one_list.width = width_for(one_list.size)
+            one_list.width = list_width(&one_list)
             decode_list(rule, &one_list, work, 0, authors)
         transform(plan.chunks, work.found, work.spare)
         take(plan, standing.live, work.spare, work.decided)

@@ -124,7 +124,6 @@ cdef class Kernel:
         self.plan.permutations = <const uint16_t*><const char*>permutations
         self.plan.member_checks = <const uint16_t*><const char*>member_checks
         self.plan.size = size
-        self.plan.width = width_for(size) if is_list else 1
         if method == SEQUENTIAL:
             self.plan.stages = members
         elif method == ADAPTIVE_LIST:
@@ -133,6 +132,7 @@ cdef class Kernel:
         self.plan.message_equations = <const uint16_t*><const char*>message_equations
         if dynamic is not None:
             adopt_segments(&self.plan, dynamic[0], dynamic[1], dynamic[2], dynamic[3])
+        self.plan.width = list_width(&self.plan) if is_list else 1
         self.plan.stopping = stopping
         self.plan.exact = exact
         if (len(payload), len(check_positions), len(member_checks)) != (

@@ -160,7 +160,7 @@ cdef inline llrs decode_list(
 ) noexcept nogil:
     """Leave the winners' packed words in work.found, and in `authors` the members whose
     permutations they are under. Return their metrics."""
-    if plan.size > SHORT_LIST:
+    if is_long_list(plan):
         return decode_long_list(rule, plan, work, member)
     if plan.width == 1:
         return decode_turns(rule, <Narrow*>NULL, plan, work, member, authors)

@@ -1,4 +1,4 @@
-# Lists of more than SHORT_LIST paths: one frame at a time, with its paths across all lanes. A part
+# Long lists (see is_long_list): one frame at a time, with its paths across all lanes. A part
 # is one vector of paths, and a node keeps the rows of each part together.
 #
 # Survivors stay in the order of their parents. So the paths of one part always come from a run of

@@ -37,6 +37,7 @@ cdef enum:
     PAGE = 4096
     MAX_LIST_SIZE = 1024
     SHORT_LIST = 64  # the most paths of scl.pxi; longer lists are long_list.pxi's
+    FASTER_AS_LONG = 49
     MAX_WIDTH = 16  # vectors that a short list of float paths may fill
     MAX_PARTS = 256  # and that a long one may
     MAX_DEPTH = 18  # levels of the deepest tree, and one to spare
@@ -149,11 +150,22 @@ cdef inline Py_ssize_t member_of_next_queue(const Plan* plan, Py_ssize_t member)
     return min(member + 1 + member // 4, plan.stages)
 
 
-cdef inline Py_ssize_t width_for(Py_ssize_t paths) noexcept nogil:
+cdef inline bint is_long_list(const Plan* plan) noexcept nogil:
+    """Whether long_list.pxi runs the plan's list.
+
+    It is the faster one from FASTER_AS_LONG paths on. But it breaks ties in its own way, so plain
+    codes, whose seeded counts are released, stay with scl.pxi as far as that goes.
+    """
+    if plan.state_words and plan.method != PERMUTED_LIST:
+        return plan.size >= FASTER_AS_LONG
+    return plan.size > SHORT_LIST
+
+
+cdef inline Py_ssize_t list_width(const Plan* plan) noexcept nogil:
     """The vectors that hold one value for each path."""
-    if paths > SHORT_LIST:
-        return (paths + LANES - 1) // LANES
-    return (paths + GROUP - 1) // GROUP
+    if is_long_list(plan):
+        return (plan.size + LANES - 1) // LANES
+    return (plan.size + GROUP - 1) // GROUP
 
 
 cdef inline Py_ssize_t long_list_rows(Py_ssize_t width) noexcept nogil:
@@ -166,9 +178,9 @@ cdef Scratch scratch_for(const Plan* plan, bytearray stop, float unit):
     cdef Workspace* work = &scratch.work
     cdef Py_ssize_t place, levels = 1, width = plan.width, trees = 1
     cdef bint is_list = plan.method in (LIST, PERMUTED_LIST, ADAPTIVE_LIST)
-    cdef bint is_long = is_list and plan.size > SHORT_LIST
+    cdef bint is_long = is_list and is_long_list(plan)
     if is_long and plan.method == ADAPTIVE_LIST:
-        width = max(width, width_for(SHORT_LIST))
+        width = max(width, SHORT_LIST // GROUP)  # its earlier lists are short ones
     if plan.method == PROPAGATION:
         trees = 3
     elif is_list or plan.state_words:  # these copy the root's LLRs

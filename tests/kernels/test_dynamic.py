@@ -60,7 +60,7 @@ def sc_words(code, llrs, rule):
     return reference.payload(code, np.array(inputs))
 
 
-@pytest.mark.parametrize("list_size", [2, 8, 19, 65, 150])
+@pytest.mark.parametrize("list_size", [2, 8, 19, 48, 49, 65, 150])
 @pytest.mark.parametrize("name", CODES)
 def test_lists_equal_the_reference(name, list_size):
     code, esn0_db = CODES[name]
