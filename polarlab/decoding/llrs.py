@@ -29,19 +29,20 @@ def checked_llrs(code: PolarCode, llrs: ArrayLike) -> NDArray[Any]:
         raise InputError(
             f"LLRs have shape {values.shape}, but the last axis must be {size_label(code)}"
         )
-    if values.size and np.isnan(values.min()):
+    smallest = float(values.min()) if values.size else 0.0
+    if np.isnan(smallest):
         first = np.argwhere(np.isnan(values))[0].tolist()
         raise InputError(f"the LLR at {first} is NaN; use 0 for an erased bit")
-    _require_signed(values)
+    _require_signed(values, smallest)
     return values
 
 
-def _require_signed(llrs: NDArray[Any]) -> None:
+def _require_signed(llrs: NDArray[Any], smallest: float) -> None:
     """Bits are uint8, in which 1 - 2 * bits turns a one into 255 and not into -1."""
     advice = "write 1.0 - 2.0 * codewords, since `encode` gives uint8, which wraps around"
     if llrs.dtype.kind == "u":
         raise InputError(f"LLRs of type {llrs.dtype} cannot be negative; {advice}")
-    if llrs.size and (smallest := float(llrs.min())) > 0:
+    if smallest > 0:
         is_wrapped = np.isclose(llrs, _WRAPPED * smallest, rtol=1e-6, atol=0)
         if is_wrapped.any() and (is_wrapped | (llrs == smallest)).all():
             raise InputError(f"the LLRs are {smallest:g} and 255 times that, not ±; {advice}")
