@@ -56,7 +56,7 @@ def test_no_ensemble_is_drawn_for_a_code_that_breaks_the_order():
         pl.AEDecoder(pl.PolarCode(4, [1, 3]))
 
 
-@pytest.mark.parametrize("name", ["", "ml", "scl", "scl-0", "scl-65", "ae-sc-0", "ae-sc-9999"])
+@pytest.mark.parametrize("name", ["", "ml", "scl", "scl-0", "scl-1025", "ae-sc-0", "ae-sc-9999"])
 def test_bad_decoder_names(name):
     with pytest.raises(pl.InputError, match="unknown|outside"):
         DecoderSettings(name).build(CODE)
