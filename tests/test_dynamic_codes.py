@@ -121,7 +121,7 @@ def test_a_precoder_is_octal_with_the_first_tap_first():
 
 
 def test_the_pac_code_of_length_32_has_the_published_lightest_words():
-    weights = PAC.encode(all_messages(16)).sum(axis=1)
+    weights = PAC.encode(all_messages(16)).sum(axis=1, dtype=np.int64)
     assert np.bincount(weights)[:9].tolist() == [1, 0, 0, 0, 0, 0, 0, 0, 364]
 
 

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, assume, example, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 from scipy import sparse
@@ -250,6 +250,7 @@ def test_i_min_keeps_the_crc_and_the_shortening(tmp_path):
 
 @quick
 @given(st.integers(40, 250), st.floats(0.45, 0.7), st.sampled_from(["bit-reversal", "block", "5G"]))
+@example(sent=66, rate=0.5, pattern="block")
 def test_a_shortened_code_is_read_refused_or_named_as_the_rival(read, sent, rate, pattern):
     if pattern == "5G":
         matched = pl.nr_code(sent, max(int(rate * sent), 20))
@@ -258,7 +259,9 @@ def test_a_shortened_code_is_read_refused_or_named_as_the_rival(read, sent, rate
     assume(matched.matching and 0 < matched.matching.shortened.sum() < matched.length / 2 - 1)
     code = matched.mother.with_crc(None)
     mask = joined((~code.information_mask).astype(int))
-    if not code.information_mask[1::2].any():  # as if half were shortened, which is past the limit
+    # With either half empty, it looks as if that half were shortened, which is past the limit.
+    odd_half, upper_half = code.information_mask[1::2], code.information_mask[code.length // 2 :]
+    if not (odd_half.any() and upper_half.any()):
         with pytest.raises(pl.AmbiguousFileError):
             read(mask)
         return

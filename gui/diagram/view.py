@@ -83,6 +83,7 @@ class DiagramView(View):
             _tool_button("+", "Zoom in (Ctrl++, or the wheel); drag to pan", self.diagram.zoom_in),
             _tool_button("Fit", "Show the whole diagram (Ctrl+0)", self.diagram.fit),
         )
+        tools.setSpacing(4)  # this row sets the window's least width, which must fit half a screen
         layout = column(tools, self.merge_hint, self.diagram, self.legend)
         layout.setStretchFactor(self.diagram, 1)
         layout.setContentsMargins(2, 4, 2, 0)
