@@ -9,7 +9,7 @@ from polarlab.codes.sequence import CodeSequence
 from polarlab.errors import InputError, PolarlabWarning
 from polarlab.formats.files import PathLike, decode_text, encoding_remark, read_bytes
 from polarlab.formats.reading import facts, names, pretransforms, subcodes
-from polarlab.formats.reading.arrays import Array, Contents, number
+from polarlab.formats.reading.arrays import Contents
 from polarlab.formats.reading.candidates import design_in
 from polarlab.formats.reading.conventions import MATRICES, Conventions
 from polarlab.formats.reading.interpretation import Loaded
@@ -165,13 +165,9 @@ def _load_array(contents: Contents, stem: str, given: Conventions, dimension: in
     except InputError:
         return design_in(contents, as_matrix, dimension)
     is_scores = loaded.conventions is not None and loaded.conventions.layout == "scores"
-    if is_scores and _holds_only_bits(contents.arrays[0]):
+    if is_scores and contents.arrays[0].is_binary:
         return design_in(contents, as_matrix, dimension)
     return loaded
-
-
-def _holds_only_bits(array: Array) -> bool:
-    return {number(str(cell)) for cell in set(array.cells.flat)} <= {0, 1}
 
 
 def _load_own_format(contents: Contents, given: Conventions) -> Loaded:

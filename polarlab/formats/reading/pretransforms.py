@@ -223,8 +223,8 @@ def _may_be_taps(array: Array) -> bool:
     is_of_a_crc = "crc" in array.name.lower()
     if names.normalised(array.name) not in _NAMES_FOR_TAPS or is_of_a_crc or array.cells.ndim != 1:
         return False
-    bits = [number(str(cell)) for cell in array.cells]
-    return len(bits) > 1 and set(bits) <= {0, 1} and bits[0] == bits[-1] == 1
+    taps = array.numbers
+    return array.is_binary and len(taps) > 1 and taps[0] == taps[-1] == 1
 
 
 def _is_matrix_of_dynamic_code(array: Array, length: int) -> bool:
