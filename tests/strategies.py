@@ -4,6 +4,7 @@ import io
 import warnings
 
 from hypothesis import strategies as st
+from openpyxl import Workbook
 
 import polarlab as pl
 
@@ -32,6 +33,17 @@ def saved(writer, *arguments, **options):
     """The bytes of a file that a function writes."""
     writer(stream := io.BytesIO(), *arguments, **options)
     return stream.getvalue()
+
+
+def workbook(**sheets):
+    """The bytes of an Excel file with these sheets of rows."""
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(list(row))
+    return saved(book.save)
 
 
 @st.composite

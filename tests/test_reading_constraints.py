@@ -5,9 +5,8 @@ import json
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
-from openpyxl import Workbook
 from scipy.io import savemat
-from strategies import dynamic_codes, saved
+from strategies import dynamic_codes, saved, workbook
 
 import polarlab as pl
 from polarlab.formats import snippets
@@ -32,16 +31,6 @@ def table(rows, separator=" "):
 
 def document(**keys):
     return json.dumps({"N": 32, "info": INFO, **keys})
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return saved(book.save)
 
 
 READ = [

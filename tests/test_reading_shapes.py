@@ -13,11 +13,10 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, assume, example, given, settings
 from hypothesis import strategies as st
-from openpyxl import Workbook
 from scipy import sparse
 from scipy.io import savemat
 from scipy.io.matlab import MatlabObject
-from strategies import decreasing_codes, saved
+from strategies import decreasing_codes, saved, workbook
 
 import polarlab as pl
 
@@ -37,16 +36,6 @@ def joined(values, separator=", "):
 
 def table(rows, separator=" "):
     return "".join(joined(row, separator) + "\n" for row in rows)
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(list(row))
-    return saved(book.save)
 
 
 def cells(*entries):
